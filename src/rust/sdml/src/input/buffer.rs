@@ -1,0 +1,194 @@
+//! A sliding window on the text, which knows its line and column.
+
+use std::io::ErrorKind;
+
+use super::{Stream, read_failure};
+use crate::Result;
+use crate::error::Position;
+
+/// Small enough to stay in the processor's cache between being read and being parsed.
+const BLOCK_BYTES: usize = 128 << 10;
+
+/// How far a stretch of text moves the position.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Tally {
+    bytes: u64,
+    line_breaks: u64,
+    since_line_break: u64,
+}
+
+impl Tally {
+    pub fn of(text: &[u8]) -> Self {
+        let line_start = memchr::memrchr(b'\n', text).map_or(0, |at| at + 1);
+        Self {
+            bytes: text.len() as u64,
+            line_breaks: memchr::memchr_iter(b'\n', &text[..line_start]).count() as u64,
+            since_line_break: (text.len() - line_start) as u64,
+        }
+    }
+
+    pub fn add(&mut self, next: Self) {
+        self.bytes += next.bytes;
+        self.line_breaks += next.line_breaks;
+        let carried = if next.line_breaks == 0 { self.since_line_break } else { 0 };
+        self.since_line_break = carried + next.since_line_break;
+    }
+}
+
+pub struct Input<'a> {
+    stream: Stream<'a>,
+    buffer: Vec<u8>,
+    /// `buffer[start..end]` is the window; `tally` covers the text before `buffer[tallied]`.
+    start: usize,
+    end: usize,
+    tallied: usize,
+    tally: Tally,
+    plain_size: Option<u64>,
+    tick: Box<dyn Fn() -> Result<()> + Send + 'a>,
+}
+
+impl<'a> Input<'a> {
+    pub(super) fn new(
+        stream: Stream<'a>,
+        plain_size: Option<u64>,
+        tick: Box<dyn Fn() -> Result<()> + Send + 'a>,
+    ) -> Self {
+        let (start, end, tallied, tally) = (0, 0, 0, Tally::default());
+        Self { stream, buffer: Vec::new(), start, end, tallied, tally, plain_size, tick }
+    }
+
+    /// The text that has been read and not yet consumed.
+    #[inline(always)]
+    pub fn window(&self) -> &[u8] {
+        &self.buffer[self.start..self.end]
+    }
+
+    #[inline(always)]
+    pub fn consume(&mut self, count: usize) {
+        self.start += count;
+    }
+
+    /// Bytes consumed so far.
+    #[inline(always)]
+    pub fn offset(&self) -> u64 {
+        self.tally.bytes + (self.start - self.tallied) as u64
+    }
+
+    /// About how many bytes are left, which is known unless the source is compressed.
+    pub fn remaining(&self) -> Option<u64> {
+        self.plain_size.map(|size| size.saturating_sub(self.offset()))
+    }
+
+    pub fn position(&mut self) -> Position {
+        self.position_of(self.offset())
+    }
+
+    /// The position of an earlier offset, or of the nearest later one that is still known.
+    pub fn position_of(&mut self, offset: u64) -> Position {
+        let ahead = offset.min(self.offset()).saturating_sub(self.tally.bytes) as usize;
+        self.tally.add(Tally::of(&self.buffer[self.tallied..self.tallied + ahead]));
+        self.tallied += ahead;
+        Position { line: self.tally.line_breaks + 1, column: self.tally.since_line_break + 1 }
+    }
+
+    /// Makes the window longer. False at the end of the text.
+    pub fn read_more(&mut self) -> Result<bool> {
+        (self.tick)()?;
+        self.position();
+        if self.start > 0 {
+            self.buffer.copy_within(self.start..self.end, 0);
+            (self.start, self.end, self.tallied) = (0, self.end - self.start, 0);
+        }
+        let block = self.remaining().map_or(BLOCK_BYTES as u64, |left| left.max(4096));
+        let wanted = self.end + block.min(BLOCK_BYTES as u64) as usize;
+        grow(&mut self.buffer, wanted)?;
+        let count = read(&mut self.stream, &mut self.buffer[self.end..wanted])?;
+        self.end += count;
+        Ok(count > 0)
+    }
+
+    /// Makes the window at least `count` bytes long. False if the text ends first.
+    #[inline]
+    pub fn ensure(&mut self, count: usize) -> Result<bool> {
+        while self.window().len() < count {
+            if !self.read_more()? {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Consumes text up to what `find` finds, or to the end. A match may reach `overlap` bytes
+    /// beyond its first.
+    pub fn skip_until(
+        &mut self,
+        find: &(dyn Fn(&[u8]) -> Option<usize> + Sync),
+        overlap: usize,
+    ) -> Result<()> {
+        loop {
+            let found = find(self.window());
+            self.consume(found.unwrap_or(self.window().len().saturating_sub(overlap)));
+            if found.is_some() {
+                return Ok(());
+            }
+            if !self.read_more()? {
+                self.consume(self.window().len());
+                return Ok(());
+            }
+        }
+    }
+
+    /// Moves the next stretch of text into `chunk`, for another thread to parse, and gives its
+    /// length. `cut` chooses where it ends. What is lent must be settled by [`Self::take_back`].
+    pub fn lend(&mut self, chunk: &mut Vec<u8>, cut: impl Fn(&[u8]) -> usize) -> Result<usize> {
+        (self.tick)()?;
+        self.position();
+        let mut length = self.window().len().min(BLOCK_BYTES);
+        grow(chunk, BLOCK_BYTES)?;
+        chunk[..length].copy_from_slice(&self.window()[..length]);
+        let is_drained = length == self.window().len();
+        if is_drained && length < BLOCK_BYTES {
+            length += read(&mut self.stream, &mut chunk[length..BLOCK_BYTES])?;
+        }
+        let kept = cut(&chunk[..length]);
+        if is_drained {
+            self.replace_window(&chunk[kept..length])?;
+        } else {
+            self.start += kept;
+            self.tallied = self.start;
+        }
+        Ok(kept)
+    }
+
+    /// Accounts for the lent text that was `parsed`, and puts back the rest.
+    pub fn take_back(&mut self, parsed: Tally, mut unparsed: Vec<u8>) -> Result<()> {
+        self.position();
+        self.tally.add(parsed);
+        unparsed.extend_from_slice(self.window());
+        self.replace_window(&unparsed)
+    }
+
+    fn replace_window(&mut self, text: &[u8]) -> Result<()> {
+        grow(&mut self.buffer, text.len())?;
+        self.buffer[..text.len()].copy_from_slice(text);
+        (self.start, self.end, self.tallied) = (0, text.len(), 0);
+        Ok(())
+    }
+}
+
+fn grow(buffer: &mut Vec<u8>, length: usize) -> Result<()> {
+    if buffer.len() < length {
+        buffer.try_reserve(length - buffer.len())?;
+        buffer.resize(length, 0);
+    }
+    Ok(())
+}
+
+fn read(stream: &mut Stream<'_>, buffer: &mut [u8]) -> Result<usize> {
+    loop {
+        match stream.read(buffer) {
+            Err(error) if error.kind() == ErrorKind::Interrupted => {}
+            result => return result.map_err(read_failure),
+        }
+    }
+}

@@ -1,0 +1,157 @@
+//! Turns a file or bytes, compressed or not and in any common encoding, into a stream of UTF-8.
+
+mod buffer;
+mod compression;
+mod encoding;
+
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::Path;
+use std::sync::atomic::{AtomicU64, Ordering};
+
+pub use buffer::{Input, Tally};
+pub use compression::Compression;
+use encoding::Chosen;
+use encoding_rs::{Encoding, WINDOWS_1252};
+
+use crate::error::{Kind, Problem};
+use crate::monitor::{Monitor, UNWATCHED};
+use crate::{Error, Result};
+
+type Stream<'a> = Box<dyn Read + Send + 'a>;
+
+#[derive(Clone, Copy, Debug)]
+pub enum Origin<'a> {
+    File(&'a Path),
+    Bytes(&'a [u8]),
+    /// A stream that the caller can open as often as asked, such as a member of an archive.
+    Opener(&'a dyn Opener),
+}
+
+pub trait Opener: std::fmt::Debug {
+    fn open(&self) -> Result<Box<dyn Read + Send + '_>>;
+}
+
+/// Where a document comes from. It may be read twice, so a host must spool a pipe first.
+#[derive(Clone, Copy)]
+pub struct Source<'a> {
+    pub origin: Origin<'a>,
+    /// Overrides what the document declares.
+    pub encoding: Option<&'a str>,
+    pub monitor: Monitor<'a>,
+}
+
+impl<'a> Source<'a> {
+    pub fn new(origin: Origin<'a>) -> Self {
+        Self { origin, encoding: None, monitor: UNWATCHED }
+    }
+
+    pub fn bytes(bytes: &'a [u8]) -> Self {
+        Self::new(Origin::Bytes(bytes))
+    }
+
+    /// Fails if the fault lies with the request and not with the document.
+    pub fn require_readable(&self) -> Result<()> {
+        self.encoding.map(encoding::by_label).transpose()?;
+        match self.origin {
+            Origin::File(path) => open_file(path).map(drop),
+            Origin::Bytes(_) | Origin::Opener(_) => Ok(()),
+        }
+    }
+
+    /// Runs `parse` on the text. If no encoding is known and the text turns out not to be UTF-8,
+    /// runs it again on the same bytes as Windows-1252, and returns a warning that says so.
+    pub fn parse<T>(
+        &self,
+        mut parse: impl FnMut(Input<'_>) -> Result<T>,
+    ) -> Result<(T, Option<Problem>)> {
+        let progress = AtomicU64::new(0);
+        let named = self.encoding.map(encoding::by_label).transpose()?;
+        let (input, chosen) = self.open(named, &progress)?;
+        match parse(input) {
+            Err(error) if error.kind == Kind::NotUtf8 && chosen == Chosen::ByDefault => {
+                progress.store(0, Ordering::Relaxed);
+                let value = parse(self.open(Some(WINDOWS_1252), &progress)?.0)?;
+                let message = "the file declares no encoding and is not UTF-8, so it was read as \
+                               Windows-1252 (give `encoding` if it is something else)";
+                Ok((value, Some(Problem::new(message, error.problem.position))))
+            }
+            result => Ok((result?, None)),
+        }
+    }
+
+    fn open<'s>(
+        &'s self,
+        named: Option<&'static Encoding>,
+        progress: &'s AtomicU64,
+    ) -> Result<(Input<'s>, Chosen)> {
+        let (stream, size): (Stream<'s>, Option<u64>) = match self.origin {
+            Origin::Bytes(bytes) => (Box::new(bytes), Some(bytes.len() as u64)),
+            Origin::Opener(opener) => (opener.open()?, None),
+            Origin::File(path) => {
+                let (file, size) = open_file(path)?;
+                (Box::new(file), Some(size))
+            }
+        };
+        let (head, stream) = peek(Box::new(Counted { stream, progress }))?;
+        let compression = Compression::of_content(&head);
+        let (head, stream) = match compression {
+            Compression::None => (head, stream),
+            _ => peek(compression.decoder(rejoin(head, stream)))?,
+        };
+        let (stream, chosen) = encoding::to_utf8(head, stream, named)?;
+        let monitor = self.monitor;
+        let tick = move || {
+            monitor(size.map_or(0.0, |size| progress.load(Ordering::Relaxed) as f64 / size as f64))
+        };
+        let plain_size = size.filter(|_| compression == Compression::None);
+        Ok((Input::new(stream, plain_size, Box::new(tick)), chosen))
+    }
+}
+
+/// Opens a regular file, and gives its size.
+pub fn open_file(path: &Path) -> Result<(File, u64)> {
+    let failed = |error: io::Error| Error::io("cannot open the file", &error);
+    let about = path.metadata().map_err(failed)?;
+    if !about.is_file() {
+        let what = if about.is_dir() { "a folder" } else { "not a regular file" };
+        return Err(Error::fatal(format!("cannot open the file: it is {what}")));
+    }
+    Ok((File::open(path).map_err(failed)?, about.len()))
+}
+
+/// Takes enough bytes from a stream to tell what it holds.
+fn peek(mut stream: Stream<'_>) -> Result<(Vec<u8>, Stream<'_>)> {
+    const HEAD_BYTES: usize = 1024;
+    let mut head = Vec::with_capacity(HEAD_BYTES);
+    stream.by_ref().take(HEAD_BYTES as u64).read_to_end(&mut head).map_err(read_failure)?;
+    Ok((head, stream))
+}
+
+fn rejoin(head: Vec<u8>, stream: Stream<'_>) -> Stream<'_> {
+    Box::new(io::Cursor::new(head).chain(stream))
+}
+
+fn read_failure(error: io::Error) -> Error {
+    match error.kind() {
+        io::ErrorKind::UnexpectedEof => {
+            Error::fatal("the compressed data end early: the file is truncated")
+        }
+        _ if error.raw_os_error().is_some() => Error::io("cannot read the file", &error),
+        _ => Error::io("the file is damaged", &error),
+    }
+}
+
+/// Counts the bytes as they are stored, which is the one measure of progress with a known end.
+struct Counted<'a> {
+    stream: Stream<'a>,
+    progress: &'a AtomicU64,
+}
+
+impl Read for Counted<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.stream.read(buffer)?;
+        self.progress.fetch_add(count as u64, Ordering::Relaxed);
+        Ok(count)
+    }
+}

@@ -1,0 +1,24 @@
+//! Bounds on what a document may ask for. `man/StatDataML-limits.Rd` states them for users.
+
+/// Lists and properties inside each other. A formula nests once per term.
+pub const NESTING: usize = 10_000;
+/// Open XML elements: two for each level of nesting, and a few around and inside them.
+pub const XML_DEPTH: usize = 2 * NESTING + 16;
+/// Values in one array, and the size of one dimension: what R can index.
+pub const LENGTH: u64 = 1 << 52;
+/// Dimensions of one array or list.
+pub const RANK: usize = 10_000;
+/// Bytes in one string: what R can hold.
+pub const TEXT_BYTES: usize = i32::MAX as usize;
+/// Bytes in one number, time or other value that is not a string.
+pub const TOKEN_BYTES: usize = 1 << 20;
+/// Bytes in one tag, comment, processing instruction or DOCTYPE.
+pub const MARKUP_BYTES: usize = 64 << 20;
+/// Attributes on one tag.
+pub const ATTRIBUTES: usize = 1_000;
+/// Bytes that the entities of one document may expand to in all.
+pub const ENTITY_BYTES: usize = 16 << 20;
+/// Memory for the dictionary of an xz stream; `xz -9` needs 65 MiB.
+pub const XZ_MEMORY_KIB: u32 = 256 << 10;
+/// Problems that one validation lists, and warnings that one read gives.
+pub const PROBLEMS: usize = 10_000;

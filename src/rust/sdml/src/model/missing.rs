@@ -1,0 +1,21 @@
+//! Missing values, spelt as R spells them so that its vectors can be borrowed as they are.
+
+pub const NA_INTEGER: i32 = i32::MIN;
+pub const NA_WIDE: i128 = i128::MIN;
+pub const NA_REAL: f64 = f64::from_bits(0x7FF0_0000_0000_0000 | NA_PAYLOAD);
+
+const NA_PAYLOAD: u64 = 1954;
+/// The bits of a NaN other than its sign, exponent and quiet bit.
+const PAYLOAD_MASK: u64 = (1 << 51) - 1;
+
+/// Tells a missing value from any other NaN.
+#[inline]
+pub fn is_na(value: f64) -> bool {
+    value.is_nan() && value.to_bits() & 0xFFFF_FFFF == NA_PAYLOAD
+}
+
+/// A NaN that `<na/>` and `<nan/>` would not bring back, such as a tagged NA.
+#[inline]
+pub fn is_unusual_nan(value: f64) -> bool {
+    value.is_nan() && !matches!(value.to_bits() & PAYLOAD_MASK, 0 | NA_PAYLOAD)
+}

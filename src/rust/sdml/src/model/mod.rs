@@ -1,0 +1,137 @@
+//! What a document says about its lists and arrays, apart from their values.
+
+mod missing;
+mod strings;
+mod text_format;
+
+pub use missing::{NA_INTEGER, NA_REAL, NA_WIDE, is_na, is_unusual_nan};
+pub use num_complex::Complex64;
+pub use strings::Strings;
+pub use text_format::{Marker, TextFormat};
+
+pub const NAMESPACE: &str = "http://www.omegahat.org/StatDataML/";
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Dim {
+    pub size: usize,
+    /// The name of the dimension as a whole.
+    pub name: Option<String>,
+    /// Names for the first positions along it; there may be none, or fewer than `size`.
+    pub names: Strings,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Shape {
+    pub dims: Vec<Dim>,
+}
+
+impl Shape {
+    pub fn vector(size: usize) -> Self {
+        Self::of(&[size])
+    }
+
+    pub fn of(sizes: &[usize]) -> Self {
+        Self { dims: sizes.iter().map(|&size| Dim { size, ..Dim::default() }).collect() }
+    }
+
+    /// The number of values or items. A shape with no dimension has none.
+    pub fn count(&self) -> usize {
+        let sizes = self.dims.iter().map(|dim| dim.size);
+        sizes.reduce(usize::saturating_mul).unwrap_or(0)
+    }
+
+    /// The name of an item of a one-dimensional list or array.
+    pub fn name_of(&self, index: usize) -> Option<&[u8]> {
+        match self.dims.as_slice() {
+            [only] => only.names.get(index),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Mode {
+    #[default]
+    Unordered,
+    Ordered,
+    Cyclic,
+}
+
+impl Mode {
+    pub const ALL: [Self; 3] = [Self::Unordered, Self::Ordered, Self::Cyclic];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Unordered => "unordered",
+            Self::Ordered => "ordered",
+            Self::Cyclic => "cyclic",
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Categories {
+    pub mode: Mode,
+    /// One distinct code for each label.
+    pub codes: Vec<i64>,
+    pub labels: Strings,
+}
+
+impl Categories {
+    /// Whether the codes are 1, 2, 3 and so on.
+    pub fn has_default_codes(&self) -> bool {
+        self.codes.iter().copied().eq(1..=self.codes.len() as i64)
+    }
+}
+
+/// The `min` and `max` of an integer or real array.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct Bounds {
+    pub min: Option<f64>,
+    pub max: Option<f64>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Type {
+    Logical,
+    Categorical(Categories),
+    Integer(Bounds),
+    Real(Bounds),
+    Complex,
+    Character,
+    Datetime,
+}
+
+impl Type {
+    pub const INTEGER: Self = Self::Integer(Bounds { min: None, max: None });
+    pub const REAL: Self = Self::Real(Bounds { min: None, max: None });
+
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Logical => "logical",
+            Self::Categorical(_) => "categorical",
+            Self::Integer(_) => "integer",
+            Self::Real(_) => "real",
+            Self::Complex => "complex",
+            Self::Character => "character",
+            Self::Datetime => "datetime",
+        }
+    }
+}
+
+/// The text fields of `<description>`, in the order of [`Description::FIELDS`].
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Description {
+    pub fields: [Option<String>; 6],
+}
+
+impl Description {
+    pub const FIELDS: [&str; 6] = ["title", "source", "date", "version", "comment", "creator"];
+
+    /// Whether the R package wrote the file before release 2, with the habits it had then.
+    pub fn is_legacy(&self) -> bool {
+        let [.., Some(creator)] = &self.fields else { return false };
+        creator.trim_start().starts_with("R-")
+            && (creator.contains(":StatDataML_0.") || creator.contains(":StatDataML_1."))
+    }
+}

@@ -1,0 +1,144 @@
+//! Writes a file so that the old one stays whole until the new one is complete.
+
+use std::fs::{self, File, Metadata, OpenOptions};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use tempfile::TempPath;
+
+use crate::input::Compression;
+use crate::{Error, Result};
+
+/// A file being written. Dropping it before [`Output::commit`] leaves no trace.
+pub struct Output {
+    encoder: Encoder,
+    /// The temporary file and what it will replace; absent for a device or pipe.
+    replacement: Option<(TempPath, PathBuf)>,
+}
+
+enum Encoder {
+    Plain(File),
+    Gzip(Box<flate2::write::GzEncoder<File>>),
+    Bzip2(Box<bzip2::write::BzEncoder<File>>),
+    Xz(Box<lzma_rust2::XzWriter<File>>),
+}
+
+pub fn write_failure(error: io::Error) -> Error {
+    Error::io("cannot write the file", &error)
+}
+
+impl Output {
+    pub fn create(path: &Path, compression: Compression) -> Result<Self> {
+        let (file, replacement) = open(path).map_err(write_failure)?;
+        let encoder = match compression {
+            Compression::None => Encoder::Plain(file),
+            Compression::Gzip => {
+                Encoder::Gzip(Box::new(flate2::write::GzEncoder::new(file, Default::default())))
+            }
+            Compression::Bzip2 => Encoder::Bzip2(Box::new(bzip2::write::BzEncoder::new(
+                file,
+                bzip2::Compression::best(),
+            ))),
+            Compression::Xz => {
+                // Higher presets need more than the 64 MiB that a write may use.
+                let writer = lzma_rust2::XzWriter::new(file, lzma_rust2::XzOptions::with_preset(3));
+                Encoder::Xz(Box::new(writer.map_err(write_failure)?))
+            }
+        };
+        Ok(Self { encoder, replacement })
+    }
+
+    pub fn commit(self) -> Result<()> {
+        let file = match self.encoder {
+            Encoder::Plain(file) => Ok(file),
+            Encoder::Gzip(encoder) => encoder.finish(),
+            Encoder::Bzip2(encoder) => encoder.finish(),
+            Encoder::Xz(encoder) => encoder.finish(),
+        };
+        drop(file.map_err(write_failure)?);
+        match self.replacement {
+            Some((temporary, target)) => {
+                temporary.persist(target).map_err(|failed| write_failure(failed.error))
+            }
+            None => Ok(()),
+        }
+    }
+}
+
+impl Write for Output {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        match &mut self.encoder {
+            Encoder::Plain(file) => file.write(bytes),
+            Encoder::Gzip(encoder) => encoder.write(bytes),
+            Encoder::Bzip2(encoder) => encoder.write(bytes),
+            Encoder::Xz(encoder) => encoder.write(bytes),
+        }
+    }
+
+    /// Nothing counts as written before [`Output::commit`].
+    fn flush(&mut self) -> io::Result<()> {
+        Ok(())
+    }
+}
+
+fn open(path: &Path) -> io::Result<(File, Option<(TempPath, PathBuf)>)> {
+    let existing = fs::metadata(path).ok();
+    if existing.as_ref().is_some_and(Metadata::is_dir) {
+        return Err(io::Error::other("it is a folder"));
+    }
+    let target = follow_links(path)?.filter(|_| existing.as_ref().is_none_or(Metadata::is_file));
+    let Some(target) = target else {
+        return Ok((OpenOptions::new().append(true).open(path)?, None));
+    };
+    if existing.is_some() {
+        // Renaming needs no right to the old file, but one that is read-only must stay.
+        OpenOptions::new().write(true).open(&target)?;
+    }
+    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty());
+    let create = |path: &Path| create_like(path, existing.as_ref());
+    let temporary = tempfile::Builder::new()
+        .prefix(".sdml-")
+        .suffix(".tmp")
+        .make_in(folder.unwrap_or(Path::new(".")), create)?;
+    let (file, temporary) = temporary.into_parts();
+    if let Some(existing) = existing {
+        // Some file systems have no permissions to set, which is no reason to fail.
+        let _ = file.set_permissions(existing.permissions());
+    }
+    Ok((file, Some((temporary, target))))
+}
+
+/// Creates a file that is never more open to others than the one it will replace.
+#[cfg(unix)]
+fn create_like(path: &Path, existing: Option<&Metadata>) -> io::Result<File> {
+    use std::os::unix::fs::{MetadataExt, OpenOptionsExt, fchown};
+
+    let mode = if existing.is_some() { 0o600 } else { 0o666 };
+    let file = OpenOptions::new().write(true).create_new(true).mode(mode).open(path)?;
+    if let Some(old) = existing {
+        // Only root can keep the owner; others can often keep the group.
+        let _ = fchown(&file, Some(old.uid()), Some(old.gid()))
+            .or_else(|_| fchown(&file, None, Some(old.gid())));
+    }
+    Ok(file)
+}
+
+#[cfg(not(unix))]
+fn create_like(path: &Path, _: Option<&Metadata>) -> io::Result<File> {
+    OpenOptions::new().write(true).create_new(true).open(path)
+}
+
+/// Where a chain of symbolic links ends, even if nothing is there yet. `None` if it passes
+/// through an open descriptor such as `/dev/stdout`, which a rename would not reach.
+fn follow_links(path: &Path) -> io::Result<Option<PathBuf>> {
+    const MOST_LINKS: usize = 40;
+    let mut path = path.to_owned();
+    for _ in 0..MOST_LINKS {
+        if path.starts_with("/dev/fd") || (path.starts_with("/proc") && path.is_symlink()) {
+            return Ok(None);
+        }
+        let Ok(next) = fs::read_link(&path) else { return Ok(Some(path)) };
+        path = path.parent().unwrap_or(Path::new("")).join(next);
+    }
+    Err(io::Error::other("its symbolic links form a loop"))
+}

@@ -1,0 +1,134 @@
+//! The root element and the description.
+
+use super::{Builder, Document, Parser, Role};
+use crate::Result;
+use crate::error::{Error, quoted};
+use crate::model::{Description, NAMESPACE};
+
+impl Parser<'_, '_> {
+    pub(super) fn document<B: Builder>(&mut self, builder: &mut B) -> Result<Document<B::Node>> {
+        let mut document = Document { description: None, properties: None, dataset: None };
+        let result = self.root(builder, &mut document);
+        result.map_err(|error| error.at(self.xml.position()))?;
+        Ok(document)
+    }
+
+    fn root<B: Builder>(
+        &mut self,
+        builder: &mut B,
+        document: &mut Document<B::Node>,
+    ) -> Result<()> {
+        self.check_root()?;
+        let mut has_dataset = false;
+        self.each_child(|parser| {
+            parser.allow_attributes(&[])?;
+            match parser.xml.name() {
+                b"description" if document.description.is_none() => {
+                    if has_dataset {
+                        parser
+                            .deviate(|element| format!("{element} must come before <dataset>"))?;
+                    }
+                    parser.description(builder, document)
+                }
+                b"dataset" if !has_dataset => {
+                    has_dataset = true;
+                    document.dataset = parser.only_node(builder, Role::Dataset, "dataset")?;
+                    Ok(())
+                }
+                _ => Err(parser.unexpected("StatDataML")),
+            }
+        })?;
+        self.xml.finish()
+    }
+
+    fn check_root(&mut self) -> Result<()> {
+        let position = self.xml.tag_position();
+        if self.xml.name() != b"StatDataML" {
+            let found = self.xml.display_name();
+            let message = format!("the root element is {found}, so this is not a StatDataML file");
+            return Err(Error::fatal(message).at(position));
+        }
+        if self.findings.is_strict() {
+            if self.xml.qualified_name() != self.xml.name() {
+                self.findings
+                    .warn("the DTD does not allow for a namespace prefix".into(), position);
+            }
+            if let Some(other) = self.xml.attribute("xmlns").filter(|&found| found != NAMESPACE) {
+                let message = format!("the namespace is {}, not \"{NAMESPACE}\"", quoted(other));
+                self.findings.warn(message, position);
+            }
+        }
+        self.allow_attributes(&[])
+    }
+
+    /// Visits each child of the current element. A validation goes on to the next after an error.
+    fn each_child(&mut self, mut visit: impl FnMut(&mut Self) -> Result<()>) -> Result<()> {
+        let depth = self.xml.depth();
+        while self.xml.depth() >= depth {
+            let visited =
+                self.next_child().and_then(|found| if found { visit(self) } else { Ok(()) });
+            if let Err(error) = visited {
+                self.findings.recover(error)?;
+                self.skip_to(depth)?;
+            }
+            self.findings.place(String::new);
+        }
+        Ok(())
+    }
+
+    fn description<B: Builder>(
+        &mut self,
+        builder: &mut B,
+        document: &mut Document<B::Node>,
+    ) -> Result<()> {
+        let mut description = Description::default();
+        let mut next_in_order = 0;
+        self.each_child(|parser| {
+            let is_named = |field: &&str| field.as_bytes() == parser.xml.name();
+            let Some(index) = Description::FIELDS.iter().chain(&["properties"]).position(is_named)
+            else {
+                parser.deviate(|element| format!("the DTD has no {element} in <description>"))?;
+                return parser.xml.skip_element();
+            };
+            if index < next_in_order {
+                parser.deviate(|element| format!("{element} is repeated or out of order"))?;
+            }
+            next_in_order = index + 1;
+            parser.allow_attributes(&[])?;
+            if let Some(field) = description.fields.get_mut(index) {
+                *field = Some(parser.xml.element_text()?);
+                parser.is_legacy = description.is_legacy();
+            } else {
+                document.properties =
+                    parser.only_node(builder, Role::DescriptionProperties, "properties")?;
+            }
+            Ok(())
+        })?;
+        document.description = Some(description);
+        Ok(())
+    }
+
+    /// The list or array that is all the current element holds.
+    fn only_node<B: Builder>(
+        &mut self,
+        builder: &mut B,
+        role: Role<'static>,
+        parent: &str,
+    ) -> Result<Option<B::Node>> {
+        if !self.next_child()? {
+            self.deviate(|_| format!("<{parent}> is empty"))?;
+            return Ok(None);
+        }
+        let node = match (self.xml.name(), role) {
+            (b"list", _) | (b"array", Role::Dataset) => self.node(builder, role)?,
+            (b"empty", Role::Dataset) => {
+                self.deviate(|_| "<dataset> must hold a <list> or an <array>".into())?;
+                self.end("empty")?;
+                None
+            }
+            _ => return Err(self.unexpected(parent)),
+        };
+        self.end(parent)?;
+        Ok(node)
+    }
+}

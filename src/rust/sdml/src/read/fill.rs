@@ -1,0 +1,144 @@
+//! Fills a slice from a block: by scanner where it can, by the general path where it must.
+
+use super::block::Block;
+use super::decode::{Decode, Ignore, Item, Reject};
+use super::parallel;
+use super::scan::{self, Scanner};
+use crate::model::{Marker, Strings};
+use crate::xml::{is_xml_text, require_utf8};
+use crate::{Error, Result};
+
+/// Threads pay for themselves when this many values remain,
+const PARALLEL_VALUES: usize = 20_000;
+/// and this many bytes in a row have been plain, so that they are unlikely to stop at once.
+const PARALLEL_STREAK: usize = 8 << 10;
+
+impl Block<'_, '_, '_> {
+    /// Stops early at the end of the block, or before a value that blocks the decoder.
+    pub fn fill<D: Decode>(&mut self, decoder: &D, out: &mut [D::Value]) -> Result<usize> {
+        let mut filled = 0;
+        while filled < out.len() {
+            filled += self.scan(decoder, &mut out[filled..])?;
+            if filled == out.len() {
+                break;
+            }
+            let Some(item) = self.peek()? else { break };
+            out[filled] = match decoder.decode(item) {
+                Ok(value) => value,
+                Err(Reject::Blocked) => break,
+                Err(Reject::Doubtful(value, message)) => {
+                    self.doubt(message)?;
+                    value
+                }
+                Err(Reject::Invalid(error)) => {
+                    self.refuse(error)?;
+                    D::Value::default()
+                }
+            };
+            self.consume(size_of::<D::Value>() > 0)?;
+            filled += 1;
+        }
+        Ok(filled)
+    }
+
+    fn scan<D: Decode>(&mut self, decoder: &D, out: &mut [D::Value]) -> Result<usize> {
+        let is_text = self.splitter.is_some();
+        if !self.is_between_values()
+            || (is_text && (self.holds_strings || !self.syntax.is_scannable))
+        {
+            return Ok(0);
+        }
+        let threads = self.parser.options.threads;
+        let Some(input) = self.parser.xml.scannable() else { return Ok(0) };
+        let scanner = Scanner { decoder, syntax: &self.syntax, markers: self.markers, is_text };
+        let wants_threads = threads > 1 && out.len() >= PARALLEL_VALUES;
+        let window = input.window();
+        let trial =
+            if wants_threads { window.len().min(2 * PARALLEL_STREAK) } else { window.len() };
+        let scanned = scanner.scan(&window[..trial], out);
+        input.consume(scanned.bytes);
+        let mut values = scanned.values;
+        if wants_threads && scanned.bytes + PARALLEL_STREAK / 8 >= 2 * PARALLEL_STREAK {
+            values += parallel::scan(&scanner, input, &mut out[values..], threads)?;
+        }
+        self.seen += values as u64;
+        Ok(values)
+    }
+
+    /// Adds some strings to `out`, until it has `wanted` at the most.
+    pub fn fill_strings(&mut self, out: &mut Strings, wanted: usize) -> Result<()> {
+        let is_scannable = self.is_between_values() && self.splitter.is_none();
+        if let Some(input) = self.parser.xml.scannable().filter(|_| is_scannable) {
+            let before = out.len();
+            input.consume(scan::scan_strings(input.window(), out, wanted)?);
+            self.seen += (out.len() - before) as u64;
+        }
+        if out.len() == wanted {
+            return Ok(());
+        }
+        let is_strict = self.parser.findings.is_strict();
+        let Some(item) = self.peek()? else { return Ok(()) };
+        if let Err(error) = string(item, is_strict).and_then(|text| out.push(text)) {
+            self.refuse(error)?;
+            out.push(None)?;
+        }
+        self.consume(true)
+    }
+
+    /// Passes over `count` values, or as many as there are.
+    pub fn pass(&mut self, count: u64) -> Result<()> {
+        const STEP: u64 = 1 << 30;
+        let target = self.seen.saturating_add(count);
+        while self.seen < target && !self.is_ended() {
+            self.fill(&Ignore, &mut vec![(); (target - self.seen).min(STEP) as usize])?;
+        }
+        Ok(())
+    }
+
+    /// Reads through the end tag, and gives the number of values in the whole block.
+    #[inline]
+    pub fn count_to_end(&mut self) -> Result<u64> {
+        if !self.take_end_tag()? && self.peek()?.is_some() {
+            self.pass(u64::MAX)?;
+        }
+        Ok(self.seen)
+    }
+
+    /// Fails on the value that is next, or notes it in a validation.
+    pub fn refuse(&mut self, error: Error) -> Result<()> {
+        let error = error.at(self.value_position());
+        self.parser.findings.recover(error)
+    }
+
+    /// A read warns once for a block; a validation lists every value.
+    fn doubt(&mut self, message: String) -> Result<()> {
+        if self.parser.findings.is_strict() {
+            return self.refuse(Error::content(message));
+        }
+        if !std::mem::replace(&mut self.has_warned, true) {
+            let position = self.value_position();
+            self.parser.findings.warn(message, position);
+        }
+        Ok(())
+    }
+}
+
+fn string(item: Item<'_>, is_strict: bool) -> Result<Option<&[u8]>> {
+    Ok(Some(match item {
+        Item::Text(text) => {
+            require_utf8(text)?;
+            if is_strict && !is_xml_text(text) {
+                return Err(item.is_not("text that XML allows"));
+            }
+            text
+        }
+        Item::Marker(Marker::Na) => return Ok(None),
+        Item::Marker(Marker::Null) => b"",
+        Item::Marker(Marker::PosInf) => b"Inf",
+        Item::Marker(Marker::NegInf) => b"-Inf",
+        Item::Marker(Marker::Nan) => b"NaN",
+        Item::Marker(Marker::True | Marker::False) | Item::Complex(_) => {
+            return Err(item.is_not("a string"));
+        }
+    }))
+}

@@ -1,0 +1,73 @@
+//! Collects warnings, and in a validation errors too.
+
+use crate::error::{Error, Kind, Position, Problem};
+use crate::{Result, limits};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Severity {
+    Warning,
+    Error,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Finding {
+    pub severity: Severity,
+    pub problem: Problem,
+}
+
+pub(super) struct Findings {
+    is_strict: bool,
+    list: Vec<Finding>,
+    /// How many of the findings have been given their place in the object.
+    placed: usize,
+}
+
+impl Findings {
+    pub fn lenient() -> Self {
+        Self { is_strict: false, list: Vec::new(), placed: 0 }
+    }
+
+    pub fn strict() -> Self {
+        Self { is_strict: true, ..Self::lenient() }
+    }
+
+    #[inline]
+    pub fn is_strict(&self) -> bool {
+        self.is_strict
+    }
+
+    pub fn warn(&mut self, message: String, position: Position) {
+        if self.list.len() < limits::PROBLEMS {
+            let problem = Problem::new(message, Some(position));
+            self.list.push(Finding { severity: Severity::Warning, problem });
+        }
+    }
+
+    /// Notes the error and succeeds, if this is a validation that can go on after it.
+    pub fn recover(&mut self, error: Error) -> Result<()> {
+        if !self.is_strict || error.kind != Kind::Content {
+            return Err(error);
+        }
+        if self.list.len() >= limits::PROBLEMS {
+            return Err(Error::fatal(format!("stopped after {} problems", limits::PROBLEMS)));
+        }
+        self.list.push(Finding { severity: Severity::Error, problem: *error.problem });
+        Ok(())
+    }
+
+    /// Gives the newest findings their place in the object.
+    #[inline]
+    pub fn place(&mut self, path: impl FnOnce() -> String) {
+        if self.placed < self.list.len() {
+            let path = path();
+            for finding in &mut self.list[self.placed..] {
+                finding.problem.path.get_or_insert_with(|| path.clone());
+            }
+            self.placed = self.list.len();
+        }
+    }
+
+    pub fn into_list(self) -> Vec<Finding> {
+        self.list
+    }
+}

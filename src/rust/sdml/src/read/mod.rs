@@ -1,0 +1,166 @@
+//! The one StatDataML parser. Reading, inspecting and validating are its [`Builder`]s.
+
+mod block;
+mod builder;
+mod decode;
+mod document;
+mod fill;
+mod findings;
+mod head;
+mod nodes;
+mod parallel;
+mod scan;
+mod skip;
+mod values;
+mod words;
+
+pub use builder::{Builder, Head, Role};
+pub use decode::Whole;
+pub use findings::{Finding, Severity};
+pub use values::{Rows, Slots, Values, Width};
+
+use crate::error::{Error, Kind, Problem};
+use crate::input::Source;
+use crate::model::{Description, Strings};
+use crate::xml::{Token, XmlReader};
+use crate::{Result, limits};
+use findings::Findings;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Options {
+    /// Changes the speed, never the result.
+    pub threads: usize,
+    /// How deep lists may nest, for a host that can take less than [`limits::NESTING`].
+    pub nesting: usize,
+    /// Off only in tests that compare the fast scanners with the general path.
+    pub shortcuts: bool,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self { threads: 1, nesting: limits::NESTING, shortcuts: true }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub struct Document<N> {
+    pub description: Option<Description>,
+    /// The properties of the description.
+    pub properties: Option<N>,
+    pub dataset: Option<N>,
+}
+
+pub struct Outcome<B: Builder> {
+    pub document: Document<B::Node>,
+    pub builder: B,
+    pub warnings: Vec<Problem>,
+}
+
+/// Reads a document, and stops at its first error.
+///
+/// `new_builder` is called again if the text has to be read in another encoding.
+pub fn read<B: Builder>(
+    source: &Source<'_>,
+    options: Options,
+    mut new_builder: impl FnMut() -> B,
+) -> Result<Outcome<B>> {
+    let (mut outcome, encoding_warning) = source.parse(|input| {
+        let mut findings = Findings::lenient();
+        let mut builder = new_builder();
+        let xml = XmlReader::open(input, options.shortcuts)?;
+        let document = Parser::new(xml, options, &mut findings).document(&mut builder)?;
+        let warnings = findings.into_list().into_iter().map(|found| found.problem).collect();
+        Ok(Outcome { document, builder, warnings })
+    })?;
+    outcome.warnings.splice(..0, encoding_warning);
+    Ok(outcome)
+}
+
+/// Reads a document strictly, and goes on after each error that leaves the XML intact.
+pub(crate) fn examine(
+    source: &Source<'_>,
+    options: Options,
+    builder: &mut impl Builder,
+) -> Result<Vec<Finding>> {
+    source.require_readable()?;
+    let mut findings = Findings::strict();
+    let result = source.parse(|input| {
+        findings = Findings::strict();
+        let xml = XmlReader::open(input, options.shortcuts)?;
+        Parser::new(xml, options, &mut findings).document(builder)
+    });
+    let mut list = findings.into_list();
+    match result {
+        Ok((_, warning)) => {
+            list.splice(
+                ..0,
+                warning.map(|problem| Finding { severity: Severity::Warning, problem }),
+            );
+        }
+        Err(error) if error.kind == Kind::Cancelled => return Err(error),
+        Err(error) => list.push(Finding { severity: Severity::Error, problem: *error.problem }),
+    }
+    Ok(list)
+}
+
+struct Parser<'a, 'f> {
+    xml: XmlReader<'a>,
+    options: Options,
+    findings: &'f mut Findings,
+    /// See [`Description::is_legacy`].
+    is_legacy: bool,
+    /// A buffer kept between arrays, since most are short.
+    spare_strings: Strings,
+}
+
+impl<'a, 'f> Parser<'a, 'f> {
+    fn new(xml: XmlReader<'a>, options: Options, findings: &'f mut Findings) -> Self {
+        Self { xml, options, findings, is_legacy: false, spare_strings: Strings::default() }
+    }
+
+    /// Reads a start tag and returns true, or the end of the current element.
+    #[inline]
+    fn next_child(&mut self) -> Result<bool> {
+        Ok(self.xml.next_tag()? == Token::Start)
+    }
+
+    /// Reads the end of the current element, which must hold nothing more.
+    #[inline]
+    fn end(&mut self, element: &str) -> Result<()> {
+        if self.next_child()? { Err(self.unexpected(element)) } else { Ok(()) }
+    }
+
+    fn unexpected(&mut self, parent: &str) -> Error {
+        self.invalid(format!("{} does not belong here in <{parent}>", self.xml.display_name()))
+    }
+
+    /// An error at the last tag.
+    fn invalid(&mut self, message: String) -> Error {
+        Error::content(message).at(self.xml.tag_position())
+    }
+
+    /// Notes that the last tag breaks the DTD in a way that leaves its meaning clear.
+    fn deviate(&mut self, message: impl FnOnce(&str) -> String) -> Result<()> {
+        if !self.findings.is_strict() {
+            return Ok(());
+        }
+        let error = self.invalid(message(&self.xml.display_name()));
+        self.findings.recover(error)
+    }
+
+    /// Notes the attributes of the last tag that the DTD does not declare.
+    #[inline]
+    fn allow_attributes(&mut self, declared: &[&str]) -> Result<()> {
+        if self.findings.is_strict() { self.note_undeclared(declared) } else { Ok(()) }
+    }
+
+    fn note_undeclared(&mut self, declared: &[&str]) -> Result<()> {
+        let names = self.xml.attributes().map(|(name, _)| name);
+        let undeclared =
+            names.filter(|name| !declared.contains(name) && !name.starts_with("xmlns"));
+        let undeclared: Vec<String> = undeclared.map(crate::error::quoted).collect();
+        undeclared.iter().try_for_each(|name| {
+            self.deviate(|element| format!("the DTD gives {element} no attribute {name}"))
+        })
+    }
+}

@@ -1,0 +1,179 @@
+//! The fast scanners. Each takes whole, plainly spelt values from raw bytes and stops at
+//! anything else, errors included, which the general path then deals with.
+
+use super::decode::{Decode, Item};
+use super::words::Syntax;
+use crate::model::{Marker, Strings};
+use crate::xml::{is_blank, is_xml_text, plain_prefix, resolve_builtin};
+use crate::{Result, limits};
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Scanned {
+    pub bytes: usize,
+    pub values: usize,
+}
+
+pub(super) struct Scanner<'s, D> {
+    pub decoder: &'s D,
+    pub syntax: &'s Syntax,
+    pub markers: &'s [Marker],
+    pub is_text: bool,
+}
+
+impl<D: Decode> Scanner<'_, D> {
+    pub fn scan(&self, bytes: &[u8], out: &mut [D::Value]) -> Scanned {
+        if self.is_text { self.scan_text(bytes, out) } else { self.scan_elements(bytes, out) }
+    }
+
+    /// A place near the end of `bytes` where a value probably starts.
+    pub fn last_boundary(&self, bytes: &[u8]) -> usize {
+        if self.is_text {
+            let last = bytes.iter().rposition(|&byte| self.syntax.separators.contains(byte));
+            return last.map_or(0, |at| at + 1);
+        }
+        let starts_value = |tag: &[u8]| matches!(tag, b"<e>" | b"<T/" | b"<F/" | b"/>\n");
+        let last = bytes.windows(3).rposition(starts_value);
+        last.map_or(0, |at| if bytes[at] == b'/' { at + 3 } else { at })
+    }
+
+    fn scan_text(&self, bytes: &[u8], out: &mut [D::Value]) -> Scanned {
+        let separates = |byte: &u8| self.syntax.separators.contains(*byte);
+        let is_quick = self.syntax.is_clear_of_numbers;
+        let (mut rest, mut values) = (bytes, 0);
+        while let (Some(slot), Some(first)) = (out.get_mut(values), rest.first()) {
+            if separates(first) {
+                rest = &rest[1..];
+                continue;
+            }
+            let quick = if is_quick { self.decoder.quick(rest) } else { None };
+            match quick {
+                Some((value, length)) if rest.get(length).is_some_and(separates) => {
+                    *slot = value;
+                    rest = &rest[length + 1..];
+                }
+                Some((value, length)) if rest[length..].starts_with(b"</") => {
+                    *slot = value;
+                    rest = &rest[length..];
+                }
+                _ => {
+                    let Some((value, length)) = self.other_word(rest) else { break };
+                    *slot = value;
+                    rest = &rest[length..];
+                }
+            }
+            values += 1;
+        }
+        Scanned { bytes: bytes.len() - rest.len(), values }
+    }
+
+    #[inline]
+    fn other_word(&self, bytes: &[u8]) -> Option<(D::Value, usize)> {
+        let separates = |byte: u8| self.syntax.separators.contains(byte);
+        let length =
+            bytes.iter().position(|&byte| separates(byte) || matches!(byte, b'<' | b'&'))?;
+        let word = bytes[..length].trim_ascii();
+        let is_whole = separates(bytes[length]) || bytes[length..].starts_with(b"</");
+        if !is_whole || word.is_empty() {
+            return None;
+        }
+        Some((self.decode_text(word)?, length))
+    }
+
+    #[inline]
+    fn decode_text(&self, text: &[u8]) -> Option<D::Value> {
+        let item = Item::of_text(text, &self.syntax.format, self.markers);
+        self.decoder.decode(item).ok().filter(|_| text.len() < limits::TOKEN_BYTES)
+    }
+
+    fn scan_elements(&self, bytes: &[u8], out: &mut [D::Value]) -> Scanned {
+        let (mut rest, mut values) = (bytes, 0);
+        while let (Some(slot), Some(&first)) = (out.get_mut(values), rest.first()) {
+            if is_blank(first) {
+                rest = &rest[1..];
+                continue;
+            }
+            let Some((value, length)) = self.element(rest) else { break };
+            *slot = value;
+            rest = &rest[length..];
+            values += 1;
+        }
+        Scanned { bytes: bytes.len() - rest.len(), values }
+    }
+
+    #[inline(always)]
+    fn element(&self, bytes: &[u8]) -> Option<(D::Value, usize)> {
+        let Some(content) = bytes.strip_prefix(b"<e>") else { return self.marker_element(bytes) };
+        let tags = b"<e></e>".len();
+        let quick =
+            if self.syntax.is_clear_of_numbers { self.decoder.quick(content) } else { None };
+        match quick {
+            Some((value, length)) if content[length..].starts_with(b"</e>") => {
+                Some((value, length + tags))
+            }
+            _ => {
+                let length = memchr::memchr2(b'<', b'&', content)?;
+                if !content[length..].starts_with(b"</e>") {
+                    return self.marker_element(bytes);
+                }
+                Some((self.decode_text(content[..length].trim_ascii())?, length + tags))
+            }
+        }
+    }
+
+    #[inline]
+    fn marker_element(&self, bytes: &[u8]) -> Option<(D::Value, usize)> {
+        const SPELLINGS: [(&[u8], Marker); 6] = [
+            (b"<T/>", Marker::True),
+            (b"<F/>", Marker::False),
+            (b"<na/>", Marker::Na),
+            (b"<e><nan/></e>", Marker::Nan),
+            (b"<e><posinf/></e>", Marker::PosInf),
+            (b"<e><neginf/></e>", Marker::NegInf),
+        ];
+        let (spelling, marker) =
+            SPELLINGS.iter().find(|(spelling, _)| bytes.starts_with(spelling))?;
+        Some((self.decoder.decode(Item::Marker(*marker)).ok()?, spelling.len()))
+    }
+}
+
+/// Adds `<e>` and `<na/>` elements to `out` until it has `wanted`, and gives the bytes used.
+pub(super) fn scan_strings(bytes: &[u8], out: &mut Strings, wanted: usize) -> Result<usize> {
+    let mut rest = bytes;
+    let mut resolved = Vec::new();
+    while out.len() < wanted {
+        if let Some(content) = rest.strip_prefix(b"<e>") {
+            let length = plain_prefix(content);
+            if let Some(after) = content[length..].strip_prefix(b"</e>") {
+                out.push(Some(&content[..length]))?;
+                rest = after;
+            } else if let Some(after) = other_string(content, &mut resolved) {
+                out.push(Some(&resolved))?;
+                rest = after;
+            } else {
+                break;
+            }
+        } else if let Some(after) = rest.strip_prefix(b"<na/>") {
+            out.push(None)?;
+            rest = after;
+        } else if rest.first().is_some_and(|&byte| is_blank(byte)) {
+            rest = &rest[1..];
+        } else {
+            break;
+        }
+    }
+    Ok(bytes.len() - rest.len())
+}
+
+/// Resolves a string with references or characters beyond ASCII, and gives what follows it.
+fn other_string<'b>(mut rest: &'b [u8], resolved: &mut Vec<u8>) -> Option<&'b [u8]> {
+    resolved.clear();
+    loop {
+        let length = memchr::memchr3(b'<', b'&', b'\r', rest)?;
+        resolved.extend_from_slice(&rest[..length]);
+        rest = &rest[length..];
+        if let Some(after) = rest.strip_prefix(b"</e>") {
+            return is_xml_text(resolved).then_some(after);
+        }
+        rest = &rest[resolve_builtin(rest, resolved)?..];
+    }
+}

@@ -1,0 +1,227 @@
+//! A run of an array's values, and how each is spelt.
+
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use crate::model::{Categories, Complex64, Marker, NA_INTEGER, NA_WIDE, is_na};
+use crate::text::number::{write_complex, write_integer, write_real};
+use crate::text::time::{DAY, whole_seconds, write_time};
+use crate::text::zone::Zone;
+use crate::xml::escape_text;
+use crate::{Error, Result};
+
+/// UTF-8 that XML can hold, or `None` for a missing string.
+pub type Text<'v> = Option<Cow<'v, [u8]>>;
+
+pub enum Chunk<'v> {
+    Logical(Cow<'v, [i32]>),
+    /// Integers, or the codes of categories.
+    Integer(Cow<'v, [i32]>),
+    Wide(Cow<'v, [i128]>),
+    Real(Cow<'v, [f64]>),
+    Complex(Cow<'v, [Complex64]>),
+    Text(Vec<Text<'v>>),
+    /// Seconds since 1970 that are missing or writable, and a zone that has learnt them all.
+    Time(Cow<'v, [f64]>, Arc<Zone>),
+    /// Days since 1970 that are missing or writable.
+    Date(Cow<'v, [f64]>),
+}
+
+/// Does something with a run of values of any one type.
+pub(super) trait Visit {
+    type Output;
+
+    fn visit<S: Spell>(self, spell: S, values: &[S::Value]) -> Self::Output;
+}
+
+impl<'v> Chunk<'v> {
+    /// The codes of the labels at these positions, which count from 1.
+    pub fn of_positions(positions: Cow<'v, [i32]>, categories: &Categories) -> Self {
+        if categories.codes.len() <= positions.len() && categories.has_default_codes() {
+            return Self::Integer(positions);
+        }
+        let code =
+            |position: i32| categories.codes.get(usize::try_from(position).ok()?.checked_sub(1)?);
+        Self::Wide(
+            positions.iter().map(|&at| code(at).map_or(NA_WIDE, |&code| code.into())).collect(),
+        )
+    }
+
+    pub(super) fn accept<V: Visit>(&self, visitor: V) -> V::Output {
+        match self {
+            Self::Logical(values) => visitor.visit(Logicals, values),
+            Self::Integer(values) => visitor.visit(Integers, values),
+            Self::Wide(values) => visitor.visit(Wides, values),
+            Self::Real(values) => visitor.visit(Reals, values),
+            Self::Complex(values) => visitor.visit(Complexes, values),
+            Self::Text(values) => visitor.visit(Texts(std::marker::PhantomData), values),
+            Self::Time(values, zone) => visitor.visit(Times(zone), values),
+            Self::Date(values) => visitor.visit(Dates, values),
+        }
+    }
+}
+
+pub(super) trait Spell {
+    type Value;
+    /// Roughly how many bytes a value takes.
+    const WEIGHT: usize;
+
+    /// The marker that stands for the value, if it has no text of its own.
+    fn marker(&self, value: &Self::Value) -> Option<Marker>;
+
+    fn text(&self, value: &Self::Value, out: &mut Vec<u8>) -> Result<()>;
+
+    /// The parts of a value that `<data>` holds in `<ce>`.
+    fn parts(&self, _value: &Self::Value) -> Option<[f64; 2]> {
+        None
+    }
+}
+
+struct Logicals;
+
+impl Spell for Logicals {
+    type Value = i32;
+    const WEIGHT: usize = 4;
+
+    #[inline(always)]
+    fn marker(&self, &value: &i32) -> Option<Marker> {
+        // A table, because real logical values are too random for a branch.
+        const MARKERS: [Marker; 3] = [Marker::False, Marker::True, Marker::Na];
+        Some(MARKERS[usize::from(value != 0) + usize::from(value == NA_INTEGER)])
+    }
+
+    fn text(&self, _: &i32, _: &mut Vec<u8>) -> Result<()> {
+        Ok(())
+    }
+}
+
+struct Integers;
+
+impl Spell for Integers {
+    type Value = i32;
+    const WEIGHT: usize = 8;
+
+    #[inline(always)]
+    fn marker(&self, &value: &i32) -> Option<Marker> {
+        (value == NA_INTEGER).then_some(Marker::Na)
+    }
+
+    #[inline(always)]
+    fn text(&self, &value: &i32, out: &mut Vec<u8>) -> Result<()> {
+        write_integer(out, value);
+        Ok(())
+    }
+}
+
+struct Wides;
+
+impl Spell for Wides {
+    type Value = i128;
+    const WEIGHT: usize = 20;
+
+    fn marker(&self, &value: &i128) -> Option<Marker> {
+        (value == NA_WIDE).then_some(Marker::Na)
+    }
+
+    fn text(&self, &value: &i128, out: &mut Vec<u8>) -> Result<()> {
+        write_integer(out, value);
+        Ok(())
+    }
+}
+
+pub(super) struct Reals;
+
+impl Spell for Reals {
+    type Value = f64;
+    const WEIGHT: usize = 20;
+
+    #[inline(always)]
+    fn marker(&self, &value: &f64) -> Option<Marker> {
+        match value {
+            _ if value.is_finite() => None,
+            f64::INFINITY => Some(Marker::PosInf),
+            f64::NEG_INFINITY => Some(Marker::NegInf),
+            _ => Some(if is_na(value) { Marker::Na } else { Marker::Nan }),
+        }
+    }
+
+    #[inline(always)]
+    fn text(&self, &value: &f64, out: &mut Vec<u8>) -> Result<()> {
+        write_real(out, value);
+        Ok(())
+    }
+}
+
+struct Complexes;
+
+impl Spell for Complexes {
+    type Value = Complex64;
+    const WEIGHT: usize = 40;
+
+    fn marker(&self, value: &Complex64) -> Option<Marker> {
+        (is_na(value.re) && is_na(value.im)).then_some(Marker::Na)
+    }
+
+    fn text(&self, &value: &Complex64, out: &mut Vec<u8>) -> Result<()> {
+        write_complex(out, value);
+        Ok(())
+    }
+
+    fn parts(&self, value: &Complex64) -> Option<[f64; 2]> {
+        Some([value.re, value.im])
+    }
+}
+
+struct Texts<'v>(std::marker::PhantomData<Text<'v>>);
+
+impl<'v> Spell for Texts<'v> {
+    type Value = Text<'v>;
+    const WEIGHT: usize = 8;
+
+    #[inline(always)]
+    fn marker(&self, value: &Text<'v>) -> Option<Marker> {
+        value.as_ref().map_or(Some(Marker::Na), |text| text.is_empty().then_some(Marker::Null))
+    }
+
+    #[inline(always)]
+    fn text(&self, value: &Text<'v>, out: &mut Vec<u8>) -> Result<()> {
+        escape_text(out, value.as_deref().unwrap_or_default())
+    }
+}
+
+struct Times<'z>(&'z Zone);
+
+impl Spell for Times<'_> {
+    type Value = f64;
+    const WEIGHT: usize = 32;
+
+    #[inline(always)]
+    fn marker(&self, value: &f64) -> Option<Marker> {
+        value.is_nan().then_some(Marker::Na)
+    }
+
+    #[inline(always)]
+    fn text(&self, &value: &f64, out: &mut Vec<u8>) -> Result<()> {
+        let offset = self.0.offset_at(whole_seconds(value));
+        write_time(out, value, offset.ok_or_else(|| Error::fatal("a time has no known offset"))?);
+        Ok(())
+    }
+}
+
+struct Dates;
+
+impl Spell for Dates {
+    type Value = f64;
+    const WEIGHT: usize = 32;
+
+    #[inline(always)]
+    fn marker(&self, value: &f64) -> Option<Marker> {
+        value.is_nan().then_some(Marker::Na)
+    }
+
+    #[inline(always)]
+    fn text(&self, &value: &f64, out: &mut Vec<u8>) -> Result<()> {
+        write_time(out, value * DAY as f64, 0);
+        Ok(())
+    }
+}

@@ -1,0 +1,177 @@
+//! Everything around the values.
+
+use super::Writer;
+use crate::error::quoted;
+use crate::model::{Bounds, Categories, Description, NAMESPACE, Shape, Type};
+use crate::text::number::{write_integer, write_real};
+use crate::xml::{escape_attribute, escape_text, is_xml_text};
+use crate::{Error, Result};
+
+impl Writer<'_, '_> {
+    pub(super) fn prolog(&mut self) -> Result<()> {
+        let dtd = self.options.dtd;
+        if !is_xml_text(dtd.as_bytes()) {
+            return Err(Error::content(format!("XML cannot hold the DTD name {}", quoted(dtd))));
+        }
+        // A system identifier is a URI, and takes no character references.
+        let escaped = ['"', '<', '>', '#', '\n', '\r']
+            .iter()
+            .fold(dtd.to_owned(), |dtd, &bad| dtd.replace(bad, &format!("%{:02X}", bad as u8)));
+        self.put("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n");
+        self.put(&format!("<!DOCTYPE StatDataML PUBLIC \"StatDataML.dtd\" \"{escaped}\">\n"));
+        self.put(&format!("<StatDataML xmlns=\"{NAMESPACE}\">\n"));
+        Ok(())
+    }
+
+    /// Properties may follow, before [`Self::end_description`].
+    pub fn begin_description(&mut self, description: &Description) -> Result<()> {
+        self.put("<description>\n");
+        for (name, text) in Description::FIELDS.iter().zip(&description.fields) {
+            if let Some(text) = text {
+                self.put(&format!("<{name}>"));
+                escape_text(&mut self.job.markup, text.as_bytes())?;
+                self.put(&format!("</{name}>\n"));
+            }
+        }
+        Ok(())
+    }
+
+    pub fn end_description(&mut self) {
+        self.put("</description>\n");
+    }
+
+    pub fn begin_dataset(&mut self) {
+        self.put("<dataset>\n");
+    }
+
+    pub fn end_dataset(&mut self) {
+        self.put("</dataset>\n");
+    }
+
+    pub fn empty(&mut self) -> Result<()> {
+        self.put("<empty/>\n");
+        self.submit_if_full(0.0)
+    }
+
+    pub fn begin_list(&mut self) -> Result<()> {
+        self.put("<list><dimension>");
+        self.descend()
+    }
+
+    pub fn begin_array(&mut self) -> Result<()> {
+        self.put("<array><dimension>");
+        self.descend()
+    }
+
+    pub fn dim<T: AsRef<[u8]>>(
+        &mut self,
+        size: usize,
+        name: Option<&[u8]>,
+        names: impl IntoIterator<Item = T>,
+    ) -> Result<()> {
+        self.put("<dim size=\"");
+        write_integer(&mut self.job.markup, size);
+        self.put("\"");
+        if let Some(name) = name {
+            escape_attribute(&mut self.job.markup, "name", name)?;
+        }
+        let mut count = 0;
+        for name in names {
+            self.put(match count {
+                0 => "><e>",
+                _ if count % super::render::PER_LINE == 0 => "\n<e>",
+                _ => "<e>",
+            });
+            escape_text(&mut self.job.markup, name.as_ref())?;
+            self.put("</e>");
+            self.submit_if_full(0.0)?;
+            count += 1;
+        }
+        self.put(if count == 0 { "/>" } else { "</dim>" });
+        Ok(())
+    }
+
+    /// A dimension with no names.
+    pub fn bare_dim(&mut self, size: usize) -> Result<()> {
+        self.dim(size, None, std::iter::empty::<&[u8]>())
+    }
+
+    /// All the dimensions of a shape.
+    pub fn dims(&mut self, shape: &Shape) -> Result<()> {
+        shape.dims.iter().try_for_each(|dim| {
+            let names = dim.names.iter().map(|name| name.unwrap_or(b"NA"));
+            self.dim(dim.size, dim.name.as_deref().map(str::as_bytes), names)
+        })
+    }
+
+    pub fn end_dimension(&mut self) {
+        self.put("</dimension>\n");
+    }
+
+    pub fn begin_properties(&mut self) {
+        self.put("<properties>\n");
+    }
+
+    pub fn end_properties(&mut self) {
+        self.put("</properties>\n");
+    }
+
+    pub fn begin_items(&mut self) {
+        self.put("<listdata>\n");
+    }
+
+    pub fn end_list(&mut self) {
+        self.put("</listdata></list>\n");
+        self.depth -= 1;
+    }
+
+    /// Ends the dimensions of an array, and gives its type.
+    pub fn array_type(&mut self, kind: &Type) -> Result<()> {
+        self.put("</dimension><type>");
+        match kind {
+            Type::Logical => self.put("<logical/>"),
+            Type::Character => self.put("<character/>"),
+            Type::Datetime => self.put("<datetime/>"),
+            Type::Complex => self.put("<numeric><complex/></numeric>"),
+            Type::Integer(bounds) | Type::Real(bounds) => self.numeric(kind.name(), *bounds),
+            Type::Categorical(categories) => self.categorical(categories)?,
+        }
+        self.put("</type>\n");
+        Ok(())
+    }
+
+    fn numeric(&mut self, name: &str, bounds: Bounds) {
+        self.put("<numeric><");
+        self.put(name);
+        if bounds == Bounds::default() {
+            return self.put("/></numeric>");
+        }
+        self.put(">");
+        for (element, bound) in [("min", bounds.min), ("max", bounds.max)] {
+            let Some(bound) = bound.filter(|bound| !bound.is_nan()) else { continue };
+            self.put(&format!("<{element}>"));
+            match bound {
+                f64::INFINITY => self.put("<posinf/>"),
+                f64::NEG_INFINITY => self.put("<neginf/>"),
+                _ => write_real(&mut self.job.markup, bound),
+            }
+            self.put(&format!("</{element}>"));
+        }
+        self.put(&format!("</{name}></numeric>"));
+    }
+
+    fn categorical(&mut self, categories: &Categories) -> Result<()> {
+        // Release 1.0-27 needs the mode spelt out, although the DTD has a default.
+        self.put(&format!("<categorical mode=\"{}\">\n", categories.mode.name()));
+        for (&code, label) in categories.codes.iter().zip(categories.labels.iter()) {
+            self.put("<label code=\"");
+            write_integer(&mut self.job.markup, code);
+            self.put("\">");
+            escape_text(&mut self.job.markup, label.unwrap_or(b"NA"))?;
+            self.put("</label>\n");
+            self.submit_if_full(0.0)?;
+        }
+        self.put("</categorical>");
+        Ok(())
+    }
+}

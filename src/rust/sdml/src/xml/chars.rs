@@ -1,0 +1,148 @@
+//! Which characters XML can carry, and how they are escaped.
+
+use crate::error::{Kind, quoted};
+use crate::{Error, Result};
+
+/// A set of bytes that costs one load to test.
+#[derive(Clone)]
+pub struct ByteSet([bool; 256]);
+
+impl ByteSet {
+    pub const fn of(bytes: &[u8]) -> Self {
+        let (mut set, mut at) = ([false; 256], 0);
+        while at < bytes.len() {
+            set[bytes[at] as usize] = true;
+            at += 1;
+        }
+        Self(set)
+    }
+
+    pub fn insert(&mut self, byte: u8) {
+        self.0[usize::from(byte)] = true;
+    }
+
+    #[inline(always)]
+    pub fn contains(&self, byte: u8) -> bool {
+        self.0[usize::from(byte)]
+    }
+}
+
+#[inline(always)]
+pub fn is_blank(byte: u8) -> bool {
+    matches!(byte, b' ' | b'\n' | b'\r' | b'\t')
+}
+
+pub fn is_xml_char(character: char) -> bool {
+    !matches!(character, '\0'..='\x08' | '\x0B' | '\x0C' | '\x0E'..='\x1F' | '\u{FFFE}' | '\u{FFFF}')
+}
+
+/// Whether the bytes are UTF-8 with no character that XML forbids.
+#[inline]
+pub fn is_xml_text(bytes: &[u8]) -> bool {
+    let rest = &bytes[plain_prefix(bytes)..];
+    rest.is_empty() || std::str::from_utf8(rest).is_ok_and(|text| text.chars().all(is_xml_char))
+}
+
+/// The length of the leading printable ASCII that means the same in XML: no `<`, `>` or `&`.
+#[inline(always)]
+pub fn plain_prefix(bytes: &[u8]) -> usize {
+    const ONES: u64 = u64::MAX / 255;
+    // Tests eight bytes at once. A borrow can only flag bytes after the first special one.
+    let first_special = |eight: &[u8; 8]| {
+        let word = u64::from_le_bytes(*eight);
+        let angle = (word | (ONES * 2)) ^ (ONES * u64::from(b'>'));
+        let ampersand = word ^ (ONES * u64::from(b'&'));
+        let borrows = angle.wrapping_sub(ONES)
+            | ampersand.wrapping_sub(ONES)
+            | word.wrapping_sub(ONES * u64::from(b' '));
+        ((borrows | word) & (ONES * 0x80)).trailing_zeros() as usize / 8
+    };
+    let mut at = 0;
+    while let Some(eight) = bytes[at..].first_chunk() {
+        let plain = first_special(eight);
+        at += plain;
+        if plain < 8 {
+            return at;
+        }
+    }
+    if let Some(eight) = bytes.last_chunk() {
+        return bytes.len() - 8 + first_special(eight);
+    }
+    let is_plain = |byte: &&u8| matches!(byte, b' '..=0x7F) && !matches!(byte, b'<' | b'>' | b'&');
+    bytes.iter().take_while(is_plain).count()
+}
+
+/// Text from a document, which must be UTF-8 and free of NUL.
+///
+/// Other control characters pass, because release 1.0-27 wrote them as they were.
+pub fn require_utf8(bytes: &[u8]) -> Result<&str> {
+    if memchr::memchr(0, bytes).is_some() {
+        return Err(Error::fatal("the text holds a NUL byte: the file is damaged"));
+    }
+    std::str::from_utf8(bytes).map_err(|_| {
+        let message = format!("{} is not valid UTF-8 (give the file's `encoding`)", quoted(bytes));
+        Error::new(Kind::NotUtf8, message)
+    })
+}
+
+/// Appends character data. Text that XML cannot carry is an error.
+#[inline(always)]
+pub fn escape_text(out: &mut Vec<u8>, text: &[u8]) -> Result<()> {
+    if plain_prefix(text) == text.len() {
+        out.extend_from_slice(text);
+        return Ok(());
+    }
+    escape(out, text, &const { ByteSet::of(b"<>&\r") })
+}
+
+/// Appends ` name="value"`.
+pub fn escape_attribute(out: &mut Vec<u8>, name: &str, value: &[u8]) -> Result<()> {
+    out.push(b' ');
+    out.extend_from_slice(name.as_bytes());
+    out.extend_from_slice(b"=\"");
+    // A parser would turn literal white space in an attribute into spaces.
+    escape(out, value, &const { ByteSet::of(b"<>&\r\n\t\"") })?;
+    out.push(b'"');
+    Ok(())
+}
+
+fn escape(out: &mut Vec<u8>, text: &[u8], special: &ByteSet) -> Result<()> {
+    if !is_xml_text(text) {
+        return Err(Error::content(format!("XML cannot hold the text {}", quoted(text))));
+    }
+    let mut rest = text;
+    while let Some(at) = rest.iter().position(|&byte| special.contains(byte)) {
+        out.extend_from_slice(&rest[..at]);
+        out.extend_from_slice(match rest[at] {
+            b'<' => b"&lt;",
+            b'>' => b"&gt;",
+            b'&' => b"&amp;",
+            b'"' => b"&quot;",
+            b'\t' => b"&#x0009;",
+            b'\n' => b"&#x000A;",
+            _ => b"&#x000D;",
+        });
+        rest = &rest[at + 1..];
+    }
+    out.extend_from_slice(rest);
+    Ok(())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_plain_prefix_stops_at_every_special_byte_in_every_place() {
+        for byte in 0..=255_u8 {
+            let is_special = !(0x20..0x80).contains(&byte) || b"<>&".contains(&byte);
+            for length in 1..20 {
+                for at in 0..length {
+                    let mut text = vec![b'a'; length];
+                    text[at] = byte;
+                    assert_eq!(plain_prefix(&text), if is_special { at } else { length });
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,16 @@
+//! XML in and out, for StatDataML and its neighbouring formats.
+
+mod chars;
+mod entities;
+mod markup;
+mod reader;
+mod tag;
+mod text;
+
+pub use chars::{
+    ByteSet, escape_attribute, escape_text, is_blank, is_xml_char, is_xml_text, plain_prefix,
+    require_utf8,
+};
+pub(crate) use entities::resolve_builtin;
+pub use entities::resolve_references;
+pub use reader::{Token, XmlReader};
