@@ -1,0 +1,53 @@
+//! The R binding: R objects to and from StatDataML. `R/extendr-wrappers.R` calls these entries.
+
+#![deny(unsafe_code)]
+
+mod load;
+mod mapping;
+mod outcome;
+#[allow(unsafe_code)]
+mod r;
+mod request;
+mod soundness;
+mod store;
+mod survey;
+mod zones;
+
+use extendr_api::prelude::*;
+
+use outcome::respond;
+
+#[extendr]
+fn read_sdml(request: Robj) -> Robj {
+    respond(&request, load::read)
+}
+
+#[extendr]
+fn write_sdml(request: Robj) -> Robj {
+    respond(&request, store::write)
+}
+
+#[extendr]
+fn validate_sdml(request: Robj) -> Robj {
+    respond(&request, survey::validate)
+}
+
+#[extendr]
+fn inspect_sdml(request: Robj) -> Robj {
+    respond(&request, survey::inspect)
+}
+
+/// Unlike R's own count, this respects a container's limits.
+#[extendr]
+fn available_cores() -> i32 {
+    std::thread::available_parallelism().map_or(1, |cores| cores.get() as i32)
+}
+
+extendr_module! {
+    mod statdataml;
+    fn read_sdml;
+    fn write_sdml;
+    fn validate_sdml;
+    fn inspect_sdml;
+    fn available_cores;
+}

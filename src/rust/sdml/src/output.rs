@@ -23,8 +23,9 @@ enum Encoder {
     Xz(Box<lzma_rust2::XzWriter<File>>),
 }
 
+/// It has no place in the object: a full disk is no fault of what was being written.
 pub fn write_failure(error: io::Error) -> Error {
-    Error::io("cannot write the file", &error)
+    Error::io("cannot write the file", &error).within(String::new)
 }
 
 impl Output {

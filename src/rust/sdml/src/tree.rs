@@ -132,7 +132,7 @@ impl<'v> Column<'v> for Array<'v> {
         Ok(match (self.data, self.kind) {
             (Data::Integers(values), Type::Logical) => Chunk::Logical(values[range].into()),
             (Data::Integers(values), Type::Categorical(categories)) => {
-                Chunk::of_positions(values[range].into(), categories)
+                Chunk::of_positions(&values[range], &categories.codes)
             }
             (Data::Integers(values), _) => Chunk::Integer(values[range].into()),
             (Data::Reals(values), Type::Datetime) if self.is_date => {

@@ -9,12 +9,22 @@ use crate::model::Type;
 use crate::read::{self, Builder, Finding, Head, Options, Role, Slots, Values};
 use crate::{Result, reserved};
 
-/// Fails only if the source cannot be opened or the host cancels.
-pub fn validate(source: &Source<'_>, options: Options) -> Result<Vec<Finding>> {
-    read::examine(source, options, &mut Validator)
+pub struct Validation {
+    pub findings: Vec<Finding>,
+    /// Values and list items in all, which tells a host what loading the document would cost.
+    pub size: usize,
 }
 
-struct Validator;
+/// Fails only if the source cannot be opened or the host cancels.
+pub fn validate(source: &Source<'_>, options: Options) -> Result<Validation> {
+    let mut validator = Validator { size: 0 };
+    let findings = read::examine(source, options, &mut validator)?;
+    Ok(Validation { findings, size: validator.size })
+}
+
+struct Validator {
+    size: usize,
+}
 
 #[derive(PartialEq)]
 enum Scope {
@@ -38,6 +48,7 @@ impl Builder for Validator {
     type Scope = Scope;
 
     fn enter(&mut self, parent: Option<&Scope>, role: Role<'_>) -> Option<Scope> {
+        self.size = self.size.saturating_add(1);
         Some(match role {
             Role::Properties => Scope::Properties,
             Role::Item { name, .. }
@@ -59,6 +70,7 @@ impl Builder for Validator {
         head: Head<'_, Hint>,
         values: &mut Values<'_, '_, '_>,
     ) -> Result<Hint> {
+        self.size = self.size.saturating_add(head.shape.count());
         if Hint::hints(head.properties).is_some_and(|hints| hints.class.contains("Date")) {
             values.allow_dates();
         }

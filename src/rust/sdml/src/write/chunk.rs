@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use crate::model::{Categories, Complex64, Marker, NA_INTEGER, NA_WIDE, is_na};
+use crate::model::{Complex64, Marker, NA_INTEGER, NA_WIDE, is_na};
 use crate::text::number::{write_complex, write_integer, write_real};
 use crate::text::time::{DAY, whole_seconds, write_time};
 use crate::text::zone::Zone;
@@ -34,14 +34,10 @@ pub(super) trait Visit {
     fn visit<S: Spell>(self, spell: S, values: &[S::Value]) -> Self::Output;
 }
 
-impl<'v> Chunk<'v> {
+impl Chunk<'_> {
     /// The codes of the labels at these positions, which count from 1.
-    pub fn of_positions(positions: Cow<'v, [i32]>, categories: &Categories) -> Self {
-        if categories.codes.len() <= positions.len() && categories.has_default_codes() {
-            return Self::Integer(positions);
-        }
-        let code =
-            |position: i32| categories.codes.get(usize::try_from(position).ok()?.checked_sub(1)?);
+    pub fn of_positions(positions: &[i32], codes: &[i64]) -> Self {
+        let code = |position: i32| codes.get(usize::try_from(position).ok()?.checked_sub(1)?);
         Self::Wide(
             positions.iter().map(|&at| code(at).map_or(NA_WIDE, |&code| code.into())).collect(),
         )

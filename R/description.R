@@ -1,0 +1,41 @@
+# The <description> of a file, to and from the list that users see.
+
+description_strings <- function(title, source, date, version, comment) {
+  if (is.null(date)) date <- Sys.time()
+  if (inherits(date, "POSIXt")) date <- sub("(..)$", ":\\1", format(date, "%Y-%m-%dT%H:%M:%S%z"))
+  fields <- list(title = title, source = source, date = date, version = version, comment = comment)
+  strings <- vapply(names(fields), USE.NAMES = FALSE, FUN.VALUE = "", function(name) {
+    text <- as_sdml_error(as.character(fields[[name]]), paste0("`", name, "` must be text"), NULL)
+    if (length(text) == 1) text else paste(text, collapse = "")
+  })
+  c(strings, remembered("creator", paste0(
+    "R-", getRversion(), ":StatDataML_", getNamespaceVersion("StatDataML")
+  )))
+}
+
+# Rust calls this for a description whose strings XML could not hold as they are.
+description_from_strings <- function(strings) {
+  if (!is.character(strings) || is.object(strings) || length(strings) != 6) {
+    stop("the property \"sdml:description\" is malformed")
+  }
+  as.list(strings)
+}
+
+named_description <- function(fields) {
+  stats::setNames(fields, c("title", "source", "date", "version", "comment", "creator"))
+}
+
+with_description <- function(document) {
+  is_shared <- switch(typeof(document$dataset),
+    symbol = , builtin = , special = TRUE,
+    environment = !is.null(environment_name(document$dataset)),
+    FALSE
+  )
+  if (is_shared) {
+    warn("the object is one of R's own, so it cannot carry the description: use inspectSDML()")
+    return(document$dataset)
+  }
+  x <- if (is.null(document$dataset)) list() else document$dataset
+  attr(x, "SDMLdescription") <- c(named_description(document$description), document["properties"])
+  if (!isS4(x) && "data.table" %in% oldClass(x)) revive_data_table(x) else x
+}

@@ -1,0 +1,67 @@
+inspectSDML <- function(file = "", text = NULL, ..., encoding = NULL,
+                        threads = getOption("StatDataML.threads"),
+                        progress = getOption("StatDataML.progress", interactive())) {
+  check_no_dots(...)
+  settings <- work_settings(threads, progress)
+  found <- with_source(file, text, encoding, function(source, label) {
+    run_native(inspect_sdml, c(source, settings), label)
+  })
+  nodes <- list2DF(list(
+    path = full_paths(found$step, found$depth), type = found$type, dimensions = found$dim,
+    class = found$class, rows = found$rows, depth = found$depth
+  ))
+  structure(
+    list(description = named_description(found$description), nodes = nodes),
+    class = "sdml_outline"
+  )
+}
+
+# Nodes come parents first, so a node's parent is the last one before it that is less deep.
+parent_indices <- function(depth) {
+  parents <- integer(length(depth))
+  levels <- split(seq_along(depth), depth)
+  for (level in seq_along(levels)[-1]) {
+    above <- levels[[level - 1]]
+    parents[levels[[level]]] <- above[findInterval(levels[[level]], above)]
+  }
+  parents
+}
+
+full_paths <- function(steps, depth) {
+  parents <- parent_indices(depth)
+  for (at in split(seq_along(depth), depth)[-1]) steps[at] <- paste0(steps[parents[at]], steps[at])
+  steps
+}
+
+as.data.frame.sdml_outline <- function(x, ...) x$nodes
+
+print.sdml_outline <- function(x, ..., n = 40) {
+  fields <- trimws(unlist(x$description))
+  fields <- fields[nzchar(fields)]
+  writeLines(paste0(format(paste0(names(fields), ":")), " ", encodeString(fields))[seq_along(fields)])
+  shown <- seq_len(min(nrow(x$nodes), n))
+  writeLines(if (nrow(x$nodes) == 0) "no dataset" else tree_lines(x$nodes, shown))
+  if (nrow(x$nodes) > n) writeLines(paste("... and", counted(nrow(x$nodes) - n, "more node")))
+  invisible(x)
+}
+
+tree_lines <- function(nodes, shown) {
+  parents <- parent_indices(nodes$depth)
+  is_last <- !duplicated(parents, fromLast = TRUE)
+  indents <- labels <- rep("", length(shown))
+  labels[1] <- "dataset"
+  for (at in shown[-1]) {
+    step <- substring(nodes$path[at], nchar(nodes$path[parents[at]]) + 1)
+    labels[at] <- paste0(indents[parents[at]], if (is_last[at]) "`- " else "|- ", step)
+    indents[at] <- paste0(indents[parents[at]], if (is_last[at]) "   " else "|  ")
+  }
+  nodes <- nodes[shown, ]
+  sizes <- vapply(nodes$dimensions, function(sizes) {
+    paste(format(sizes, big.mark = ",", scientific = FALSE, trim = TRUE), collapse = " x ")
+  }, "")
+  notes <- paste0(
+    ifelse(is.na(nodes$class), "", encodeString(nodes$class)),
+    ifelse(is.na(nodes$rows), "", paste0(", ", counted(nodes$rows, "row")))
+  )
+  trimws(paste(format(labels), format(nodes$type), format(sizes), notes, sep = "  "), "right")
+}

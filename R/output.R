@@ -1,0 +1,48 @@
+# Turns whatever a user can write to into a path, which is what Rust writes.
+
+# Calls `write(target, label)`. `target` starts a request, and `label` names it in messages.
+with_target <- function(file, compress, write) {
+  if (!inherits(file, "connection") && !is_string(file)) {
+    abort("`file` must be a path, a connection, or \"\" for the console")
+  }
+  compress <- compression(compress, file)
+  if (is_string(file) && nzchar(file)) {
+    write(list(path = system_path(file), compress = compress), file)
+    return(invisible())
+  }
+  label <- if (!identical(file, "")) file_label(file)
+  connection <- if (identical(file, "")) stdout() else file
+  is_open <- isOpen(connection)
+  if (!is_open) on.exit(close(connection))
+  if (is_open && is_text_mode(connection) && compress != "none") {
+    abort("`compress` needs a path or a binary connection")
+  }
+
+  # A connection gets nothing until the whole document exists.
+  spool <- temporary_file()
+  on.exit(unlink(spool), add = TRUE)
+  write(list(path = system_path(spool), compress = compress), label)
+  as_sdml_error(copy_to_connection(spool, connection), "cannot write to the connection", label)
+  invisible()
+}
+
+copy_to_connection <- function(path, connection) {
+  spool <- file(path, "rb")
+  on.exit(close(spool))
+  if (!isOpen(connection)) open(connection, "wb")
+  copy_connection(spool, connection, is_text_mode(connection))
+}
+
+compression_extensions <- c(gz = "gzip", bz2 = "bzip2", xz = "xz")
+
+file_extension <- function(path) tolower(sub("^.*[.]([[:alnum:]]+)$|^.*$", "\\1", path, useBytes = TRUE))
+
+compression <- function(compress, file) {
+  if (is.null(compress)) {
+    by_extension <- if (is_string(file)) compression_extensions[file_extension(file)] else NA
+    return(if (is.na(by_extension)) "none" else unname(by_extension))
+  }
+  if (isTRUE(compress)) return("gzip")
+  if (isFALSE(compress)) return("none")
+  check_choice(compress, c("none", unname(compression_extensions)))
+}

@@ -1,0 +1,38 @@
+validateSDML <- function(file = "", text = NULL, ..., encoding = NULL,
+                         threads = getOption("StatDataML.threads"),
+                         progress = getOption("StatDataML.progress", interactive())) {
+  check_no_dots(...)
+  settings <- work_settings(threads, progress)
+  with_source(file, text, encoding, function(source, label) {
+    request <- c(source, settings)
+    found <- find_problems(request, label)
+    can_load <- found$size <= 1e7 && !"error" %in% found$problems$severity
+    rbind(found$problems, if (can_load) loading_problem(request))
+  })
+}
+
+problem_frame <- function(problems, severity) {
+  data.frame(
+    line = problems$line, column = problems$column, path = problems$path,
+    severity = severity, message = problems$message
+  )
+}
+
+find_problems <- function(request, label) {
+  found <- run_native(validate_sdml, request, label)
+  list(problems = problem_frame(found$problems, found$severity), size = found$size)
+}
+
+# Only building the object shows whether R accepts its attributes.
+loading_problem <- function(request) {
+  tryCatch(
+    {
+      suppressWarnings(run_native(read_sdml, request, NULL))
+      NULL
+    },
+    sdml_error = function(error) {
+      error$message <- error$reason
+      problem_frame(error, "error")
+    }
+  )
+}

@@ -1,0 +1,62 @@
+//! The lists of arguments that the R code has checked and passes in.
+
+use std::path::PathBuf;
+
+use sdml::Result;
+use sdml::input::{Compression, Origin, Source};
+use sdml::monitor::Monitor;
+use sdml::output::Output;
+
+use crate::r::{Kind, Numbers, Obj};
+
+#[derive(Clone, Copy)]
+pub struct Request<'a>(pub Obj<'a>);
+
+impl<'a> Request<'a> {
+    pub fn get(self, name: &str) -> Obj<'a> {
+        self.0.field(name)
+    }
+
+    pub fn flag(self, name: &str) -> bool {
+        self.get(name).is_true()
+    }
+
+    pub fn text(self, name: &str) -> Option<&'a str> {
+        self.get(name).first_text()
+    }
+
+    pub fn threads(self) -> usize {
+        self.get("threads").to_real().map_or(1, |threads| threads as usize).max(1)
+    }
+
+    pub fn read_options(self) -> sdml::read::Options {
+        sdml::read::Options { threads: self.threads(), ..Default::default() }
+    }
+
+    /// The R code gives a path in the encoding that the system's own calls take.
+    pub fn path(self) -> Result<PathBuf> {
+        let bytes = self.get("path").strings()?.first().map_or(&[][..], |path| path.bytes());
+        #[cfg(unix)]
+        let path = <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes).into();
+        #[cfg(not(unix))]
+        let path = String::from_utf8_lossy(bytes).into_owned().into();
+        Ok(path)
+    }
+
+    /// Runs `read` on the request's `bytes`, or else on its `path`.
+    pub fn with_source<T>(
+        self,
+        monitor: Monitor<'_>,
+        read: impl FnOnce(&Source<'_>) -> Result<T>,
+    ) -> Result<T> {
+        let (path, bytes) = (self.path()?, self.get("bytes"));
+        let bytes =
+            (bytes.kind() == Kind::Raw).then(|| Numbers::<u8>::of(bytes)?.all()).transpose()?;
+        let origin = bytes.as_deref().map_or(Origin::File(&path), Origin::Bytes);
+        read(&Source { origin, encoding: self.text("encoding"), monitor })
+    }
+
+    pub fn output(self) -> Result<Output> {
+        Output::create(&self.path()?, Compression::named(self.text("compress").unwrap_or_default()))
+    }
+}

@@ -1,0 +1,95 @@
+//! `names`, `dim` and `dimnames`. What `<dimension>` cannot hold exactly stays a property too.
+
+use sdml::Result;
+use sdml::reserved::Reserved;
+use sdml::write::Writer;
+
+use super::node::{Content, Items, Node, is_bare};
+use super::walk::Storer;
+use crate::r::{Kind, Obj};
+
+impl<'s> Storer<'s> {
+    pub(super) fn dimension(
+        &mut self,
+        writer: &mut Writer<'_, 's>,
+        object: Obj<'s>,
+        node: &mut Node<'s>,
+    ) -> Result<()> {
+        if !object.kind().is_vector() {
+            let Content::List(items) = &node.content else { return writer.bare_dim(1) };
+            let exact = self.item_names(writer, items)?;
+            node.attributes.0.extend(exact.map(|names| (Obj::names_symbol(), names)));
+            return Ok(());
+        }
+        if node.attributes.0.is_empty() {
+            return writer.bare_dim(object.len());
+        }
+        let rank = node.attributes.get("dim").len();
+        let has_named_dimension = match rank {
+            0 => self.vector_dimension(writer, object.len(), node).map(|()| false)?,
+            _ => self.array_dimensions(writer, node)?,
+        };
+        let attributes = &node.attributes;
+        let reads_as_array = (has_named_dimension || attributes.has_class("table"))
+            && !attributes.has_class("data.frame");
+        if rank <= 1 && reads_as_array != (rank == 1) {
+            node.reserved.push((Reserved::Rank, self.session.counts(&[rank])?.keep()));
+        }
+        Ok(())
+    }
+
+    /// Writes one dimension for gathered items, and gives their names if it cannot hold them.
+    pub(super) fn item_names(
+        &self,
+        writer: &mut Writer<'_, 's>,
+        items: &Items<'s>,
+    ) -> Result<Option<Obj<'s>>> {
+        let names = self.texts_of(items.names.clone())?;
+        writer.dim(items.len(), None, names.shown())?;
+        (!names.is_exact())
+            .then(|| Ok(self.session.string_vector(&items.names)?.keep()))
+            .transpose()
+    }
+
+    fn vector_dimension(
+        &self,
+        writer: &mut Writer<'_, 's>,
+        size: usize,
+        node: &mut Node<'s>,
+    ) -> Result<()> {
+        let attribute = node.attributes.get("names");
+        let names = self.texts(attribute)?;
+        if size > 0 && names.len() == size && names.is_exact() && is_bare(attribute, Kind::String) {
+            node.attributes.account_for("names");
+        }
+        writer.dim(size, None, names.shown().take(size))
+    }
+
+    /// Says whether the dimensions have names of their own.
+    fn array_dimensions(&self, writer: &mut Writer<'_, 's>, node: &mut Node<'s>) -> Result<bool> {
+        let (dim, dimnames) = (node.attributes.get("dim"), node.attributes.get("dimnames"));
+        let own_names = dimnames.attribute(Obj::names_symbol());
+        let titles = self.texts(own_names)?;
+        let is_titled = titles.len() > 0;
+        let mut is_exact = titles.is_exact()
+            && dimnames.attributes().len() == usize::from(is_titled)
+            && !own_names.has_attributes();
+        let mut says_something = is_titled;
+        let (dimnames, mut titles) = (self.session.ordinary_list(dimnames)?, titles.shown());
+        for (index, size) in dim.to_reals()?.into_iter().enumerate() {
+            let along = dimnames.item(index);
+            let names = self.texts(along)?;
+            is_exact &= along.is_null()
+                || (names.len() > 0 && names.is_exact() && is_bare(along, Kind::String));
+            says_something |= !along.is_null();
+            writer.dim(size as usize, titles.next().as_deref(), names.shown())?;
+        }
+        if is_bare(dim, Kind::Integer) {
+            node.attributes.account_for("dim");
+        }
+        if is_exact && says_something {
+            node.attributes.account_for("dimnames");
+        }
+        Ok(is_titled)
+    }
+}

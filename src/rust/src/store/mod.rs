@@ -1,0 +1,89 @@
+//! Writes R objects as a document, borrowing their values.
+
+mod atomic;
+mod dimension;
+mod node;
+mod special;
+mod texts;
+mod walk;
+
+use std::io::Write;
+
+use sdml::Result;
+use sdml::error::Problem;
+use sdml::model::{Description, Marker, TextFormat};
+use sdml::reserved::Reserved;
+use sdml::write::{self, Layout, Writer};
+use sdml::xml::resolve_references;
+
+use crate::outcome::Context;
+use crate::r::{Kind, Obj, Owned};
+use walk::Storer;
+
+pub fn write<'s>(context: &mut Context<'s>) -> Result<Owned<'s>> {
+    let mut output = context.request.output()?;
+    store(context, &mut output)?;
+    output.commit()?;
+    context.session.own(Obj::null())
+}
+
+/// Writes the request's `x`, and its `description` if it has one.
+pub fn store(context: &mut Context<'_>, sink: &mut (dyn Write + Send)) -> Result<()> {
+    let request = context.request;
+    let mut options = write::Options {
+        threads: request.threads(),
+        monitor: context.monitor,
+        ..Default::default()
+    };
+    options.dtd = request.text("dtd").unwrap_or(options.dtd);
+    let textdata = request.get("textdata");
+    options.layout =
+        (!textdata.is_null()).then(|| if textdata.is_true() { Layout::Text } else { Layout::Data });
+    options.format = text_format(context);
+    let mut storer = Storer::new(context);
+    write::write(sink, &options, |writer| {
+        if request.get("description").kind() == Kind::String {
+            storer.description(writer, request.get("description"), request.get("properties"))?;
+        }
+        storer.dataset(writer, request.get("x"))
+    })?;
+    context.warnings.extend(storer.dropped().map(|message| Problem::new(message, None)));
+    Ok(())
+}
+
+fn text_format(context: &Context<'_>) -> TextFormat {
+    let mut format = TextFormat::default();
+    if let Some(separators) = context.request.text("sep") {
+        format.set_separators(&resolve_references(separators));
+    }
+    for marker in Marker::ALL {
+        if let Some(text) = context.request.text(marker.attribute()) {
+            format.set_marker(marker, text);
+        }
+    }
+    format
+}
+
+impl<'s> Storer<'s> {
+    fn description(
+        &mut self,
+        writer: &mut Writer<'_, 's>,
+        fields: Obj<'s>,
+        properties: Obj<'s>,
+    ) -> Result<()> {
+        let texts = self.texts(fields)?;
+        let mut description = Description::default();
+        for (field, text) in description.fields.iter_mut().zip(texts.shown()) {
+            *field = Some(String::from_utf8_lossy(&text).into_owned());
+        }
+        writer.begin_description(&description)?;
+        let exact = (!texts.is_exact()).then_some((Reserved::Description, fields));
+        if exact.is_some() || !properties.is_null() {
+            writer.begin_properties();
+            self.description_properties(writer, properties, exact)?;
+            writer.end_properties();
+        }
+        writer.end_description();
+        Ok(())
+    }
+}
