@@ -6,6 +6,10 @@
 
 #include <setjmp.h>
 #include <signal.h>
+#include <stdint.h>
+#ifdef __linux__
+#include <sys/mman.h>
+#endif
 
 #define R_NO_REMAP
 #include <Rinternals.h>
@@ -180,4 +184,16 @@ SEXP sdml_resume_jump(SEXP unused) {
   (void) unused;
   R_ContinueUnwind(jump_token);
   return R_NilValue;
+}
+
+/* Filling a long vector otherwise takes a page fault every 4 KiB. It is only a hint. */
+void sdml_prefer_huge_pages(void *start, size_t size) {
+#ifdef MADV_HUGEPAGE
+  uintptr_t huge = 1 << 21, first = ((uintptr_t) start + huge - 1) & ~(huge - 1);
+  uintptr_t end = ((uintptr_t) start + size) & ~(huge - 1);
+  if (first < end) madvise((void *) first, end - first, MADV_HUGEPAGE);
+#else
+  (void) start;
+  (void) size;
+#endif
 }

@@ -18,7 +18,7 @@ pub enum Kind {
     Content,
     /// Broken XML, a limit or a failure of the system: nothing after it can be trusted.
     Fatal,
-    /// Text that is not UTF-8, which another encoding may explain.
+    /// Text that is not XML's UTF-8, which another encoding or escaping may put right.
     NotUtf8,
     /// The host asked to stop.
     Cancelled,

@@ -49,6 +49,11 @@ impl Output {
         Ok(Self { encoder, replacement })
     }
 
+    /// False for a device or pipe, where what has been written cannot be taken back.
+    pub fn can_be_abandoned(&self) -> bool {
+        self.replacement.is_some()
+    }
+
     pub fn commit(self) -> Result<()> {
         let file = match self.encoder {
             Encoder::Plain(file) => Ok(file),

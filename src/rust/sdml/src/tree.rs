@@ -1,6 +1,5 @@
 //! A whole document in memory, for small data and for tests.
 
-use std::borrow::Cow;
 use std::ops::Range;
 use std::sync::Arc;
 use std::vec::Drain;
@@ -144,7 +143,7 @@ impl<'v> Column<'v> for Array<'v> {
             (Data::Reals(values), _) => Chunk::Real(values[range].into()),
             (Data::Complex(values), _) => Chunk::Complex(values[range].into()),
             (Data::Strings(values), _) => {
-                Chunk::Text(range.map(|index| values.get(index).map(Cow::Borrowed)).collect())
+                Chunk::Text(range.map(|index| values.get(index)).collect())
             }
         })
     }

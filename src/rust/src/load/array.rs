@@ -10,7 +10,7 @@ use super::properties::{Properties, malformed};
 use super::selection::Scope;
 use super::{Loader, NodeHead};
 use crate::mapping::{CODES, CYCLIC, ESCAPES, Storage, TIME_CLASS, factor_class};
-use crate::r::{Kind, Obj, Owned, StringVector, Vector};
+use crate::r::{Kind, Obj, Owned, Str, StringVector, Vector};
 
 /// An array that is being read.
 struct Reading<'r, 'v, 'a, 'f, 's> {
@@ -221,7 +221,7 @@ impl Reading<'_, '_, '_, '_, '_> {
         let positions = self.properties.positions(Reserved::NanAt, self.count, parts, self.rows)?;
         let all_bits =
             self.properties.reserved(Reserved::NanBits).unwrap_or(Obj::null()).strings()?;
-        let nan = |bits: &Obj<'_>| {
+        let nan = |bits: &Str<'_>| {
             let bits = u64::from_str_radix(std::str::from_utf8(bits.bytes()).ok()?, 16).ok()?;
             Some(f64::from_bits(bits)).filter(|value| value.is_nan())
         };

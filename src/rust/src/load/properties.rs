@@ -7,7 +7,7 @@ use sdml::reserved::{self, PropertyName, Reserved};
 use sdml::{Error, Result};
 
 use crate::mapping::Storage;
-use crate::r::{Obj, Session, StringVector};
+use crate::r::{Obj, Session, Str};
 
 #[derive(Default)]
 pub struct Properties<'p> {
@@ -107,14 +107,11 @@ impl<'p> Properties<'p> {
 }
 
 /// The symbol for a user's property, whose `own` name may be the end of the stored one.
-fn symbol(session: &Session, stored: Obj<'_>, own: &[u8]) -> Result<Obj<'static>> {
+fn symbol(session: &Session, stored: Str<'_>, own: &[u8]) -> Result<Obj<'static>> {
     if own.len() == stored.bytes().len() {
         return session.install(stored);
     }
-    let mut name = StringVector::new(session);
-    name.grow(1)?;
-    name.replace(0, own, stored.encoding())?;
-    session.install(name.finish()?.obj().strings()?[0])
+    session.install(session.marked_string(own, stored.encoding())?.obj().strings()?[0])
 }
 
 pub fn malformed(name: Reserved) -> Error {

@@ -10,7 +10,7 @@ use sdml::reserved::Reserved;
 use sdml::{Error, Result};
 
 use super::{Loader, NodeHead};
-use crate::r::{Kind, Obj, Owned};
+use crate::r::{Kind, Obj, Owned, Str};
 use crate::request::Request;
 use crate::soundness;
 
@@ -194,14 +194,14 @@ impl<'s> Selection<'s> {
         Ok(())
     }
 
-    fn indices_by_name(&self, shape: &Shape, exact_names: &[Obj<'_>]) -> Result<Vec<usize>> {
+    fn indices_by_name(&self, shape: &Shape, exact_names: &[Str<'_>]) -> Result<Vec<usize>> {
         let named = shape.dims.first().map_or(0, |dim| dim.names.len());
         let name_of =
             |index: usize| exact_names.get(index).map(|name| name.bytes()).or(shape.name_of(index));
         // In reverse, so that the first of two equal names wins.
         let by_name: HashMap<&[u8], usize> =
             (0..named).rev().filter_map(|index| Some((name_of(index)?, index))).collect();
-        let index = |name: &Obj<'_>| {
+        let index = |name: &Str<'_>| {
             let missing = || {
                 Error::content(format!(
                     "`select` asks for {}, but no element has that name",

@@ -52,6 +52,7 @@ unsafe extern "C" {
     pub fn sdml_copy_values(arguments: *mut Arguments) -> SEXP;
     pub fn sdml_each_attribute(object: SEXP, visit: AttributeVisitor, data: *mut c_void);
     pub fn sdml_ignore_broken_pipes(is_ignored: c_int);
+    pub fn sdml_prefer_huge_pages(start: *mut c_void, size: usize);
     pub fn Rf_getCharCE(string: SEXP) -> c_int;
 }
 

@@ -6,7 +6,7 @@ use std::marker::PhantomData;
 use extendr_api::{GetSexp, Robj};
 use extendr_ffi::{self as api, SEXP};
 
-use super::ffi;
+use super::{Str, ffi};
 
 /// R's `SEXPTYPE`s, as far as they matter here.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,15 +51,6 @@ impl Kind {
     }
 }
 
-/// The mark on a string, numbered as R's `cetype_t`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Encoding {
-    Native = 0,
-    Utf8 = 1,
-    Latin1 = 2,
-    Bytes = 3,
-}
-
 /// An object that something else protects from R's collector for `'a`. Not `Send`.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 #[repr(transparent)]
@@ -78,8 +69,6 @@ macro_rules! constants {
 impl<'a> Obj<'a> {
     constants! {
         null = R_NilValue,
-        na_string = R_NaString,
-        blank_string = R_BlankString,
         missing_argument = R_MissingArg,
         names_symbol = R_NamesSymbol,
         dim_symbol = R_DimSymbol,
@@ -182,36 +171,14 @@ impl<'a> Obj<'a> {
         })
     }
 
-    /// The name of a symbol as a string; the blank string for anything else.
+    /// The name of a symbol; the blank string for anything else.
     #[inline]
-    pub fn symbol_name(self) -> Self {
+    pub fn symbol_name(self) -> Str<'static> {
         if self.kind() != Kind::Symbol {
-            return Self::blank_string();
+            return Str::blank();
         }
         // SAFETY: the type was checked, and symbols are never collected.
-        unsafe { Self::new(api::PRINTNAME(self.0)) }
-    }
-
-    /// The bytes of a string, which are "NA" for a missing one; empty for anything else.
-    #[inline]
-    pub fn bytes(self) -> &'a [u8] {
-        if self.kind() != Kind::Char {
-            return &[];
-        }
-        // SAFETY: the type was checked, and R never changes or moves a string.
-        unsafe {
-            std::slice::from_raw_parts(api::R_CHAR(self.0).cast(), api::LENGTH(self.0) as usize)
-        }
-    }
-
-    pub fn encoding(self) -> Encoding {
-        // SAFETY: called only on a string.
-        match (self.kind() == Kind::Char).then(|| unsafe { ffi::Rf_getCharCE(self.0) }) {
-            Some(1) => Encoding::Utf8,
-            Some(2) => Encoding::Latin1,
-            Some(3) => Encoding::Bytes,
-            _ => Encoding::Native,
-        }
+        unsafe { Str::new(api::PRINTNAME(self.0)) }
     }
 
     /// Calls `visit`, which must not call R or panic, with each attribute's symbol and value.

@@ -4,10 +4,10 @@ use std::cell::RefCell;
 use std::ffi::CStr;
 
 use extendr_ffi::{self as api, SEXP};
-use sdml::{Error, Result};
+use sdml::Result;
 
 use super::ffi::{self, Arguments, Operation};
-use super::{Kind, Obj};
+use super::{Kind, Obj, Str};
 
 const PAGE_SLOTS: usize = 512;
 
@@ -117,10 +117,7 @@ impl Session {
     }
 
     /// The symbol that a string names.
-    pub fn install(&self, name: Obj<'_>) -> Result<Obj<'static>> {
-        if name.kind() != Kind::Char {
-            return Err(Error::content("a name must be a string"));
-        }
+    pub fn install(&self, name: Str<'_>) -> Result<Obj<'static>> {
         let mut arguments = Arguments { x: name.0, ..Arguments::default() };
         // SAFETY: the argument is a string, and symbols are never collected.
         unsafe { ffi::guarded(ffi::sdml_install, &mut arguments).map(|symbol| Obj::new(symbol)) }
@@ -128,7 +125,7 @@ impl Session {
 
     pub fn symbol(&self, name: &str) -> Result<Obj<'static>> {
         let name = self.string(name)?;
-        self.install(name.obj().strings()?.first().copied().unwrap_or(Obj::blank_string()))
+        self.install(name.obj().strings()?.first().copied().unwrap_or(Str::blank()))
     }
 
     /// Calls a function of the package or of base R. The arguments are not evaluated.

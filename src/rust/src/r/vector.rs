@@ -92,7 +92,10 @@ impl<T: Element> Slots<T> for Vector<'_, T> {
         if capacity > self.length {
             let owned = Some(self.session.allocate(self.kind, capacity)?);
             let mut old = std::mem::replace(self, Self { owned, length: capacity, ..*self });
-            self.values()[..old.length].copy_from_slice(old.values());
+            let values = self.values();
+            // SAFETY: advice about memory that this vector owns, which leaves its content alone.
+            unsafe { ffi::sdml_prefer_huge_pages(values.as_mut_ptr().cast(), size_of_val(values)) };
+            values[..old.length].copy_from_slice(old.values());
         }
         Ok(&mut self.values()[range])
     }

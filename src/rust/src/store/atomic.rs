@@ -18,7 +18,7 @@ use super::node::{Attributes, Content, Node, is_bare};
 use super::texts::Texts;
 use super::walk::Storer;
 use crate::mapping::{CODES, CYCLIC, ESCAPES, Storage, TIME_CLASS, factor_class};
-use crate::r::{Element, Kind, Numbers, Obj};
+use crate::r::{Element, Kind, Numbers, Obj, Str};
 
 pub struct Array<'s> {
     count: usize,
@@ -84,16 +84,14 @@ impl<'s> Column<'s> for Array<'s> {
             }
             Source::Real(values) => Chunk::Real(values.get(range)?),
             Source::Complex(values) => Chunk::Complex(values.get(range)?),
-            Source::Text(texts) => Chunk::Text(range.map(|index| texts.get(index)).collect()),
+            Source::Text(texts) => Chunk::Text(texts.get(range)?),
             Source::Date(days) => Chunk::Date(days.get(range)?),
             Source::Time(seconds, zone) => Chunk::Time(seconds.get(range)?, zone.clone()),
         })
     }
 
-    fn infos(&self, range: Range<usize>) -> Vec<Text<'s>> {
-        self.infos
-            .as_ref()
-            .map_or_else(Vec::new, |infos| range.map(|index| infos.get(index)).collect())
+    fn infos(&self, range: Range<usize>) -> Result<Vec<Text<'s>>> {
+        self.infos.as_ref().map_or_else(|| Ok(Vec::new()), |infos| infos.get(range))
     }
 }
 
@@ -122,7 +120,7 @@ impl<'s> Storer<'s> {
     }
 
     /// A character array of one string, which stands for a symbol or a primitive.
-    pub(super) fn named(&mut self, storage: Storage, name: Obj<'s>) -> Result<Node<'s>> {
+    pub(super) fn named(&mut self, storage: Storage, name: Str<'s>) -> Result<Node<'s>> {
         let mut reserved = vec![self.storage(storage)?];
         let texts = self.texts_of(Cow::Owned(vec![name]))?;
         self.mark_escapes(&texts, &mut reserved)?;
@@ -156,7 +154,7 @@ impl<'s> Storer<'s> {
                 )
             }
             _ => {
-                let texts = self.texts(vector)?;
+                let texts = self.text_values(vector)?;
                 self.mark_escapes(&texts, reserved)?;
                 (Type::Character, Source::Text(texts))
             }
@@ -252,7 +250,7 @@ impl<'s> Storer<'s> {
             attributes.account_for(CYCLIC);
         }
         attributes.account_for_class(factor_class(categories.mode));
-        labels.shown().try_for_each(|label| categories.labels.push(Some(&label)))?;
+        labels.shown().try_for_each(|label| categories.labels.push(Some(label)))?;
         let positions = Numbers::of(factor)?;
         let source = match own_codes(attributes.get(CODES), labels.len()) {
             Some(codes) => {
@@ -276,7 +274,7 @@ impl<'s> Storer<'s> {
             return Ok(None);
         }
         let infos = self.texts(info)?;
-        let longest = (0..count).filter_map(|index| infos.get(index)).map(|info| info.len()).max();
+        let longest = info.strings()?.iter().filter_map(|info| info.text()).map(<[u8]>::len).max();
         if !infos.escaped.is_empty() || longest.is_none_or(|longest| longest > LONGEST_INFO) {
             return Ok(None);
         }

@@ -82,7 +82,7 @@ impl<'s> Storer<'s> {
             is_exact &= along.is_null()
                 || (names.len() > 0 && names.is_exact() && is_bare(along, Kind::String));
             says_something |= !along.is_null();
-            writer.dim(size as usize, titles.next().as_deref(), names.shown())?;
+            writer.dim(size as usize, titles.next(), names.shown())?;
         }
         if is_bare(dim, Kind::Integer) {
             node.attributes.account_for("dim");

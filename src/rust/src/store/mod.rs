@@ -22,13 +22,25 @@ use walk::Storer;
 
 pub fn write<'s>(context: &mut Context<'s>) -> Result<Owned<'s>> {
     let mut output = context.request.output()?;
-    store(context, &mut output)?;
+    let is_hopeful = output.can_be_abandoned();
+    match store(context, &mut output, is_hopeful) {
+        Err(error) if is_hopeful && error.kind == sdml::error::Kind::NotUtf8 => {
+            output = context.request.output()?;
+            store(context, &mut output, false)?;
+        }
+        result => result?,
+    }
     output.commit()?;
     context.session.own(Obj::null())
 }
 
-/// Writes the request's `x`, and its `description` if it has one.
-pub fn store(context: &mut Context<'_>, sink: &mut (dyn Write + Send)) -> Result<()> {
+/// Writes the request's `x`, and its `description` if it has one. A hopeful write may fail
+/// on strings that need converting or escaping; see [`Storer::text_values`].
+pub fn store(
+    context: &mut Context<'_>,
+    sink: &mut (dyn Write + Send),
+    is_hopeful: bool,
+) -> Result<()> {
     let request = context.request;
     let mut options = write::Options {
         threads: request.threads(),
@@ -40,7 +52,7 @@ pub fn store(context: &mut Context<'_>, sink: &mut (dyn Write + Send)) -> Result
     options.layout =
         (!textdata.is_null()).then(|| if textdata.is_true() { Layout::Text } else { Layout::Data });
     options.format = text_format(context);
-    let mut storer = Storer::new(context);
+    let mut storer = Storer::new(context, is_hopeful);
     write::write(sink, &options, |writer| {
         if request.get("description").kind() == Kind::String {
             storer.description(writer, request.get("description"), request.get("properties"))?;
@@ -74,7 +86,7 @@ impl<'s> Storer<'s> {
         let texts = self.texts(fields)?;
         let mut description = Description::default();
         for (field, text) in description.fields.iter_mut().zip(texts.shown()) {
-            *field = Some(String::from_utf8_lossy(&text).into_owned());
+            *field = Some(String::from_utf8_lossy(text).into_owned());
         }
         writer.begin_description(&description)?;
         let exact = (!texts.is_exact()).then_some((Reserved::Description, fields));

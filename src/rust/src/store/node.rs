@@ -6,7 +6,7 @@ use sdml::model::Type;
 use sdml::reserved::Reserved;
 
 use super::atomic::Array;
-use crate::r::{Kind, Obj};
+use crate::r::{Kind, Obj, Str};
 
 pub struct Node<'s> {
     pub content: Content<'s>,
@@ -23,7 +23,7 @@ pub enum Content<'s> {
 pub struct Items<'s> {
     pub values: ItemValues<'s>,
     /// Strings, or none. For a list, only messages use them.
-    pub names: Cow<'s, [Obj<'s>]>,
+    pub names: Cow<'s, [Str<'s>]>,
 }
 
 pub enum ItemValues<'s> {
@@ -32,7 +32,7 @@ pub enum ItemValues<'s> {
 }
 
 impl<'s> Items<'s> {
-    pub fn gathered(values: Vec<Obj<'s>>, names: Vec<Obj<'s>>) -> Self {
+    pub fn gathered(values: Vec<Obj<'s>>, names: Vec<Str<'s>>) -> Self {
         Self { values: ItemValues::Gathered(values), names: Cow::Owned(names) }
     }
 

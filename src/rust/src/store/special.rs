@@ -7,7 +7,7 @@ use sdml::reserved::Reserved;
 use super::node::{Attributes, Content, Items, Node};
 use super::walk::Storer;
 use crate::mapping::Storage;
-use crate::r::{Kind, Numbers, Obj};
+use crate::r::{Kind, Numbers, Obj, Str};
 
 impl<'s> Storer<'s> {
     pub(super) fn special(
@@ -21,7 +21,7 @@ impl<'s> Storer<'s> {
                 let name = self.session.call(c"primitive_name", &[object])?.keep();
                 return self.named(
                     Storage::Primitive,
-                    name.strings()?.first().copied().unwrap_or(Obj::blank_string()),
+                    name.strings()?.first().copied().unwrap_or(Str::blank()),
                 );
             }
             Kind::Environment => return self.environment(object),
@@ -89,7 +89,7 @@ impl<'s> Storer<'s> {
     }
 
     /// The bindings that can be stored, and the names of the locked ones among them.
-    fn bindings(&mut self, parts: Obj<'s>) -> Result<(Items<'s>, Vec<Obj<'s>>)> {
+    fn bindings(&mut self, parts: Obj<'s>) -> Result<(Items<'s>, Vec<Str<'s>>)> {
         let (names, values) = (parts.field("names").strings()?, parts.field("values"));
         let flags = |name: &str| Numbers::<i32>::of(parts.field(name))?.all();
         let (is_active, locks) = (flags("is_active")?, flags("locks")?);

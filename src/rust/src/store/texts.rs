@@ -1,20 +1,25 @@
 //! R's strings as text that XML can hold, whatever their encoding.
 
 use std::borrow::Cow;
+use std::ops::Range;
 
-use sdml::Result;
+use sdml::error::Kind;
 use sdml::text::escape::escape;
 use sdml::write::Text;
 use sdml::xml::{is_xml_text, plain_prefix};
+use sdml::{Error, Result};
 
 use super::walk::Storer;
-use crate::r::{Encoding, Obj};
+use crate::r::{Encoding, Obj, Str};
 
 pub struct Texts<'s> {
-    strings: Cow<'s, [Obj<'s>]>,
-    /// The strings that have to be escaped, by index, with the mark that they get back.
+    /// In UTF-8, and escaped where need be.
+    strings: Cow<'s, [Str<'s>]>,
+    /// The strings that were escaped, by index, with the mark that they get back.
     pub escaped: Vec<(usize, Encoding)>,
     has_missing: bool,
+    /// For strings that nobody has looked at yet, whether the locale is UTF-8.
+    unchecked: Option<bool>,
 }
 
 enum Form {
@@ -25,7 +30,7 @@ enum Form {
 }
 
 #[inline]
-fn form(string: Obj<'_>, is_utf8_locale: bool) -> Form {
+fn form(string: Str<'_>, is_utf8_locale: bool) -> Form {
     let bytes = string.bytes();
     if plain_prefix(bytes) == bytes.len() {
         return Form::Text;
@@ -49,31 +54,50 @@ impl<'s> Storer<'s> {
         self.texts_of(Cow::Borrowed(vector.strings()?))
     }
 
-    pub(super) fn texts_of(&self, strings: Cow<'s, [Obj<'s>]>) -> Result<Texts<'s>> {
-        let (texts, has_foreign) = self.survey(strings)?;
-        if !has_foreign {
-            return Ok(texts);
+    /// The values of an array. Looking at every string first would double the time that a long
+    /// one takes, so a hopeful write finds out as it goes, and starts again if it was wrong.
+    pub(super) fn text_values(&self, vector: Obj<'s>) -> Result<Texts<'s>> {
+        const SURVEYED_ANYWAY: usize = 1000;
+        if !self.is_hopeful || vector.len() <= SURVEYED_ANYWAY {
+            return self.texts(vector);
         }
-        let vector = self.session.string_vector(&texts.strings)?;
-        let converted = self.session.call(c"convert_to_utf8", &[vector.obj()])?.keep();
-        Ok(self.survey(Cow::Borrowed(converted.strings()?))?.0)
+        let (strings, unchecked) = (vector.strings()?.into(), Some(self.is_utf8_locale));
+        Ok(Texts { strings, escaped: Vec::new(), has_missing: true, unchecked })
     }
 
-    fn survey(&self, strings: Cow<'s, [Obj<'s>]>) -> Result<(Texts<'s>, bool)> {
+    pub(super) fn texts_of(&self, strings: Cow<'s, [Str<'s>]>) -> Result<Texts<'s>> {
+        let (mut texts, has_foreign) = self.survey(strings)?;
+        if has_foreign {
+            let vector = self.session.string_vector(&texts.strings)?;
+            let converted = self.session.call(c"convert_to_utf8", &[vector.obj()])?.keep();
+            texts = self.survey(converted.strings()?.into())?.0;
+        }
+        if !texts.escaped.is_empty() {
+            let escapes =
+                texts.escaped.iter().map(|&(at, _)| Some(escape(texts.strings[at].bytes())));
+            let escapes = self.session.strings(escapes)?.keep().strings()?;
+            for (&(at, _), &escape) in texts.escaped.iter().zip(escapes) {
+                texts.strings.to_mut()[at] = escape;
+            }
+        }
+        Ok(texts)
+    }
+
+    fn survey(&self, strings: Cow<'s, [Str<'s>]>) -> Result<(Texts<'s>, bool)> {
         const STRINGS_PER_POLL: usize = 1 << 16;
         let (mut escaped, mut has_missing, mut has_foreign) = (Vec::new(), false, false);
         for (index, &string) in strings.iter().enumerate() {
             if (index + 1) % STRINGS_PER_POLL == 0 {
                 (self.monitor)(f64::NAN)?;
             }
-            has_missing |= string == Obj::na_string();
+            has_missing |= string.is_missing();
             let form = form(string, self.is_utf8_locale);
             has_foreign |= matches!(form, Form::Foreign(_));
             if let Form::Escaped(encoding) | Form::Foreign(encoding) = form {
                 escaped.push((index, encoding));
             }
         }
-        Ok((Texts { strings, escaped, has_missing }, has_foreign))
+        Ok((Texts { strings, escaped, has_missing, unchecked: None }, has_foreign))
     }
 }
 
@@ -87,18 +111,28 @@ impl<'s> Texts<'s> {
         self.escaped.is_empty() && !self.has_missing
     }
 
-    #[inline]
-    pub fn get(&self, index: usize) -> Text<'s> {
-        let string =
-            Some(*self.strings.get(index)?).filter(|&string| string != Obj::na_string())?;
-        Some(match self.escaped.binary_search_by_key(&index, |&(at, _)| at) {
-            Ok(_) => Cow::Owned(escape(string.bytes()).into_bytes()),
-            Err(_) => Cow::Borrowed(string.bytes()),
-        })
+    /// The writer checks the bytes of unchecked strings, but only R can tell their mark.
+    pub fn get(&self, range: Range<usize>) -> Result<Vec<Text<'s>>> {
+        const AHEAD: usize = 24;
+        let claims_utf8 = |string: Str<'_>, is_utf8_locale: bool| match string.encoding() {
+            Encoding::Utf8 => true,
+            Encoding::Native => is_utf8_locale || string.bytes().is_ascii(),
+            Encoding::Latin1 | Encoding::Bytes => false,
+        };
+        let mut texts = Vec::with_capacity(range.len());
+        for index in range {
+            let string = self.strings[index];
+            self.strings.get(index + AHEAD).inspect(|later| later.prefetch());
+            if self.unchecked.is_some_and(|locale| !claims_utf8(string, locale)) {
+                return Err(Error::new(Kind::NotUtf8, "a string is not in UTF-8"));
+            }
+            texts.push(string.text());
+        }
+        Ok(texts)
     }
 
-    /// The nearest that names and labels can come to the strings.
-    pub fn shown(&self) -> impl Iterator<Item = Cow<'s, [u8]>> {
-        (0..self.len()).map(|index| self.get(index).unwrap_or(Cow::Borrowed(b"NA")))
+    /// The nearest that names and labels can come to the strings: a missing one is "NA".
+    pub fn shown(&self) -> impl Iterator<Item = &'s [u8]> {
+        self.strings.iter().map(|string| string.bytes())
     }
 }

@@ -15,7 +15,7 @@ use super::atomic::Array;
 use super::node::{Attributes, Content, ItemValues, Items, Node};
 use crate::mapping::Storage;
 use crate::outcome::Context;
-use crate::r::{Kind, Obj, Session, StringVector};
+use crate::r::{Kind, Obj, Session, Str};
 use crate::soundness;
 use crate::zones::Zones;
 
@@ -23,6 +23,7 @@ pub struct Storer<'s> {
     pub(super) session: &'s Session,
     pub(super) monitor: Monitor<'s>,
     pub(super) is_utf8_locale: bool,
+    pub(super) is_hopeful: bool,
     pub(super) zones: Zones<'s>,
     /// The reserved properties by which each environment met so far is referred to.
     pub(super) environments: HashMap<Obj<'s>, (Reserved, Obj<'s>)>,
@@ -41,11 +42,12 @@ enum Task<'s> {
 }
 
 impl<'s> Storer<'s> {
-    pub fn new(context: &Context<'s>) -> Self {
+    pub fn new(context: &Context<'s>, is_hopeful: bool) -> Self {
         Self {
             session: context.session,
             monitor: context.monitor,
             is_utf8_locale: context.request.flag("utf8"),
+            is_hopeful,
             zones: Zones::for_writing(context.session),
             environments: HashMap::default(),
             words: HashMap::default(),
@@ -222,12 +224,9 @@ impl<'s> Storer<'s> {
         Ok((!values.is_empty()).then(|| Items::gathered(values, names)))
     }
 
-    fn stored_name(&self, name: Obj<'s>) -> Result<Obj<'s>> {
+    fn stored_name(&self, name: Str<'s>) -> Result<Str<'s>> {
         let Some(disguised) = reserved::disguise(name.bytes()) else { return Ok(name) };
-        let mut vector = StringVector::new(self.session);
-        vector.grow(1)?;
-        vector.replace(0, &disguised, name.encoding())?;
-        Ok(vector.finish()?.keep().strings()?[0])
+        Ok(self.session.marked_string(&disguised, name.encoding())?.keep().strings()?[0])
     }
 
     fn begin_properties(

@@ -1,5 +1,6 @@
 //! Numbers: correctly rounded on the way in, shortest exact text on the way out.
 
+use super::digits;
 use crate::error::quoted;
 use crate::model::{Complex64, NA_REAL};
 use crate::{Error, Result};
@@ -7,12 +8,21 @@ use crate::{Error, Result};
 /// A finite number at the start of `bytes`, and the length of its text.
 #[inline(always)]
 pub fn real_prefix(bytes: &[u8]) -> Option<(f64, usize)> {
+    digits::plain_decimal(bytes).or_else(|| any_real_prefix(bytes))
+}
+
+#[inline(never)]
+fn any_real_prefix(bytes: &[u8]) -> Option<(f64, usize)> {
     fast_float2::parse_partial::<f64, _>(bytes).ok().filter(|(value, _)| value.is_finite())
 }
 
 /// An integer of up to 18 digits at the start of `bytes`, and the length of its text.
 #[inline(always)]
 pub fn integer_prefix(bytes: &[u8]) -> Option<(i64, usize)> {
+    digits::short_integer(bytes).or_else(|| any_integer_prefix(bytes))
+}
+
+fn any_integer_prefix(bytes: &[u8]) -> Option<(i64, usize)> {
     let is_negative = bytes.first() == Some(&b'-');
     let start = usize::from(is_negative);
     let (mut end, mut value) = (start, 0_i64);
@@ -90,6 +100,13 @@ pub fn not_a_number(text: &[u8]) -> Error {
 #[inline(always)]
 pub fn write_integer(out: &mut Vec<u8>, value: impl itoa::Integer) {
     out.extend_from_slice(itoa::Buffer::new().format(value).as_bytes());
+}
+
+#[inline(always)]
+pub fn write_i32(out: &mut Vec<u8>, value: i32) {
+    if !digits::write_short_integer(out, value) {
+        write_integer(out, value);
+    }
 }
 
 /// The shortest text that reads back to the same bits. `value` must be finite.

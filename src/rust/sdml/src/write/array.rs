@@ -22,8 +22,8 @@ pub trait Column<'v> {
     fn chunk(&self, range: Range<usize>) -> Result<Chunk<'v>>;
 
     /// The `info` of each value in the range, or nothing if the array has none.
-    fn infos(&self, _range: Range<usize>) -> Vec<Text<'v>> {
-        Vec::new()
+    fn infos(&self, _range: Range<usize>) -> Result<Vec<Text<'v>>> {
+        Ok(Vec::new())
     }
 }
 
@@ -60,7 +60,7 @@ impl<'v> Writer<'_, 'v> {
         self.put(if breaks_lines { "\n" } else { "" });
         let layout = if is_text { Layout::Text } else { Layout::Data };
         for range in runs(count) {
-            let (chunk, infos) = (column.chunk(range.clone())?, column.infos(range.clone()));
+            let (chunk, infos) = (column.chunk(range.clone())?, column.infos(range.clone())?);
             self.queue(Run { chunk, layout, start: range.start, infos }, count)?;
         }
         self.put(if breaks_lines { "\n" } else { "" });

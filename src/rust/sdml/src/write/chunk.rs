@@ -4,14 +4,14 @@ use std::borrow::Cow;
 use std::sync::Arc;
 
 use crate::model::{Complex64, Marker, NA_INTEGER, NA_WIDE, is_na};
-use crate::text::number::{write_complex, write_integer, write_real};
+use crate::text::number::{write_complex, write_i32, write_integer, write_real};
 use crate::text::time::{DAY, whole_seconds, write_time};
 use crate::text::zone::Zone;
 use crate::xml::escape_text;
 use crate::{Error, Result};
 
-/// UTF-8 that XML can hold, or `None` for a missing string.
-pub type Text<'v> = Option<Cow<'v, [u8]>>;
+/// `None` is a missing string. Bytes that XML cannot hold are an error of kind `NotUtf8`.
+pub type Text<'v> = Option<&'v [u8]>;
 
 pub enum Chunk<'v> {
     Logical(Cow<'v, [i32]>),
@@ -104,7 +104,7 @@ impl Spell for Integers {
 
     #[inline(always)]
     fn text(&self, &value: &i32, out: &mut Vec<u8>) -> Result<()> {
-        write_integer(out, value);
+        write_i32(out, value);
         Ok(())
     }
 }
@@ -176,12 +176,12 @@ impl<'v> Spell for Texts<'v> {
 
     #[inline(always)]
     fn marker(&self, value: &Text<'v>) -> Option<Marker> {
-        value.as_ref().map_or(Some(Marker::Na), |text| text.is_empty().then_some(Marker::Null))
+        value.map_or(Some(Marker::Na), |text| text.is_empty().then_some(Marker::Null))
     }
 
     #[inline(always)]
     fn text(&self, value: &Text<'v>, out: &mut Vec<u8>) -> Result<()> {
-        escape_text(out, value.as_deref().unwrap_or_default())
+        escape_text(out, value.unwrap_or_default())
     }
 }
 

@@ -45,6 +45,11 @@ pub(super) struct Run<'v> {
 
 impl Run<'_> {
     pub fn render(&self, punctuation: &Punctuation, out: &mut Vec<u8>) -> Result<()> {
+        if let Chunk::Text(texts) = &self.chunk {
+            // Loads that do not depend on each other overlap their cache misses.
+            let ends = texts.iter().flatten().filter_map(|text| Some(text.first()? ^ text.last()?));
+            std::hint::black_box(ends.fold(0, |all, end| all ^ end));
+        }
         self.chunk.accept(Renderer { run: self, punctuation, out })
     }
 }
@@ -126,7 +131,7 @@ fn elements<S: Spell>(
     out: &mut Vec<u8>,
 ) -> Result<()> {
     for (index, value) in line.iter().enumerate() {
-        let (marker, info) = (spell.marker(value), infos.get(index).and_then(Option::as_deref));
+        let (marker, info) = (spell.marker(value), infos.get(index).copied().flatten());
         if marker.is_none() && info.is_none() && spell.parts(value).is_none() {
             out.extend_from_slice(b"<e>");
             spell.text(value, out)?;

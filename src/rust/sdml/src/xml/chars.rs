@@ -108,7 +108,8 @@ pub fn escape_attribute(out: &mut Vec<u8>, name: &str, value: &[u8]) -> Result<(
 
 fn escape(out: &mut Vec<u8>, text: &[u8], special: &ByteSet) -> Result<()> {
     if !is_xml_text(text) {
-        return Err(Error::content(format!("XML cannot hold the text {}", quoted(text))));
+        let message = format!("XML cannot hold the text {}", quoted(text));
+        return Err(Error::new(Kind::NotUtf8, message));
     }
     let mut rest = text;
     while let Some(at) = rest.iter().position(|&byte| special.contains(byte)) {

@@ -8,7 +8,7 @@ use sdml::{Error, Result};
 
 use super::ffi::{self, Arguments, Span};
 use super::vector::values_of;
-use super::{Encoding, Kind, Obj, Owned, Session};
+use super::{Encoding, Kind, Obj, Owned, Session, Str};
 
 /// A new character vector, which grows as [`sdml::read::Slots`] do.
 pub struct StringVector<'s> {
@@ -85,7 +85,7 @@ impl<'s> StringVector<'s> {
     /// A copy of the bytes of a string that is set and not missing.
     pub fn bytes_at(&self, index: usize) -> Option<Vec<u8>> {
         let string = *self.owned.as_ref()?.obj().strings().ok()?.get(index)?;
-        (string != Obj::na_string()).then(|| string.bytes().to_vec())
+        string.text().map(<[u8]>::to_vec)
     }
 
     pub fn finish(self) -> Result<Owned<'s>> {
@@ -100,13 +100,13 @@ fn span_of(text: Option<&[u8]>) -> Span {
         bytes: bytes.as_ptr().cast(),
         // R refuses a negative length, which is the right answer to a string that is too long.
         length: i32::try_from(bytes.len()).unwrap_or(-1),
-        string: if text.is_none() { Obj::na_string().0 } else { null_mut() },
+        string: if text.is_none() { Str::missing().0 } else { null_mut() },
     }
 }
 
-fn set_all(vector: &Owned<'_>, strings: &[Obj<'_>]) {
+fn set_all(vector: &Owned<'_>, strings: &[Str<'_>]) {
     let strings = strings.iter().take(vector.obj().len());
-    for (index, string) in strings.enumerate().filter(|(_, string)| string.kind() == Kind::Char) {
+    for (index, string) in strings.enumerate() {
         // SAFETY: a string goes inside a new character vector.
         unsafe { api::SET_STRING_ELT(vector.obj().0, index as isize, string.0) };
     }
@@ -139,7 +139,7 @@ impl Recent {
     }
 
     fn look_up(&mut self, spans: &mut [Span]) {
-        self.entries.resize(Self::ENTRIES, Entry { hash: 0, string: Obj::blank_string().0 });
+        self.entries.resize(Self::ENTRIES, Entry { hash: 0, string: Str::blank().0 });
         self.misses.clear();
         let hasher = foldhash::fast::FixedState::default();
         let unmade = spans
@@ -154,7 +154,7 @@ impl Recent {
             let hash = hasher.hash_one(bytes);
             let entry = self.entries[hash as usize % Self::ENTRIES];
             // SAFETY: the vector holds every remembered string.
-            if entry.hash == hash && unsafe { Obj::new(entry.string) }.bytes() == bytes {
+            if entry.hash == hash && unsafe { Str::new(entry.string) }.bytes() == bytes {
                 span.string = entry.string;
             } else {
                 self.misses.push((index, hash));
@@ -190,8 +190,16 @@ impl Session {
         self.strings(std::iter::once(Some(text)))
     }
 
+    /// A character vector of one string with the given mark.
+    pub fn marked_string(&self, bytes: &[u8], encoding: Encoding) -> Result<Owned<'_>> {
+        let mut vector = StringVector::new(self);
+        vector.grow(1)?;
+        vector.replace(0, bytes, encoding)?;
+        vector.finish()
+    }
+
     /// A character vector of strings that R already has.
-    pub fn string_vector(&self, strings: &[Obj<'_>]) -> Result<Owned<'_>> {
+    pub fn string_vector(&self, strings: &[Str<'_>]) -> Result<Owned<'_>> {
         let vector = self.allocate(Kind::String, strings.len())?;
         set_all(&vector, strings);
         Ok(vector)
@@ -201,19 +209,18 @@ impl Session {
 impl<'a> Obj<'a> {
     /// The strings of a character vector; none for anything else.
     #[inline]
-    pub fn strings(self) -> Result<&'a [Self]> {
+    pub fn strings(self) -> Result<&'a [Str<'a>]> {
         if self.kind() != Kind::String || self.len() == 0 {
             return Ok(&[]);
         }
         let start = values_of(self)?.cast();
-        // SAFETY: an Obj is a transparent pointer, and the vector protects its strings.
+        // SAFETY: a Str is a transparent pointer, and the vector protects its strings.
         Ok(unsafe { std::slice::from_raw_parts(start, self.len()) })
     }
 
     /// The first string of a character vector, if there is one and it is UTF-8 and not missing.
     pub fn first_text(self) -> Option<&'a str> {
-        let first = self.strings().ok()?.first().filter(|&&first| first != Self::na_string())?;
-        std::str::from_utf8(first.bytes()).ok()
+        std::str::from_utf8(self.strings().ok()?.first()?.text()?).ok()
     }
 
     /// Whether this is a character vector that has the text among its strings.
