@@ -26,6 +26,7 @@ typedef struct {
 typedef struct {
   const char *bytes;
   int length;
+  unsigned offset; /* From args->start. */
   SEXP string; /* Made from the bytes, unless it is already set. */
 } span;
 
@@ -109,8 +110,9 @@ GUARDED(store_strings) {
   span *spans = args->data;
   for (R_xlen_t i = 0; i < args->count; i++) {
     span *it = &spans[i];
+    if (i + 8 < args->count) __builtin_prefetch(it[8].bytes);
     if (!it->string) it->string = Rf_mkCharLenCE(it->bytes, it->length, args->code);
-    SET_STRING_ELT(args->x, args->start + i, it->string);
+    SET_STRING_ELT(args->x, args->start + it->offset, it->string);
   }
   return args->x;
 }

@@ -76,7 +76,7 @@ impl Builder for Validator {
         }
         match values.kind() {
             Type::Character if *scope == Scope::Hint => return Hint::read_words(values),
-            Type::Character => values.read_strings(|_, _, _| Ok(()))?,
+            Type::Character => values.read_strings(|_, _, batch| Ok(batch.len()))?,
             Type::Logical => values.read_logicals(&mut Discard::default())?,
             Type::Categorical(_) => values.read_categories(&mut Discard::default())?,
             Type::Integer(_) | Type::Real(_) => values.read_reals(&mut Discard::default())?,

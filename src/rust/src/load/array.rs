@@ -130,7 +130,8 @@ impl<'s> Loader<'s> {
         let mut vector = StringVector::new(self.session);
         reading.values.read_strings(|capacity, start, batch| {
             vector.grow(capacity)?;
-            vector.store(start, batch.iter())
+            vector.store(start, batch.iter())?;
+            Ok(vector.batch_size())
         })?;
         for (name, encoding) in ESCAPES {
             for index in reading

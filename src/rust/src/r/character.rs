@@ -1,12 +1,12 @@
 //! Character vectors, made in batches so that one guard covers many strings.
 
-use std::hash::BuildHasher;
 use std::ptr::null_mut;
 
-use extendr_ffi::{self as api, SEXP};
+use extendr_ffi as api;
 use sdml::{Error, Result};
 
 use super::ffi::{self, Arguments, Span};
+use super::interning::Interner;
 use super::vector::values_of;
 use super::{Encoding, Kind, Obj, Owned, Session, Str};
 
@@ -16,12 +16,12 @@ pub struct StringVector<'s> {
     owned: Option<Owned<'s>>,
     length: usize,
     spans: Vec<Span>,
-    recent: Recent,
+    interner: Interner,
 }
 
 impl<'s> StringVector<'s> {
     pub fn new(session: &'s Session) -> Self {
-        Self { session, owned: None, length: 0, spans: Vec::new(), recent: Recent::default() }
+        Self { session, owned: None, length: 0, spans: Vec::new(), interner: Interner::default() }
     }
 
     /// Makes the vector at least this long. New strings are blank.
@@ -44,24 +44,25 @@ impl<'s> StringVector<'s> {
         texts: impl Iterator<Item = Option<&'t [u8]>>,
     ) -> Result<()> {
         self.spans.clear();
-        self.spans.extend(texts.map(span_of));
-        let is_cached = self.recent.is_worthwhile(self.length, self.spans.len());
-        if is_cached {
-            self.recent.look_up(&mut self.spans);
-        }
+        self.spans.extend(texts.zip(0..u32::MAX).map(|(text, offset)| span_of(text, offset)));
+        // SAFETY: the texts are still borrowed, and the vector holds every string that was learnt.
+        unsafe { self.interner.prepare(&mut self.spans, self.length) };
         self.store_spans(start, Encoding::Utf8)?;
-        if is_cached {
-            self.recent.remember(&self.spans);
-        }
+        self.interner.learn(&self.spans);
         Ok(())
+    }
+
+    /// How many strings [`Self::store`] would best be given next.
+    pub fn batch_size(&self) -> usize {
+        self.interner.batch_size()
     }
 
     /// Sets one string to bytes with the given mark.
     pub fn replace(&mut self, index: usize, bytes: &[u8], encoding: Encoding) -> Result<()> {
         // The string that goes may be one that only this vector kept alive.
-        self.recent = Recent::default();
+        self.interner = Interner::default();
         self.spans.clear();
-        self.spans.push(span_of(Some(bytes)));
+        self.spans.push(span_of(Some(bytes), 0));
         self.store_spans(index, encoding)
     }
 
@@ -94,12 +95,13 @@ impl<'s> StringVector<'s> {
 }
 
 #[inline]
-fn span_of(text: Option<&[u8]>) -> Span {
+fn span_of(text: Option<&[u8]>, offset: u32) -> Span {
     let bytes = text.unwrap_or_default();
     Span {
         bytes: bytes.as_ptr().cast(),
         // R refuses a negative length, which is the right answer to a string that is too long.
         length: i32::try_from(bytes.len()).unwrap_or(-1),
+        offset,
         string: if text.is_none() { Str::missing().0 } else { null_mut() },
     }
 }
@@ -109,68 +111,6 @@ fn set_all(vector: &Owned<'_>, strings: &[Str<'_>]) {
     for (index, string) in strings.enumerate() {
         // SAFETY: a string goes inside a new character vector.
         unsafe { api::SET_STRING_ELT(vector.obj().0, index as isize, string.0) };
-    }
-}
-
-/// Strings already in the vector, found several times faster than in R's global table.
-#[derive(Default)]
-struct Recent {
-    entries: Vec<Entry>,
-    /// The index in the batch and the hash of each string that was not found.
-    misses: Vec<(usize, u64)>,
-    strings_seen: usize,
-    /// Strings to pass over, after a batch in which hardly any were repeats.
-    pause: usize,
-}
-
-#[derive(Clone, Copy)]
-struct Entry {
-    hash: u64,
-    string: SEXP,
-}
-
-impl Recent {
-    const ENTRIES: usize = 1 << 15;
-    const WARM_UP: usize = 1 << 14;
-
-    fn is_worthwhile(&mut self, vector_length: usize, batch: usize) -> bool {
-        self.pause = self.pause.saturating_sub(batch);
-        vector_length >= Self::WARM_UP && batch > 1 && self.pause == 0
-    }
-
-    fn look_up(&mut self, spans: &mut [Span]) {
-        self.entries.resize(Self::ENTRIES, Entry { hash: 0, string: Str::blank().0 });
-        self.misses.clear();
-        let hasher = foldhash::fast::FixedState::default();
-        let unmade = spans
-            .iter_mut()
-            .enumerate()
-            .filter(|(_, span)| span.string.is_null() && span.length > 0);
-        for (index, span) in unmade {
-            // SAFETY: the span was just made from a slice that is still borrowed.
-            let bytes = unsafe {
-                std::slice::from_raw_parts(span.bytes.cast::<u8>(), span.length as usize)
-            };
-            let hash = hasher.hash_one(bytes);
-            let entry = self.entries[hash as usize % Self::ENTRIES];
-            // SAFETY: the vector holds every remembered string.
-            if entry.hash == hash && unsafe { Str::new(entry.string) }.bytes() == bytes {
-                span.string = entry.string;
-            } else {
-                self.misses.push((index, hash));
-            }
-        }
-    }
-
-    fn remember(&mut self, spans: &[Span]) {
-        for &(index, hash) in &self.misses {
-            self.entries[hash as usize % Self::ENTRIES] =
-                Entry { hash, string: spans[index].string };
-        }
-        self.strings_seen += spans.len();
-        if self.strings_seen > Self::WARM_UP && 4 * self.misses.len() > 3 * spans.len() {
-            self.pause = 8 * Self::WARM_UP;
-        }
     }
 }
 

@@ -25,10 +25,12 @@ impl Default for Arguments {
     }
 }
 
+#[derive(Clone, Copy)]
 #[repr(C)]
 pub struct Span {
     pub bytes: *const c_char,
     pub length: c_int,
+    pub offset: u32,
     pub string: SEXP,
 }
 

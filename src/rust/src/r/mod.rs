@@ -2,6 +2,7 @@
 
 mod character;
 mod ffi;
+mod interning;
 mod object;
 mod session;
 mod string;

@@ -223,22 +223,22 @@ impl<'v, 'a, 'f> Values<'v, 'a, 'f> {
     }
 
     /// Calls `store` with a capacity as for [`Slots`], the index of the first string of a batch,
-    /// and the batch.
+    /// and the batch. It returns how many strings it would like in the next.
     pub fn read_strings(
         &mut self,
-        mut store: impl FnMut(usize, usize, &Strings) -> Result<()>,
+        mut store: impl FnMut(usize, usize, &Strings) -> Result<usize>,
     ) -> Result<()> {
-        const BATCH_STRINGS: usize = 2048;
-        const BATCH_BYTES: usize = 1 << 20;
+        const BATCH_BYTES: usize = 4 << 20;
+        let mut batch_size = 2048;
         let mut batch = std::mem::take(&mut self.block.parser.spare_strings);
         loop {
             let (capacity, run) = self.next_run()?;
-            let wanted = run.len().min(BATCH_STRINGS);
+            let wanted = run.len().min(batch_size);
             batch.clear();
             while batch.len() < wanted && batch.byte_len() < BATCH_BYTES && !self.block.is_ended() {
                 self.block.fill_strings(&mut batch, wanted)?;
             }
-            store(capacity, run.start, &batch)?;
+            batch_size = store(capacity, run.start, &batch)?.max(1);
             self.stored += batch.len();
             if self.stored == self.wanted || self.block.is_ended() {
                 self.block.parser.spare_strings = batch;
@@ -249,7 +249,9 @@ impl<'v, 'a, 'f> Values<'v, 'a, 'f> {
 
     pub fn collect_strings(&mut self) -> Result<Strings> {
         let mut all = Strings::default();
-        self.read_strings(|_, _, batch| batch.iter().try_for_each(|text| all.push(text)))?;
+        self.read_strings(|_, _, batch| {
+            batch.iter().try_for_each(|text| all.push(text)).map(|()| batch.len())
+        })?;
         Ok(all)
     }
 
