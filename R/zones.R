@@ -25,3 +25,25 @@ offsets_in_known_zone <- function(instants, zone) {
   if (!is_known_zone(zone)) stop("a time has no offset, and its zone ", quoted(zone), " is unknown")
   offsets_in_zone(instants, zone)
 }
+
+# Seconds since 1970 as a clock in the zone of `times` shows them.
+wall_clock <- function(times) {
+  zone <- c(attr(times, "tzone"), "")[1]
+  seconds <- as.numeric(times)
+  is_known <- is.finite(seconds)
+  seconds[is_known] <- seconds[is_known] + offsets_in_zone(floor(seconds[is_known]), zone)
+  seconds
+}
+
+# The instant at which clocks in `zone` showed `wall`: the first, if they showed it twice.
+instant_of_wall_clock <- function(wall, zone) {
+  is_known <- is.finite(wall)
+  whole <- floor(wall[is_known])
+  before <- offsets_in_zone(whole - 86400, zone)
+  after <- offsets_in_zone(whole + 86400, zone)
+  wall[is_known] <- wall[is_known] - ifelse(
+    offsets_in_zone(whole - before, zone) != before & offsets_in_zone(whole - after, zone) == after,
+    after, before
+  )
+  wall
+}

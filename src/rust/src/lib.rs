@@ -4,6 +4,7 @@
 
 mod load;
 mod mapping;
+mod neighbours;
 mod outcome;
 #[allow(unsafe_code)]
 mod r;
@@ -37,6 +38,21 @@ fn inspect_sdml(request: Robj) -> Robj {
     respond(&request, survey::inspect)
 }
 
+#[extendr]
+fn read_neighbour(request: Robj) -> Robj {
+    respond(&request, neighbours::read)
+}
+
+#[extendr]
+fn write_neighbour(request: Robj) -> Robj {
+    respond(&request, neighbours::write)
+}
+
+#[extendr]
+fn adopt_file(request: Robj) -> Robj {
+    respond(&request, neighbours::adopt)
+}
+
 /// Unlike R's own count, this respects a container's limits.
 #[extendr]
 fn available_cores() -> i32 {
@@ -49,5 +65,8 @@ extendr_module! {
     fn write_sdml;
     fn validate_sdml;
     fn inspect_sdml;
+    fn read_neighbour;
+    fn write_neighbour;
+    fn adopt_file;
     fn available_cores;
 }

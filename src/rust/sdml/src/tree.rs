@@ -35,6 +35,8 @@ pub enum Data {
     Integers(Vec<i32>),
     /// Reals, integers past 32 bits, or times: days if the class is Date, else seconds.
     Reals(Vec<f64>),
+    /// Integers of class integer64.
+    Wide(Vec<i128>),
     Complex(Vec<Complex64>),
     Strings(Strings),
 }
@@ -71,34 +73,34 @@ impl Node {
                 writer.begin_list()?;
                 writer.dims(&self.shape)?;
                 writer.end_dimension();
-                self.write_properties(writer)?;
+                write_properties(&self.properties, writer)?;
                 write_items(items.iter(), writer)
             }
             Content::Array(kind, data) => {
                 writer.begin_array()?;
                 writer.dims(&self.shape)?;
                 writer.array_type(kind)?;
-                self.write_properties(writer)?;
+                write_properties(&self.properties, writer)?;
                 writer.values(kind, &Array { kind, data, is_date: self.inherits("Date") })
             }
         }
     }
+}
 
-    fn write_properties<'v>(&'v self, writer: &mut Writer<'_, 'v>) -> Result<()> {
-        if !self.properties.is_empty() {
-            writer.begin_properties();
-            writer.begin_list()?;
-            writer.dim(
-                self.properties.len(),
-                None,
-                self.properties.iter().map(|(name, _)| name),
-            )?;
-            writer.end_dimension();
-            write_items(self.properties.iter().map(|(_, value)| value), writer)?;
-            writer.end_properties();
-        }
-        Ok(())
+/// Writes `<properties>`, unless there are none.
+pub(crate) fn write_properties<'v>(
+    properties: &'v [(String, Node)],
+    writer: &mut Writer<'_, 'v>,
+) -> Result<()> {
+    if !properties.is_empty() {
+        writer.begin_properties();
+        writer.begin_list()?;
+        writer.dim(properties.len(), None, properties.iter().map(|(name, _)| name))?;
+        writer.end_dimension();
+        write_items(properties.iter().map(|(_, value)| value), writer)?;
+        writer.end_properties();
     }
+    Ok(())
 }
 
 fn write_items<'v>(
@@ -122,6 +124,7 @@ impl<'v> Column<'v> for Array<'v> {
         match self.data {
             Data::Integers(values) => values.len(),
             Data::Reals(values) => values.len(),
+            Data::Wide(values) => values.len(),
             Data::Complex(values) => values.len(),
             Data::Strings(values) => values.len(),
         }
@@ -141,6 +144,7 @@ impl<'v> Column<'v> for Array<'v> {
                 Chunk::Time(values[range].into(), Arc::new(Zone::utc()))
             }
             (Data::Reals(values), _) => Chunk::Real(values[range].into()),
+            (Data::Wide(values), _) => Chunk::Wide(values[range].into()),
             (Data::Complex(values), _) => Chunk::Complex(values[range].into()),
             (Data::Strings(values), _) => {
                 Chunk::Text(range.map(|index| values.get(index)).collect())
@@ -209,8 +213,13 @@ impl Builder for TreeBuilder {
         values: &mut Values<'_, '_, '_>,
     ) -> Result<Node> {
         let mut node = Self::start(&head);
-        node.content =
-            Content::Array(values.kind().clone(), Data::read(values, node.inherits("Date"))?);
+        let data = if node.inherits("integer64") && matches!(values.kind(), Type::Integer(_)) {
+            let mut wide = Vec::new();
+            values.read_whole(&mut wide, "integer64").map(|()| Data::Wide(wide))?
+        } else {
+            Data::read(values, node.inherits("Date"))?
+        };
+        node.content = Content::Array(values.kind().clone(), data);
         Ok(node)
     }
 

@@ -243,11 +243,11 @@ impl<'s> Storer<'s> {
         }
         let cyclic = attributes.get(CYCLIC);
         let mut categories = Categories::default();
-        if attributes.has_class("ordered") {
-            categories.mode = Mode::Ordered;
-        } else if cyclic.is_true() && is_bare(cyclic, Kind::Logical) {
+        if cyclic.is_true() && is_bare(cyclic, Kind::Logical) {
             categories.mode = Mode::Cyclic;
             attributes.account_for(CYCLIC);
+        } else if attributes.has_class("ordered") {
+            categories.mode = Mode::Ordered;
         }
         attributes.account_for_class(factor_class(categories.mode));
         labels.shown().try_for_each(|label| categories.labels.push(Some(label)))?;

@@ -24,12 +24,6 @@ type Stream<'a> = Box<dyn Read + Send + 'a>;
 pub enum Origin<'a> {
     File(&'a Path),
     Bytes(&'a [u8]),
-    /// A stream that the caller can open as often as asked, such as a member of an archive.
-    Opener(&'a dyn Opener),
-}
-
-pub trait Opener: std::fmt::Debug {
-    fn open(&self) -> Result<Box<dyn Read + Send + '_>>;
 }
 
 /// Where a document comes from. It may be read twice, so a host must spool a pipe first.
@@ -55,7 +49,7 @@ impl<'a> Source<'a> {
         self.encoding.map(encoding::by_label).transpose()?;
         match self.origin {
             Origin::File(path) => open_file(path).map(drop),
-            Origin::Bytes(_) | Origin::Opener(_) => Ok(()),
+            Origin::Bytes(_) => Ok(()),
         }
     }
 
@@ -85,12 +79,11 @@ impl<'a> Source<'a> {
         named: Option<&'static Encoding>,
         progress: &'s AtomicU64,
     ) -> Result<(Input<'s>, Chosen)> {
-        let (stream, size): (Stream<'s>, Option<u64>) = match self.origin {
-            Origin::Bytes(bytes) => (Box::new(bytes), Some(bytes.len() as u64)),
-            Origin::Opener(opener) => (opener.open()?, None),
+        let (stream, size): (Stream<'s>, u64) = match self.origin {
+            Origin::Bytes(bytes) => (Box::new(bytes), bytes.len() as u64),
             Origin::File(path) => {
                 let (file, size) = open_file(path)?;
-                (Box::new(file), Some(size))
+                (Box::new(file), size)
             }
         };
         let (head, stream) = peek(Box::new(Counted { stream, progress }))?;
@@ -101,10 +94,8 @@ impl<'a> Source<'a> {
         };
         let (stream, chosen) = encoding::to_utf8(head, stream, named)?;
         let monitor = self.monitor;
-        let tick = move || {
-            monitor(size.map_or(0.0, |size| progress.load(Ordering::Relaxed) as f64 / size as f64))
-        };
-        let plain_size = size.filter(|_| compression == Compression::None);
+        let tick = move || monitor(progress.load(Ordering::Relaxed) as f64 / size as f64);
+        let plain_size = (compression == Compression::None).then_some(size);
         Ok((Input::new(stream, plain_size, Box::new(tick)), chosen))
     }
 }

@@ -69,7 +69,7 @@ impl Parser<'_, '_> {
                 self.next_child().and_then(|found| if found { visit(self) } else { Ok(()) });
             if let Err(error) = visited {
                 self.findings.recover(error)?;
-                self.skip_to(depth)?;
+                self.xml.close_to(depth)?;
             }
             self.findings.place(String::new);
         }

@@ -167,10 +167,12 @@ impl<B: Builder> Walk<'_, '_, '_, B> {
         };
         let index = frame.items_seen;
         frame.items_seen += 1;
-        // Items past the stated size are only counted, for the message.
-        let shape = frame.shape.as_ref().filter(|shape| index < shape.count());
-        let role = shape.map(|shape| Role::Item { index, name: shape.name_of(index) });
-        match role.and_then(|role| self.builder.enter(Some(&frame.scope), role)) {
+        let Some(shape) = frame.shape.as_ref().filter(|shape| index < shape.count()) else {
+            // Items past the stated size are only counted, for the message.
+            return self.parser.xml.skip_element();
+        };
+        let role = Role::Item { index, name: shape.name_of(index) };
+        match self.builder.enter(Some(&frame.scope), role) {
             Some(scope) if is_empty => {
                 self.parser.allow_attributes(&[])?;
                 self.parser.end("empty")?;
@@ -235,7 +237,7 @@ impl<B: Builder> Walk<'_, '_, '_, B> {
         self.place_findings();
         let Some(frame) = self.frames.pop() else { return Ok(()) };
         self.items.truncate(frame.first_item);
-        self.parser.skip_to(frame.outer_depth - usize::from(frame.is_properties))
+        self.parser.xml.close_to(frame.outer_depth - usize::from(frame.is_properties))
     }
 
     #[inline]

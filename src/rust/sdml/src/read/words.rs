@@ -132,7 +132,7 @@ impl Splitter {
             }
             parser.xml.check_length(word.len(), limit)?;
             if word.is_empty() {
-                self.offset = parser.xml.input().offset();
+                self.offset = parser.xml.offset();
             }
             self.unsplit.clear();
             self.next = 0;

@@ -20,8 +20,10 @@ pub use chunk::{Chunk, Text};
 
 use crate::model::TextFormat;
 use crate::monitor::{Monitor, UNWATCHED};
+use crate::tree::{self, Node};
 use crate::{Result, limits};
 use pipeline::{Job, Pipeline};
+use render::Punctuation;
 
 pub struct Options<'a> {
     /// `None` is `data` for strings and times, and `textdata` for the rest.
@@ -90,6 +92,33 @@ impl Writer<'_, '_> {
     /// Says what part of the whole the next node is, for the monitor.
     pub fn set_share(&mut self, share: Range<f64>) {
         self.share = share;
+    }
+
+    /// Writes a node that will not live until the end of the document.
+    pub fn node_now(&mut self, node: &Node) -> Result<()> {
+        self.render_now(|writer| node.write(writer))
+    }
+
+    /// Writes properties that will not live until the end of the document, if there are any.
+    pub fn properties_now(&mut self, properties: &[(String, Node)]) -> Result<()> {
+        self.render_now(|writer| tree::write_properties(properties, writer))
+    }
+
+    fn render_now<'n>(
+        &mut self,
+        content: impl FnOnce(&mut Writer<'_, 'n>) -> Result<()>,
+    ) -> Result<()> {
+        let (options, punctuation) = (self.options, Punctuation::new(&self.options.format));
+        let (depth, is_default_format) = (self.depth, self.is_default_format);
+        let mut submit = |job: Job<'n>, _| {
+            job.render(&punctuation, &mut self.job.markup)?;
+            self.submit_if_full(0.0)
+        };
+        let (job, share) = (Job::default(), 0.0..0.0);
+        let mut writer =
+            Writer { options, is_default_format, job, submit: &mut submit, depth, share };
+        content(&mut writer)?;
+        (writer.submit)(writer.job, 0.0)
     }
 
     #[inline]

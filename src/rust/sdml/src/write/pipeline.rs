@@ -43,7 +43,7 @@ impl<'v> Job<'v> {
         self.weight() >= JOB_BYTES
     }
 
-    fn render(self, punctuation: &Punctuation, out: &mut Vec<u8>) -> Result<()> {
+    pub fn render(self, punctuation: &Punctuation, out: &mut Vec<u8>) -> Result<()> {
         out.try_reserve(self.weight() + self.weight() / 4)?;
         let mut copied = 0;
         for (offset, run) in &self.runs {

@@ -173,6 +173,11 @@ impl<'a> XmlReader<'a> {
         self.attributes().find(|(key, _)| *key == name).map(|(_, value)| value)
     }
 
+    /// Bytes of text read so far.
+    pub fn offset(&self) -> u64 {
+        self.input.offset()
+    }
+
     pub fn position(&mut self) -> Position {
         self.input.position()
     }

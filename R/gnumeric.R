@@ -1,0 +1,52 @@
+# Prepares data frames for Gnumeric, and says what a sheet cannot hold.
+
+sheet_choices <- function(sheet, range, header) {
+  is_position <- is_whole(sheet) && length(sheet) == 1 && sheet >= 1
+  if (!is.null(sheet) && !is_position && !is_string(sheet)) abort("`sheet` must be a name or a position")
+  Filter(Negate(is.null), list(
+    sheet = if (is.character(sheet)) check_string(sheet) else sheet,
+    range = if (!is.null(range)) check_string(range),
+    header = if (!is.null(header)) check_flag(header)
+  ))
+}
+
+write_gnumeric <- function(x, file) {
+  is_workbook <- is.list(x) && !is.data.frame(x) && length(x) > 0
+  frames <- lapply(if (is_workbook) x else list(x), check_table, file)
+  given <- if (is.null(names(frames))) character(length(frames)) else names(frames)
+  names(frames) <- ifelse(is.na(given) | !nzchar(given), paste0("Sheet", seq_along(frames)), given)
+  repeated <- anyDuplicated(tolower(names(frames)))
+  if (repeated > 0) abort("two sheets cannot both be named ", quoted(names(frames)[repeated]), file = file)
+
+  losses <- list()
+  for (sheet in names(frames)) {
+    frame <- frames[[sheet]]
+    places <- paste0(if (is_workbook) paste0(sheet, "$"), names(frame))[seq_along(frame)]
+    losses <- c(losses, stats::setNames(c(list(lost_attributes(frame, NULL)), lapply(frame, sheet_losses)), c(sheet, places)))
+    frames[[sheet]] <- lapply(frame, sheet_column)
+  }
+  write_format("gnumeric", frames, file, if (compression(NULL, file) == "none") "gzip")
+  warn_of_losses(losses, file)
+}
+
+sheet_column <- function(column) {
+  if (is.factor(column)) return(as.character(column))
+  if (inherits(column, "POSIXct")) return(.POSIXct(wall_clock(column), "UTC"))
+  if (inherits(column, "difftime")) return(.difftime(as.numeric(column, units = "secs"), "secs"))
+  if (inherits(column, "Date")) .Date(as.numeric(column)) else as.vector(unclass(column))
+}
+
+sheet_losses <- function(column) {
+  values <- unclass(sheet_column(column))
+  is_time <- inherits(column, c("POSIXct", "difftime"))
+  is_typed <- is_time || inherits(column, c("Date", "factor"))
+  c(
+    if (is.factor(column)) "the levels (the labels were written as text)",
+    if (inherits(column, "POSIXct") && !identical(as.vector(values), as.numeric(column))) {
+      "the time zone (clock times were written)"
+    },
+    if (is_time && any(abs(values - round(values, 5)) > 1e-6, na.rm = TRUE)) "the digits past 10 microseconds",
+    if (is.double(values) && any(is.nan(values) | is.infinite(values))) "the Inf and NaN (written as #NUM!)",
+    lost_attributes(column, if (is_typed) c("class", "levels", "tzone", "units"))
+  )
+}

@@ -1,0 +1,56 @@
+function writesdml(x, file, varargin)
+%WRITESDML Write a value to a StatDataML file.
+%   WRITESDML(X, FILE) stores X, which READSDML gives back with the same class
+%   and shape. X may be a numeric, logical, character, cell or struct array,
+%   nested in any way. A column becomes a vector in R, and a row a matrix.
+%   FILE is compressed if it ends in .gz, .bz2 or .xz. An existing file is
+%   replaced only once the new one is complete.
+%
+%   WRITESDML(X, FILE, NAME, VALUE, ...) takes these options, in any case:
+%     'TITLE', 'SOURCE', 'DATE', 'VERSION', 'COMMENT'
+%                   Text for the description.
+%     'PROPERTIES'  A struct or cell to store in the description.
+%     'TEXTDATA'    'TRUE' or true writes values as blocks of text, and
+%                   'FALSE' or false as one element each. By default only
+%                   strings are elements.
+%
+%   Errors have the identifier sdml:error.
+%
+%   See also READSDML.
+
+  narginchk(2, Inf);
+  texts = {'title', 'source', 'date', 'version', 'comment'};
+  options = sdml_options(varargin, [texts, {'properties', 'textdata'}]);
+
+  host = 'MATLAB';
+  if exist('OCTAVE_VERSION', 'builtin')
+    host = 'Octave';
+  end
+  request = struct('title', inputname(1), 'source', host, 'creator', [host, '-', version]);
+  request.date = datestr(now, 'yyyy-mm-ddTHH:MM:SS');
+  for name = texts(isfield(options, texts))
+    request.(name{1}) = sdml_text(options.(name{1}), upper(name{1}));
+  end
+  if isfield(options, 'properties')
+    request.properties = options.properties;
+    if ~iscell(request.properties) && ~isstruct(request.properties)
+      request.properties = {request.properties};
+    end
+  end
+  if isfield(options, 'textdata')
+    request.textdata = truth(options.textdata);
+  end
+  request.value = x;
+  sdml_call(file, request);
+end
+
+function word = truth(value)
+  words = {'FALSE', 'TRUE'};
+  if ischar(value) && any(strcmpi(value, words))
+    word = upper(value);
+  elseif isequal(value, 0) || isequal(value, 1)
+    word = words{value + 1};
+  else
+    error('sdml:error', 'TEXTDATA must be ''TRUE'' or ''FALSE''');
+  end
+end

@@ -1,0 +1,80 @@
+//! Gnumeric's own XML: a sheet is a data frame, and a workbook a list of them.
+
+mod address;
+mod columns;
+mod dates;
+mod layout;
+mod workbook;
+mod write;
+
+use sdml::error::{Problem, quoted};
+use sdml::input::Source;
+use sdml::tree::Node;
+use sdml::{Error, Result};
+
+use crate::{Converted, value};
+use address::Area;
+use columns::Notes;
+use workbook::Sheet;
+pub use write::write;
+
+#[derive(Clone, Copy, Debug)]
+pub enum SheetChoice<'a> {
+    Named(&'a str),
+    /// Counted from 1.
+    Numbered(usize),
+}
+
+/// What to read; anything left open is found from the cells.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Choice<'a> {
+    pub sheet: Option<SheetChoice<'a>>,
+    /// Such as `B3:F20`.
+    pub range: Option<&'a str>,
+    pub header: Option<bool>,
+}
+
+/// Gives a data frame if one sheet is chosen or only one has cells, and else a list.
+pub fn read(source: &Source<'_>, choice: Choice<'_>) -> Result<Converted<Node>> {
+    let range = choice.range.map(Area::parse).transpose()?;
+    let Converted { value: workbook, mut warnings } = workbook::read(source)?;
+    let mut notes = Notes::default();
+    let mut frames = Vec::new();
+    for sheet in chosen_sheets(&workbook.sheets, choice.sheet)? {
+        let area = match range {
+            Some(range) => layout::used_part(sheet, range),
+            None => layout::find_table(sheet, &mut notes),
+        };
+        let frame = match area {
+            Some(area) => columns::frame(sheet, area, choice.header, workbook.epoch, &mut notes)?,
+            None => value::frame::<&str>([]),
+        };
+        frames.push((sheet.name.as_str(), frame));
+    }
+    warnings.extend(notes.into_messages().map(|message| Problem::new(message, None)));
+    let value = if frames.len() == 1 { frames.remove(0).1 } else { value::record(frames) };
+    Ok(Converted { value, warnings })
+}
+
+fn chosen_sheets<'s>(
+    sheets: &'s [Sheet],
+    choice: Option<SheetChoice<'_>>,
+) -> Result<Vec<&'s Sheet>> {
+    let (found, asked) = match choice {
+        Some(SheetChoice::Named(name)) => {
+            (sheets.iter().find(|sheet| sheet.name == name), quoted(name))
+        }
+        Some(SheetChoice::Numbered(number)) => {
+            (sheets.get(number.wrapping_sub(1)), number.to_string())
+        }
+        None if sheets.iter().all(|sheet| sheet.cells.is_empty()) => {
+            return Ok(sheets.iter().take(1).collect());
+        }
+        None => return Ok(sheets.iter().filter(|sheet| !sheet.cells.is_empty()).collect()),
+    };
+    let names =
+        || sheets.iter().take(20).map(|sheet| quoted(&sheet.name)).collect::<Vec<_>>().join(", ");
+    found.map(|sheet| vec![sheet]).ok_or_else(|| {
+        Error::content(format!("there is no sheet {asked}; the workbook has {}", names()))
+    })
+}

@@ -1,0 +1,146 @@
+//! Parses a workbook into sheets of typed cells.
+
+use sdml::Result;
+use sdml::input::Source;
+
+use super::address::{Address, Area, MOST_COLUMNS, MOST_ROWS};
+use super::dates::{Epoch, Shown};
+use crate::Converted;
+use crate::document::{self, Document, boolean};
+
+#[derive(Default)]
+pub struct Workbook {
+    pub sheets: Vec<Sheet>,
+    pub epoch: Epoch,
+}
+
+#[derive(Default)]
+pub struct Sheet {
+    pub name: String,
+    /// By row, then by column.
+    pub cells: Vec<(Address, Value)>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub enum Value {
+    /// Stated to be empty, or `#N/A`: missing, but part of a table.
+    Blank,
+    Boolean(bool),
+    Number(f64, Shown),
+    Text(String),
+    /// A formula with no stored result, and the last cell that its result would fill.
+    Formula(Address),
+    Error,
+}
+
+pub fn read(source: &Source<'_>) -> Result<Converted<Workbook>> {
+    document::read(source, "a Gnumeric workbook", &["Workbook"], |root| {
+        let mut workbook = Workbook::default();
+        root.children(|child| {
+            let convention = match child.name() {
+                "Sheets" => {
+                    return child.each("Sheet", |sheet| {
+                        read_sheet(sheet).map(|sheet| workbook.sheets.push(sheet))
+                    });
+                }
+                "Calculation" => child.owned("DateConvention"),
+                "DateConvention" => Some(child.text()?),
+                _ => None,
+            };
+            if convention.is_some_and(|convention| convention.contains("1904")) {
+                workbook.epoch = Epoch::Apple1904;
+            }
+            Ok(())
+        })?;
+        Ok(workbook)
+    })
+}
+
+fn read_sheet(document: &mut Document<'_>) -> Result<Sheet> {
+    let (mut sheet, mut formats) = (Sheet::default(), Vec::new());
+    document.children(|child| match child.name() {
+        "Name" => child.text().map(|name| sheet.name = name),
+        "Styles" => child.each("StyleRegion", |region| {
+            let area = Area {
+                first: address(region, "startRow", "startCol")?,
+                last: address(region, "endRow", "endCol")?,
+            };
+            region.each("Style", |style| {
+                formats.extend(
+                    style.attribute("Format").and_then(Shown::by).map(|shown| (area, shown)),
+                );
+                Ok(())
+            })
+        }),
+        "Cells" => child.each("Cell", |cell| read_cell(cell).map(|cell| sheet.cells.push(cell))),
+        _ => Ok(()),
+    })?;
+    apply_formats(&mut sheet.cells, formats);
+    // Of two cells at one address, Gnumeric keeps the later.
+    sheet.cells.reverse();
+    sheet.cells.sort_by_key(|&(address, _)| address);
+    sheet.cells.dedup_by_key(|&mut (address, _)| address);
+    Ok(sheet)
+}
+
+/// The format of a cell's style outranks that of its value.
+fn apply_formats(cells: &mut [(Address, Value)], formats: Vec<(Area, Shown)>) {
+    cells.sort_by_key(|&(address, _)| address);
+    for (area, format) in formats {
+        let start = cells.partition_point(|(address, _)| address.row < area.first.row);
+        for (address, value) in
+            cells[start..].iter_mut().take_while(|(address, _)| address.row <= area.last.row)
+        {
+            if let (true, Value::Number(_, shown)) = (area.contains(*address), value) {
+                *shown = format;
+            }
+        }
+    }
+}
+
+fn address(document: &mut Document<'_>, row: &str, column: &str) -> Result<Address> {
+    let address =
+        Address { row: document.required_count(row)?, column: document.required_count(column)? };
+    if address.row >= MOST_ROWS || address.column >= MOST_COLUMNS {
+        return Err(document.error("the cell lies beyond the largest sheet that Gnumeric has"));
+    }
+    Ok(address)
+}
+
+fn read_cell(document: &mut Document<'_>) -> Result<(Address, Value)> {
+    let own = address(document, "Row", "Col")?;
+    let shown = document.attribute("ValueFormat").and_then(Shown::by).unwrap_or(Shown::Number);
+    let extent = |name: &str| {
+        document
+            .attribute(name)
+            .and_then(|count| count.parse::<usize>().ok())
+            .unwrap_or(1)
+            .clamp(1, MOST_ROWS)
+            - 1
+    };
+    let last = Address { row: own.row + extent("Rows"), column: own.column + extent("Cols") };
+    let Some(kind) = document.owned("ValueType") else {
+        let is_shared_formula = document.attribute("ExprID").is_some();
+        let value = match document.text()?.trim() {
+            content if is_shared_formula || content.starts_with('=') => Value::Formula(last),
+            "" => Value::Blank,
+            _ => {
+                return Err(document.error(format!(
+                    "the cell {own} has no ValueType; save the file with a recent Gnumeric"
+                )));
+            }
+        };
+        return Ok((own, value));
+    };
+    // Some versions store a formula's result in an attribute.
+    let text = document.owned("Value").map_or_else(|| document.text(), Ok)?;
+    let value = match kind.as_str() {
+        "10" => Value::Blank,
+        "20" => Value::Boolean(boolean(&text, "value")?),
+        "30" | "40" => Value::Number(document::number(&text, "value")?, shown),
+        "50" if text.trim() == "#N/A" => Value::Blank,
+        "60" => Value::Text(text),
+        _ => Value::Error,
+    };
+    Ok((own, value))
+}

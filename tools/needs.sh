@@ -1,0 +1,72 @@
+# Shared by the scripts in this folder: finds what they need, and installs it on Debian.
+
+root=$(cd "$(dirname "$0")/.." && pwd)
+PATH="$PATH:${CARGO_HOME:-$HOME/.cargo}/bin"
+# Keeps compiled crates between runs, outside the folders that R packs and cleans.
+export SDML_TARGET_DIR="${SDML_TARGET_DIR:-$root/.build/target}"
+export CARGO_TARGET_DIR="$SDML_TARGET_DIR"
+
+is_present() {
+  case $1 in
+  R:*) Rscript -e "quit(status = !nzchar(system.file(package = '${1#R:}')))" >/dev/null 2>&1 ;;
+  file:*) [ -e "${1#file:}" ] ;;
+  *) command -v "$1" >/dev/null 2>&1 ;;
+  esac
+}
+
+# need WHAT=DEBIAN_PACKAGE...   WHAT is a command, R:package or file:path.
+need() {
+  missing="" packages=""
+  for item in "$@"; do
+    if ! is_present "${item%=*}"; then
+      missing="$missing ${item%=*}"
+      packages="$packages ${item#*=}"
+    fi
+  done
+  [ -n "$missing" ] || return 0
+
+  as_root=""
+  [ "$(id -u)" -eq 0 ] || as_root=sudo
+  if ! is_present apt-get || ! is_present "${as_root:-env}"; then
+    echo "Please install:$missing (R: marks an R package; on Debian they are:$packages)" >&2
+    exit 1
+  fi
+  echo "Installing Debian packages:$packages"
+  $as_root apt-get update -qq
+  # shellcheck disable=SC2086 # One word for each package.
+  $as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $packages >/dev/null
+}
+
+need_cargo() {
+  if ! is_present cargo; then
+    echo "Please install cargo and rustc 1.85 or later, with rustup (https://rustup.rs)." >&2
+    exit 1
+  fi
+}
+
+need_r() {
+  need_cargo
+  need R=r-base-dev make=r-base-dev g++=r-base-dev
+  # R alone, as other packages pull it in, lacks the libraries that linking needs.
+  if is_present dpkg && dpkg -s r-base-core >/dev/null 2>&1; then
+    need file:/var/lib/dpkg/info/r-base-dev.list=r-base-dev
+  fi
+}
+
+need_vignette_tools() {
+  need R:knitr=r-cran-knitr R:rmarkdown=r-cran-rmarkdown pandoc=pandoc
+}
+
+need_check_tools() {
+  need_r
+  need_vignette_tools
+  need R:testthat=r-cran-testthat R:withr=r-cran-withr R:XML=r-cran-xml R:bit64=r-cran-bit64 \
+    R:data.table=r-cran-data.table R:haven=r-cran-haven R:tibble=r-cran-tibble R:xts=r-cran-xts \
+    xmllint=libxml2-utils ssconvert=gnumeric octave-cli=octave qpdf=qpdf xz=xz-utils zip=zip
+}
+
+# Makes $scratch, an empty folder that goes when the script ends.
+make_scratch() {
+  scratch=$(mktemp -d)
+  trap 'rm -rf "$scratch"' EXIT
+}
