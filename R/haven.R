@@ -59,11 +59,12 @@ factor_to_labelled <- function(column, is_spss) {
     function(codes) length(codes) == nlevels(column),
     list(given[["SDMLvalues"]], given[["SDMLcodes"]], seq_len(nlevels(column)))
   )
-  if (is.numeric(codes)) codes <- as.numeric(codes)
+  has_missing_codes <- any(c("na_values", "na_range") %in% names(given))
+  if (has_missing_codes && is.numeric(codes)) codes <- as.numeric(codes)
   labelled <- haven::labelled(codes[as.integer(column)], if (length(codes) > 0) stats::setNames(codes, levels(column)))
   others <- given[setdiff(names(given), c("levels", "class", "SDMLcodes", "SDMLvalues"))]
   attributes(labelled) <- c(attributes(labelled), others, if (is.ordered(column)) list(ordered = TRUE))
-  if (is_spss && any(c("na_values", "na_range") %in% names(given))) {
+  if (is_spss && has_missing_codes) {
     class(labelled) <- c("haven_labelled_spss", class(labelled))
   }
   labelled

@@ -93,7 +93,8 @@ span_widths <- function(level, widths) {
 column_widths <- function(texts, spans) {
   widths <- vapply(seq_len(ncol(texts)), function(column) max(text_width(texts[, column])), 0)
   for (level in rev(spans)) {
-    widths[level$last] <- widths[level$last] + pmax(text_width(level$text) - span_widths(level, widths), 0)
+    needed <- text_width(level$text) + 2 * nzchar(level$text)
+    widths[level$last] <- widths[level$last] + pmax(needed - span_widths(level, widths), 0)
   }
   widths
 }

@@ -21,7 +21,10 @@ group_paths <- function(layout) {
 line_names <- function(lines, layout) {
   texts <- ifelse(is.na(lines$text), "", lines$text)
   if (anyDuplicated(texts) == 0) return(texts)
-  unlist(Map(function(path, text) paste(c(path, text[nzchar(text)]), collapse = " / "), group_paths(layout), texts))
+  paths <- group_paths(layout)
+  common <- Reduce(intersect, lapply(paths, names))
+  full_name <- function(path, text) paste(c(path[!names(path) %in% common], text[nzchar(text)]), collapse = " / ")
+  unlist(Map(full_name, paths, texts))
 }
 
 as.matrix.tabsml_table <- function(x, ..., hidden = TRUE) {

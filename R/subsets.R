@@ -37,7 +37,8 @@ row_names_of_rows <- function(properties, rows, total) {
 
 properties_of_items <- function(properties, positions, names) {
   properties <- unclass(properties)
-  exact_names <- .subset(properties[["names"]], positions)
+  # <dimension> has no way to say that a list of no items has names.
+  exact_names <- if (length(positions) == 0) character() else .subset(properties[["names"]], positions)
   if (!"data.frame" %in% class_in(properties)) return(list(names = exact_names))
   properties <- without_row_indices(properties)
   properties[["names"]] <- exact_names

@@ -97,11 +97,12 @@ impl From<TryReserveError> for Error {
     }
 }
 
+pub(crate) const QUOTED_BYTES: usize = 60;
+
 /// Text from a file, quoted and cut to a length that suits a message.
 pub fn quoted(text: impl AsRef<[u8]>) -> String {
-    const SHOWN_BYTES: usize = 60;
     let text = text.as_ref();
-    let shown = String::from_utf8_lossy(&text[..text.len().min(SHOWN_BYTES)]);
+    let shown = String::from_utf8_lossy(&text[..text.len().min(QUOTED_BYTES)]);
     let mut result = String::from('"');
     for character in shown.chars() {
         if character.is_control() {
@@ -110,7 +111,7 @@ pub fn quoted(text: impl AsRef<[u8]>) -> String {
             result.push(character);
         }
     }
-    result + if text.len() > SHOWN_BYTES { "...\"" } else { "\"" }
+    result + if text.len() > QUOTED_BYTES { "...\"" } else { "\"" }
 }
 
 /// "1 value" or "2 values".

@@ -9,6 +9,8 @@ use crate::error::quoted;
 use crate::{Error, Result, limits};
 
 const CDATA_START: &[u8] = b"<![CDATA[";
+/// Enough to tell what markup is, and to quote its start in a message.
+const LOOKAHEAD: usize = 12;
 
 impl XmlReader<'_> {
     /// Reads `<name>`, `<name/>` or the expected `</name>`, which are most of all tags.
@@ -49,8 +51,9 @@ impl XmlReader<'_> {
 
     /// Reads whatever starts with the `<` that comes next, and gives it if it is a tag.
     pub(super) fn markup(&mut self) -> Result<Option<Token>> {
+        self.input.ensure(LOOKAHEAD)?;
         // CDATA is streamed here, because quick-xml would hold all of a block in memory.
-        if self.input.ensure(CDATA_START.len())? && self.input.window().starts_with(CDATA_START) {
+        if self.input.window().starts_with(CDATA_START) {
             self.input.consume(CDATA_START.len());
             self.is_in_cdata = true;
             return Ok(None);
@@ -96,7 +99,7 @@ impl XmlReader<'_> {
             Event::Start(tag) | Event::Empty(tag) => {
                 let name = tag.name();
                 if !is_name(name.as_ref()) {
-                    let start = quoted(&window[..window.len().min(12)]);
+                    let start = quoted(&window[..window.len().min(LOOKAHEAD)]);
                     return Err(Error::fatal(format!("the < in {start} must be written as &lt;")));
                 }
                 self.attributes.read(tag, &mut self.entities)?;

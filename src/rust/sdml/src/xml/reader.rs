@@ -3,7 +3,7 @@
 use super::chars::is_blank;
 use super::entities::Entities;
 use super::tag::{Attributes, OpenElements};
-use crate::error::{Position, quoted};
+use crate::error::{Position, QUOTED_BYTES, quoted};
 use crate::input::Input;
 use crate::{Error, Result};
 
@@ -95,11 +95,13 @@ impl<'a> XmlReader<'a> {
                 self.skip_blanks()?;
             }
             let offset = self.input.offset();
+            // So that a message quotes the same text wherever the window happens to end.
+            self.input.ensure(QUOTED_BYTES + 1)?;
             if let Some(token) = self.text_piece(&mut text, None)? {
                 return Ok(token);
             }
             if !text.iter().all(|&byte| is_blank(byte)) {
-                let (text, name) = (quoted(text.trim_ascii()), self.display_name());
+                let (text, name) = (quoted(text[..text.len().min(QUOTED_BYTES + 1)].trim_ascii()), self.display_name());
                 let error = Error::content(format!("the text {text} does not belong in {name}"));
                 return Err(error.at(self.input.position_of(offset)));
             }

@@ -1,0 +1,113 @@
+# tools/test builds the Octave functions and names their folder in SDML_OCTAVE_DIR.
+octave <- function(...) {
+  folder <- Sys.getenv("SDML_OCTAVE_DIR")
+  skip_if(!nzchar(folder), "the Octave functions are not built")
+  script <- tempfile(fileext = ".m")
+  writeLines(useBytes = TRUE, con = script, c(
+    sprintf("addpath('%s');", folder),
+    "function text = refusal(work)",
+    "  try, work(); text = 'no error'; catch failure, text = [failure.identifier ' ' failure.message]; end",
+    "end",
+    ..., "disp('done')"
+  ))
+  said <- suppressWarnings(system2("octave-cli", c("--quiet", "--norc", "--no-history", script), stdout = TRUE, stderr = TRUE))
+  expect("done" %in% said, paste(said, collapse = "\n"))
+  said
+}
+
+in_scratch <- function(frame = parent.frame()) withr::local_dir(withr::local_tempdir(.local_envir = frame), .local_envir = frame)
+
+test_that("the first session of the specification runs, from R to Octave and back", {
+  in_scratch()
+  writeSDML(iris, file = "iris.sdml")
+  said <- octave(
+    "x = readsdml('iris.sdml', 'list.as.structarray');",
+    "assert(size(x), [150 1]); assert(x(1).('Sepal.Length'), 5.1); assert(x(1).Species, {'setosa'});",
+    "X = reshape(1:648 * 509, 648, 509) / 7;",
+    "writesdml(X, 'durer.sdml', 'TITLE', 'Albrecht Durer\u2019s Melancolia.', 'TEXTDATA', 'TRUE');"
+  )
+  expect_no_match(said, "warning")
+  durer <- readSDML("durer.sdml", read.description = TRUE, validate = TRUE)
+  expect_identical(attr(durer, "SDMLdescription")$title, "Albrecht Durer\u2019s Melancolia.")
+  expect_identical(durer[, ], matrix(seq_len(648 * 509) / 7, 648))
+})
+
+test_that("the second session of the specification runs, from R to Octave and back", {
+  in_scratch()
+  x <- matrix(list(matrix(c(1, 2, 3, 4), 2, 2), 12 + 3i, "Test", list(a = "Test 2", b = 33.44)), 2)
+  writeSDML(x, "test.sdml", properties = list(unit = "m"))
+  octave(
+    "[X, about] = readsdml('test.sdml');",
+    "assert(X, {[1 3; 2 4], 'Test'; 12 + 3i, struct('a', 'Test 2', 'b', 33.44)});",
+    "assert({about.title, about.properties.unit}, {'x', 'm'});",
+    "writesdml(X, 'back.sdml.gz', 'properties', {'a'});"
+  )
+  expect_identical(readSDML("back.sdml.gz", validate = TRUE), x)
+})
+
+test_that("Octave values keep their class and shape, even by way of R", {
+  in_scratch()
+  values <- c(
+    "values = {[], zeros(0, 3), zeros(1, 0), 1:3, (1:3)', reshape(1:24, 2, 3, 4), [NaN NA Inf -0 pi], ...",
+    "  single([0.1 NA]), [1+2i, NaN], single(1i), true, logical(eye(2)), int8([-128 127]), uint8(255), ...",
+    "  int16(1), uint16(1), int32([1; 2]), uint32(4e9), int64(3), '', 'text', ['ab'; 'cd'], repmat('a', [2 1 2]), ...",
+    "  char(zeros(1, 0)), sprintf(' a\\r\\n\\001'), char(200), '\u00e9', {}, {'a'}, {'a', ''; 'b c', 'NA'}, {1, {2}}, ...",
+    "  cell(2, 1), struct(), struct('a', {}), struct('a', {1, 'x'; 2, {3}}), struct('a', struct('b', 1)), repmat(struct(), 2, 1)};",
+    "function assert_same(a, b)",
+    "  assert(class(a), class(b)); assert(size(a), size(b));",
+    "  if isstruct(a), assert(fieldnames(a), fieldnames(b)); a = struct2cell(a); b = struct2cell(b); end",
+    "  if iscell(a), cellfun(@assert_same, a, b); else assert(isequaln(a, b)); end",
+    "  if isfloat(a), assert(isna(a), isna(b)); end",
+    "end"
+  )
+  octave(
+    values, "extremes = {intmin('int64'), intmax('uint64'), intmin('int32')};",
+    "for layout = {'TRUE', 'FALSE'}",
+    "  writesdml([values extremes], 'a.sdml', 'TEXTDATA', layout{1}); assert_same(readsdml('a.sdml'), [values extremes]);",
+    "end",
+    "writesdml(values, 'a.sdml');"
+  )
+  writeSDML(readSDML("a.sdml", validate = TRUE), "b.sdml")
+  expect_no_match(octave(values, "assert_same(readsdml('b.sdml'), values);"), "warning")
+})
+
+test_that("R's types have their counterparts", {
+  in_scratch()
+  writeSDML(file = "a.sdml", list(
+    date = .Date(c(0, NA)), time = .POSIXct(43200, "UTC"), raw = as.raw(7), null = NULL, factor = factor(c("", "b")),
+    big = structure(from_bits("0020000000000001"), class = "integer64"), frame = data.frame(s = "a", n = 1L)
+  ))
+  expect_no_match(regexp = "warning", octave(
+    "x = readsdml('a.sdml');",
+    "assert(x.date, [datenum(1970, 1, 1); NA]); assert(x.time, datenum(1970, 1, 1, 12, 0, 0));",
+    "assert(x.raw, uint8(7)); assert(x.null, []); assert(x.factor, {''; 'b'});",
+    "assert(x.big == int64(2)^53 + 1); assert(x.frame, struct('s', {{'a'}}, 'n', int32(1)));"
+  ))
+})
+
+test_that("NA needs a conversion where Octave cannot hold it, and each conversion warns", {
+  in_scratch()
+  writeSDML(list(i = c(1L, NA), l = c(TRUE, NA), s = c("a", NA)), "a.sdml")
+  said <- octave(
+    "disp(refusal(@() readsdml('a.sdml'))); disp(refusal(@() readsdml('a.sdml', 'NA', -1)));",
+    "assert(readsdml('a.sdml', 'NA', {-1, '?'}), struct('i', int32([1; -1]), 'l', [1; -1], 's', {{'a'; '?'}}));"
+  )
+  expect_match(said, "^sdml:error a.sdml, line \\d+, in \\$i: an array of class int32 cannot hold 1 NA value", all = FALSE)
+  expect_match(said, "^sdml:error .*in \\$s: strings cannot hold", all = FALSE)
+  expect_length(grep("^warning: .*converted 1 NA value to", said), 3)
+})
+
+test_that("what either side cannot hold is named", {
+  in_scratch()
+  writeSDML(mtcars, "rows.sdml")
+  writeSDML(list(f = quote(g(x))), "call.sdml")
+  said <- paste(collapse = "\n", octave(
+    "readsdml('rows.sdml'); disp(refusal(@() readsdml('call.sdml'))); disp(refusal(@() readsdml('none%s')));",
+    "disp(refusal(@() writesdml(struct('f', @sin), 'rows.sdml'))); disp(refusal(@() writesdml(speye(2), 'x')));",
+    "disp(refusal(@() writesdml(1, 'x', 'COLOUR', 1)));"
+  ))
+  for (part in c("here: row.names", "$f: an R call", "none%s: cannot open", "$f: cannot store a value of class function_handle", "sparse", "'COLOUR'")) {
+    expect_match(said, part, fixed = TRUE)
+  }
+  expect_identical(readSDML("rows.sdml"), mtcars)
+})

@@ -1,0 +1,90 @@
+part <- function(x, ..., textdata = NULL) readSDML(text = written(x, textdata = textdata), ...)
+
+test_that("select gives the chosen elements in the order asked for", {
+  expect_identical(part(iris, select = c("Species", "Sepal.Width")), iris[c(5, 2)])
+  expect_identical(part(mtcars, select = 3:2), mtcars[3:2])
+  expect_identical(part(iris, select = character()), iris[0])
+  x <- structure(list(a = 1, "\001" = 2, c = NULL), class = "thing")
+  expect_identical(part(x, select = c("c", "\001")), unclass(x)[3:2])
+  expect_identical(part(list(1, "b"), select = 2), list("b"))
+})
+
+test_that("rows gives what indexing would, for every kind of column", {
+  x <- data.frame(
+    n = c(1.5, NA, 3, 4, 5), s = c("a", "\001", "b & c", NA, "\002"), f = factor(c(1, 2, 1, 3, 2)),
+    t = .POSIXct(1:5 * 1e8, "Asia/Tokyo"), z = 1:5 * 1i, l = c(TRUE, NA, FALSE, TRUE, TRUE)
+  )
+  x$list <- list(1, NULL, "c", cars, 5)
+  x$matrix <- matrix(1:10, 5, dimnames = list(c(letters[1:4], NA), c("u", "v")))
+  x$frame <- data.frame(a = 5:1, row.names = LETTERS[1:5])
+  x$clock <- as.POSIXlt(x$t)
+  for (layout in layouts) {
+    for (rows in list(1:5, 1:2, 2:4, 5, integer())) expect_identical(part(x, rows = rows, textdata = layout), x[rows, ])
+  }
+  expect_identical(part(mtcars, rows = 30:32, select = "wt"), mtcars[30:32, "wt", drop = FALSE])
+  expect_identical(part(mtcars[1:2, ], rows = 2), mtcars[2, ])
+  expect_identical(part(women[c(9, 2, 5), ], rows = 2:3), women[c(2, 5), ])
+})
+
+test_that("what describes single values follows its rows", {
+  x <- list2DF(list(a = structure(c(1, 2, from_bits("7FF80061000007A2")), info = c("x", NA, "z"), label = "A"), b = ts(1:3)))
+  for (layout in layouts) {
+    back <- part(x, rows = 2:3, textdata = layout)
+    expect_identical(list(attributes(back$a)[c("info", "label")], back$b), list(list(info = c(NA, "z"), label = "A"), 2:3))
+    expect_identical(bits_of(back$a), bits_of(x$a[2:3]))
+  }
+})
+
+test_that("rows can be taken from the middle of long columns", {
+  x <- data.frame(a = 1:1e5 / 7, b = as.character(1:1e5))
+  expect_identical(part(x, rows = 50001:90000), x[50001:90000, ])
+})
+
+test_that("a data.table keeps only the keys that still hold", {
+  skip_if_not_installed("data.table")
+  x <- data.table::data.table(a = 1:3, b = 3:1, c = 0, key = c("a", "b"))
+  data.table::setindexv(x, "b")
+  back <- part(x, select = c("c", "a"), rows = 2:3)
+  expect_identical(list(data.table::key(back), data.table::indices(back), .row_names_info(back)), list("a", NULL, -2L))
+  expect_null(data.table::key(part(x, select = "b")))
+})
+
+test_that("an environment stored in an element that was not chosen is still found", {
+  env <- list2env(list(n = 1), parent = emptyenv())
+  expect_identical(part(list(a = env, b = env), select = "b")$b$n, 1)
+})
+
+test_that("what is passed over may hide its end tag in a comment", {
+  text <- document(a_list(a = sub("</data>", "<!-- </data> --></data>", strings("why?")), b = integers(2)))
+  expect_identical(readSDML(text = text, select = "b"), list(b = 2L))
+  expect_refusal(readSDML(text = sub("</dataset>.*", "", text), select = "a"), "truncated")
+})
+
+test_that("impossible choices are refused", {
+  expect_refusal(part(iris, select = "Petals"), "\"Petals\", but no element")
+  expect_refusal(part(iris, select = 6), "element 6, but the list has 5")
+  expect_refusal(part(iris, select = c(1, 1)), "no repeats")
+  expect_refusal(part(1:3, select = 1), "holds a list")
+  expect_refusal(part(list(1), rows = 1), "holds a data frame")
+  expect_refusal(part(iris, rows = c(1, 3)), "unbroken range")
+  for (frame in list(iris, mtcars)) expect_refusal(part(frame, rows = 100:200), "ends at 200, but the data frame has")
+})
+
+test_that("an outline lists every node without reading values", {
+  text <- sub("4 4 7", "x x x", written(list(a = cars, b = list(NULL, `m 1` = diag(2)))))
+  outline <- inspectSDML(text = text)
+  nodes <- as.data.frame(outline)
+  expect_identical(nodes$path, c("", "$a", "$a$speed", "$a$dist", "$b", "$b[[1]]", "$b$`m 1`"))
+  expect_identical(nodes$dimensions, list(2L, 2L, 50L, 50L, 2L, integer(), c(2L, 2L)))
+  expect_identical(utils::tail(capture.output(outline), 7), c(
+    "dataset       list   2",
+    "|- $a         list   2      data.frame, 50 rows",
+    "|  |- $speed  real   50",
+    "|  `- $dist   real   50",
+    "`- $b         list   2",
+    "   |- [[1]]   empty",
+    "   `- $`m 1`  real   2 x 2"
+  ))
+  expect_output(print(outline, n = 2), "and 5 more nodes")
+  expect_output(print(inspectSDML(text = "<StatDataML/>")), "^no dataset$")
+})
