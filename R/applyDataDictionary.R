@@ -1,25 +1,41 @@
 applyDataDictionary <- function(data, dictionary, ..., tz = "") {
   check_no_dots(...)
-  if (!is.data.frame(data)) abort("`data` must be a data frame")
-  if (!is_dictionary(dictionary)) abort("`dictionary` must come from readDataDictionary()")
+  if (!is.data.frame(data)) {
+    abort("`data` must be a data frame")
+  }
+  if (!is_dictionary(dictionary)) {
+    abort("`dictionary` must come from readDataDictionary()")
+  }
   tz <- check_zone(tz)
   absent <- setdiff(dictionary$name, names(data))
-  if (length(absent) > 0) warn("`data` has no column for these fields: ", listed(absent))
+  if (length(absent) > 0) {
+    warn("`data` has no column for these fields: ", listed(absent))
+  }
 
   invalid <- list()
   for (at in which(dictionary$name %in% names(data) & !duplicated(dictionary$name))) {
     field <- lapply(dictionary, `[[`, at)
     given <- data[[field$name]]
-    if (inherits(given, "POSIXlt")) given <- as.POSIXct(given)
-    if (!is.atomic(given) || length(dim(given)) > 1) abort("the column ", quoted(field$name), " is not a vector")
+    if (inherits(given, "POSIXlt")) {
+      given <- as.POSIXct(given)
+    }
+    if (!is.atomic(given) || length(dim(given)) > 1) {
+      abort("the column ", quoted(field$name), " is not a vector")
+    }
     applied <- apply_field(given, field, tz)
     data[[field$name]] <- applied$column
     rows <- which(applied$is_invalid)
-    invalid[[at]] <- data.frame(field = rep(field$name, length(rows)), row = rows, value = as_text(given[rows]))
+    invalid[[at]] <- data.frame(
+      field = rep(field$name, length(rows)),
+      row = rows,
+      value = as_text(given[rows])
+    )
   }
   invalid <- do.call(rbind, invalid)
   attr(data, "invalid") <- if (NROW(invalid) > 0) invalid
-  if (NROW(invalid) > 0) warn_of_invalid(invalid)
+  if (NROW(invalid) > 0) {
+    warn_of_invalid(invalid)
+  }
   data
 }
 
@@ -29,8 +45,10 @@ warn_of_invalid <- function(invalid) {
     paste0(part$field[1], " in ", listed(paste0("row ", part$row, " (", quoted(part$value), ")"), 5))
   })
   warn(
-    counted(nrow(invalid), "invalid value"), " became NA (see the attribute \"invalid\"): ",
-    paste(utils::head(places, 10), collapse = "; "), if (length(places) > 10) "; ..."
+    counted(nrow(invalid), "invalid value"),
+    " became NA (see the attribute \"invalid\"): ",
+    paste(utils::head(places, 10), collapse = "; "),
+    if (length(places) > 10) "; ..."
   )
 }
 
@@ -91,13 +109,22 @@ field_factor <- function(values, valid, field, type) {
   is_kept <- !duplicated(keys) & !is.na(keys)
   structure(
     match(type$key(values), keys[is_kept]),
-    levels = labels[is_kept], class = c(if (field$optype == "ordinal") "ordered", "factor")
+    levels = labels[is_kept],
+    class = c(if (field$optype == "ordinal") "ordered", "factor")
   )
 }
 
 with_cycle <- function(column, field, valid) {
-  if (!isTRUE(field$isCyclic)) return(column)
-  if (is.factor(column)) return(structure(column, SDMLcyclic = TRUE))
+  if (!isTRUE(field$isCyclic)) {
+    return(column)
+  }
+  if (is.factor(column)) {
+    return(structure(column, SDMLcyclic = TRUE))
+  }
   ends <- if (NROW(field$intervals) > 0) c(field$intervals$leftMargin, field$intervals$rightMargin) else valid
-  structure(column, SDMLcyclic = TRUE, cycle = if (is.numeric(ends) && any(!is.na(ends))) range(ends, na.rm = TRUE))
+  structure(
+    column,
+    SDMLcyclic = TRUE,
+    cycle = if (is.numeric(ends) && any(!is.na(ends))) range(ends, na.rm = TRUE)
+  )
 }

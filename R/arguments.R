@@ -14,19 +14,29 @@ check_flag <- function(x, name = deparse(substitute(x))) {
 # Gives the string in UTF-8. A number will do, as it did in 1.0-27.
 check_string <- function(x, name = deparse(substitute(x))) {
   text <- if (is.atomic(x)) as.character(x)
-  if (is_string(text)) text <- convert_to_utf8(text)
-  if (!is_string(text) || !validUTF8(text)) abort("`", name, "` must be a single string")
+  if (is_string(text)) {
+    text <- convert_to_utf8(text)
+  }
+  if (!is_string(text) || !validUTF8(text)) {
+    abort("`", name, "` must be a single string")
+  }
   text
 }
 
 check_choice <- function(x, choices, name = deparse(substitute(x))) {
-  if (identical(x, choices)) return(choices[1])
-  if (!is_string(x) || !x %in% choices) abort("`", name, "` must be one of ", listed(quoted(choices)))
+  if (identical(x, choices)) {
+    return(choices[1])
+  }
+  if (!is_string(x) || !x %in% choices) {
+    abort("`", name, "` must be one of ", listed(quoted(choices)))
+  }
   x
 }
 
 check_no_dots <- function(...) {
-  if (...length() == 0) return(invisible())
+  if (...length() == 0) {
+    return(invisible())
+  }
   names <- setdiff(...names(), c("", NA))
   abort(if (length(names) > 0) paste0("unknown argument `", names[1], "`") else "too many arguments")
 }

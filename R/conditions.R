@@ -9,8 +9,13 @@ sdml_condition <- function(type, message, file = NULL, line = NA, column = NA, p
   prefix <- if (length(place) > 0) paste0(paste(place, collapse = ", "), ": ")
   structure(
     list(
-      message = paste0(prefix, message), call = NULL,
-      file = file, line = line, column = column, path = path, reason = message
+      message = paste0(prefix, message),
+      call = NULL,
+      file = file,
+      line = line,
+      column = column,
+      path = path,
+      reason = message
     ),
     class = c(paste0("sdml_", type), type, "condition")
   )
@@ -23,8 +28,12 @@ warn <- function(..., file = NULL) warning(sdml_condition("warning", paste0(...)
 # `problems` has the columns line, column, path and message.
 problem_condition <- function(type, problems, index, file) {
   sdml_condition(
-    type, problems$message[index], file,
-    problems$line[index], problems$column[index], problems$path[index]
+    type,
+    problems$message[index],
+    file,
+    problems$line[index],
+    problems$column[index],
+    problems$path[index]
   )
 }
 
@@ -41,8 +50,12 @@ warn_of <- function(problems, file) {
 as_sdml_error <- function(expr, attempt, file) {
   fail <- function(cause) abort(attempt, ": ", conditionMessage(cause), file = file)
   outcome <- tryCatch(list(expr), warning = identity, error = identity)
-  if (inherits(outcome, "sdml_error")) stop(outcome)
-  if (inherits(outcome, "condition")) fail(outcome)
+  if (inherits(outcome, "sdml_error")) {
+    stop(outcome)
+  }
+  if (inherits(outcome, "condition")) {
+    fail(outcome)
+  }
   outcome[[1]]
 }
 
@@ -55,5 +68,10 @@ listed <- function(things, most = 10) {
 quoted <- function(text) encodeString(as.character(text), quote = "\"")
 
 counted <- function(count, noun) {
-  paste0(format(count, big.mark = ",", scientific = FALSE, trim = TRUE), " ", noun, ifelse(count == 1, "", "s"))
+  paste0(
+    format(count, big.mark = ",", scientific = FALSE, trim = TRUE),
+    " ",
+    noun,
+    ifelse(count == 1, "", "s")
+  )
 }

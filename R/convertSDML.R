@@ -1,6 +1,8 @@
 convertSDML <- function(from, to, ..., sheet = NULL, range = NULL, header = NULL) {
   check_no_dots(...)
-  if (!is_string(from) || !is_string(to)) abort("`from` and `to` must be paths")
+  if (!is_string(from) || !is_string(to)) {
+    abort("`from` and `to` must be paths")
+  }
   target <- format_of(to)
   source <- format_of(from, is_source = TRUE)
   choices <- sheet_choices(sheet, range, header)
@@ -11,7 +13,8 @@ convertSDML <- function(from, to, ..., sheet = NULL, range = NULL, header = NULL
     require_package("haven", paste0("converting a .", format, " file"))
   }
 
-  x <- switch(source,
+  x <- switch(
+    source,
     sdml = if (target == "sdml") return(copy_document(from, to)) else readSDML(from),
     rds = foreign_call(readRDS(from), "cannot read the file", from),
     gnumeric = read_format("gnumeric", from, choices = choices),
@@ -23,9 +26,10 @@ convertSDML <- function(from, to, ..., sheet = NULL, range = NULL, header = NULL
   if (source %in% names(haven_formats) && target %in% c("sdml", "gnumeric", "pmml")) {
     x[] <- lapply(x, labelled_to_factor)
   }
-  switch(target,
+  switch(
+    target,
     sdml = writeSDML(x, to, title = basename(from), source = source),
-    rds = write_through(to, "rds", function(path) foreign_call(saveRDS(x, path), "cannot write the file", to)),
+    rds = write_rds(x, to),
     gnumeric = write_gnumeric(x, to),
     pmml = write_fields(x, to),
     aida = writeAIDA(x, to),
@@ -40,7 +44,9 @@ format_of <- function(path, is_source = FALSE) {
   if (extension %in% c(names(compression_extensions), if (is_source) "zip")) {
     extension <- file_extension(sub("[.][^.]*$", "", path, useBytes = TRUE))
   }
-  if (extension == "xml") return(if (is_source) format_of_content(path) else "sdml")
+  if (extension == "xml") {
+    return(if (is_source) format_of_content(path) else "sdml")
+  }
   known <- c("sdml", "rds", names(haven_formats), "gnumeric", "pmml", "aida", "tabsml")
   if (!extension %in% known) {
     abort("the extension must be .xml or one of ", listed(paste0(".", known), Inf), file = path)
@@ -50,11 +56,17 @@ format_of <- function(path, is_source = FALSE) {
 
 format_of_content <- function(path) {
   formats <- c(
-    StatDataML = "sdml", Workbook = "gnumeric", PMML = "pmml", DataDictionary = "pmml",
-    aida = "aida", Tables = "tabsml"
+    StatDataML = "sdml",
+    Workbook = "gnumeric",
+    PMML = "pmml",
+    DataDictionary = "pmml",
+    aida = "aida",
+    Tables = "tabsml"
   )
   root <- read_format("root", path)
-  if (!root %in% names(formats)) abort("no known format has the root element <", root, ">", file = path)
+  if (!root %in% names(formats)) {
+    abort("no known format has the root element <", root, ">", file = path)
+  }
   formats[[root]]
 }
 
@@ -70,7 +82,9 @@ foreign_call <- function(expr, attempt, file) {
       invokeRestart("muffleWarning")
     }
   )
-  for (cause in causes) warn(cause, file = file)
+  for (cause in causes) {
+    warn(cause, file = file)
+  }
   value
 }
 
@@ -81,11 +95,24 @@ copy_document <- function(from, to) {
   })
   about <- lapply(named_description(document$description), function(text) if (is.null(text)) "" else text)
   writeSDML(
-    document$dataset, to,
-    title = about$title, source = about$source, version = about$version, date = about$date,
-    comment = about$comment, properties = document$properties
+    document$dataset,
+    to,
+    title = about$title,
+    source = about$source,
+    version = about$version,
+    date = about$date,
+    comment = about$comment,
+    properties = document$properties
   )
   invisible(to)
+}
+
+write_rds <- function(x, to) {
+  # R undoes only one layer of compression.
+  compress <- compression(NULL, to) == "none"
+  write_through(to, "rds", function(path) {
+    foreign_call(saveRDS(x, path, compress = compress), "cannot write the file", to)
+  })
 }
 
 write_fields <- function(x, to) {

@@ -1,16 +1,29 @@
 # The <description> of a file, to and from the list that users see.
 
 description_strings <- function(title, source, date, version, comment) {
-  if (is.null(date)) date <- Sys.time()
-  if (inherits(date, "POSIXt")) date <- sub("(..)$", ":\\1", format(date, "%Y-%m-%dT%H:%M:%S%z"))
+  if (is.null(date)) {
+    date <- Sys.time()
+  }
+  if (inherits(date, "POSIXt")) {
+    date <- sub("(..)$", ":\\1", format(date, "%Y-%m-%dT%H:%M:%S%z"))
+  }
   fields <- list(title = title, source = source, date = date, version = version, comment = comment)
   strings <- vapply(names(fields), USE.NAMES = FALSE, FUN.VALUE = "", function(name) {
     text <- as_sdml_error(as.character(fields[[name]]), paste0("`", name, "` must be text"), NULL)
     if (length(text) == 1) text else paste(text, collapse = "")
   })
-  c(strings, remembered("creator", paste0(
-    "R-", getRversion(), ":StatDataML_", getNamespaceVersion("StatDataML")
-  )))
+  c(
+    strings,
+    remembered(
+      "creator",
+      paste0(
+        "R-",
+        getRversion(),
+        ":StatDataML_",
+        getNamespaceVersion("StatDataML")
+      )
+    )
+  )
 }
 
 # Rust calls this for a description whose strings XML could not hold as they are.
@@ -26,8 +39,11 @@ named_description <- function(fields) {
 }
 
 with_description <- function(document) {
-  is_shared <- switch(typeof(document$dataset),
-    symbol = , builtin = , special = TRUE,
+  is_shared <- switch(
+    typeof(document$dataset),
+    symbol = ,
+    builtin = ,
+    special = TRUE,
     environment = !is.null(environment_name(document$dataset)),
     FALSE
   )
@@ -36,6 +52,7 @@ with_description <- function(document) {
     return(document$dataset)
   }
   x <- if (is.null(document$dataset)) list() else document$dataset
-  attr(x, "SDMLdescription") <- c(named_description(document$description), document["properties"])
+  name <- "SDMLdescription"
+  attr(x, name) <- c(named_description(document$description), document["properties"])
   if (!isS4(x) && "data.table" %in% oldClass(x)) revive_data_table(x) else x
 }

@@ -14,7 +14,9 @@ is_utf8_locale <- function() l10n_info()[["UTF-8"]]
 
 # A path in the encoding that the system's calls take.
 system_path <- function(path) {
-  if (.Platform$OS.type == "windows") return(enc2utf8(path.expand(path)))
+  if (.Platform$OS.type == "windows") {
+    return(enc2utf8(path.expand(path)))
+  }
   if (Encoding(path) != "unknown") {
     # The C locale cannot spell the name, but the file system takes its bytes all the same.
     native <- iconv(enc2utf8(path), "UTF-8", "")

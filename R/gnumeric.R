@@ -2,12 +2,17 @@
 
 sheet_choices <- function(sheet, range, header) {
   is_position <- is_whole(sheet) && length(sheet) == 1 && sheet >= 1
-  if (!is.null(sheet) && !is_position && !is_string(sheet)) abort("`sheet` must be a name or a position")
-  Filter(Negate(is.null), list(
-    sheet = if (is.character(sheet)) check_string(sheet) else sheet,
-    range = if (!is.null(range)) check_string(range),
-    header = if (!is.null(header)) check_flag(header)
-  ))
+  if (!is.null(sheet) && !is_position && !is_string(sheet)) {
+    abort("`sheet` must be a name or a position")
+  }
+  Filter(
+    Negate(is.null),
+    list(
+      sheet = if (is.character(sheet)) check_string(sheet) else sheet,
+      range = if (!is.null(range)) check_string(range),
+      header = if (!is.null(header)) check_flag(header)
+    )
+  )
 }
 
 write_gnumeric <- function(x, file) {
@@ -16,13 +21,18 @@ write_gnumeric <- function(x, file) {
   given <- if (is.null(names(frames))) character(length(frames)) else names(frames)
   names(frames) <- ifelse(is.na(given) | !nzchar(given), paste0("Sheet", seq_along(frames)), given)
   repeated <- anyDuplicated(tolower(names(frames)))
-  if (repeated > 0) abort("two sheets cannot both be named ", quoted(names(frames)[repeated]), file = file)
+  if (repeated > 0) {
+    abort("two sheets cannot both be named ", quoted(names(frames)[repeated]), file = file)
+  }
 
   losses <- list()
   for (sheet in names(frames)) {
     frame <- frames[[sheet]]
     places <- paste0(if (is_workbook) paste0(sheet, "$"), names(frame))[seq_along(frame)]
-    losses <- c(losses, stats::setNames(c(list(lost_attributes(frame, NULL)), lapply(frame, sheet_losses)), c(sheet, places)))
+    losses <- c(
+      losses,
+      stats::setNames(c(list(lost_attributes(frame, NULL)), lapply(frame, sheet_losses)), c(sheet, places))
+    )
     frames[[sheet]] <- lapply(frame, sheet_column)
   }
   write_format("gnumeric", frames, file, if (compression(NULL, file) == "none") "gzip")
@@ -30,9 +40,15 @@ write_gnumeric <- function(x, file) {
 }
 
 sheet_column <- function(column) {
-  if (is.factor(column)) return(as.character(column))
-  if (inherits(column, "POSIXct")) return(.POSIXct(wall_clock(column), "UTC"))
-  if (inherits(column, "difftime")) return(.difftime(as.numeric(column, units = "secs"), "secs"))
+  if (is.factor(column)) {
+    return(as.character(column))
+  }
+  if (inherits(column, "POSIXct")) {
+    return(.POSIXct(wall_clock(column), "UTC"))
+  }
+  if (inherits(column, "difftime")) {
+    return(.difftime(as.numeric(column, units = "secs"), "secs"))
+  }
   if (inherits(column, "Date")) .Date(as.numeric(column)) else as.vector(unclass(column))
 }
 
@@ -45,7 +61,9 @@ sheet_losses <- function(column) {
     if (inherits(column, "POSIXct") && !identical(as.vector(values), as.numeric(column))) {
       "the time zone (clock times were written)"
     },
-    if (is_time && any(abs(values - round(values, 5)) > 1e-6, na.rm = TRUE)) "the digits past 10 microseconds",
+    if (is_time && any(abs(values - round(values, 5)) > 1e-6, na.rm = TRUE)) {
+      "the digits past 10 microseconds"
+    },
     if (is.double(values) && any(is.nan(values) | is.infinite(values))) "the Inf and NaN (written as #NUM!)",
     lost_attributes(column, if (is_typed) c("class", "levels", "tzone", "units"))
   )

@@ -5,25 +5,41 @@ haven_formats <- c(sav = "SPSS", zsav = "SPSS", dta = "Stata", xpt = "SAS")
 read_with_haven <- function(file, format) {
   attempt <- paste("cannot read the", haven_formats[[format]], "file")
   # haven would take a name with a line break for the data themselves.
-  if (!grepl("://", file, fixed = TRUE) && !file.exists(file)) abort(attempt, ": there is no such file", file = file)
-  foreign_call(attempt = attempt, file = file, switch(format,
-    dta = haven::read_dta(file, .name_repair = "minimal"),
-    xpt = haven::read_xpt(file, .name_repair = "minimal"),
-    haven::read_sav(file, user_na = TRUE, .name_repair = "minimal")
-  ))
+  if (!grepl("://", file, fixed = TRUE) && !file.exists(file)) {
+    abort(attempt, ": there is no such file", file = file)
+  }
+  foreign_call(
+    attempt = attempt,
+    file = file,
+    switch(
+      format,
+      dta = haven::read_dta(file, .name_repair = "minimal"),
+      xpt = haven::read_xpt(file, .name_repair = "minimal"),
+      haven::read_sav(file, user_na = TRUE, .name_repair = "minimal")
+    )
+  )
 }
 
 write_with_haven <- function(x, file, format) {
   x <- check_table(x, file)
   x[] <- lapply(x, factor_to_labelled, haven_formats[[format]] == "SPSS")
-  name <- substr(gsub("[^A-Za-z0-9_]", "_", sub("^([^A-Za-z])", "_\\1", sub("[.].*", "", basename(file)))), 1, 32)
+  name <- substr(
+    gsub("[^A-Za-z0-9_]", "_", sub("^([^A-Za-z])", "_\\1", sub("[.].*", "", basename(file)))),
+    1,
+    32
+  )
   losses <- NULL
   write_through(file, format, function(path) {
-    foreign_call(attempt = paste("cannot write the", haven_formats[[format]], "file"), file = file, switch(format,
-      dta = haven::write_dta(x, path),
-      xpt = haven::write_xpt(x, path, name = name),
-      haven::write_sav(x, path, compress = if (format == "zsav") "zsav" else "byte")
-    ))
+    foreign_call(
+      attempt = paste("cannot write the", haven_formats[[format]], "file"),
+      file = file,
+      switch(
+        format,
+        dta = haven::write_dta(x, path),
+        xpt = haven::write_xpt(x, path, name = name),
+        haven::write_sav(x, path, compress = if (format == "zsav") "zsav" else "byte")
+      )
+    )
     # Reading it back finds every change, whatever the format and the version of haven.
     losses <<- haven_losses(x, read_with_haven(path, format))
   })
@@ -35,15 +51,20 @@ labelled_to_factor <- function(column) {
   labels <- attr(column, "labels", exact = TRUE)
   values <- as.vector(unclass(column))
   has_tags <- is.double(values) && any(haven::is_tagged_na(values))
-  is_usable <- length(labels) > 0 && !anyNA(labels) && anyDuplicated(labels) + anyDuplicated(names(labels)) == 0
-  if (!is_usable || has_tags || !all(is.na(values) | values %in% labels)) return(column)
+  is_usable <- length(labels) > 0 &&
+    !anyNA(labels) &&
+    anyDuplicated(labels) + anyDuplicated(names(labels)) == 0
+  if (!is_usable || has_tags || !all(is.na(values) | values %in% labels)) {
+    return(column)
+  }
 
   codes <- unname(labels)
   is_integer <- is_whole(codes) && all(abs(codes) <= .Machine$integer.max)
   others <- attributes(column)[setdiff(names(attributes(column)), c("labels", "class"))]
   factor <- structure(
     match(values, codes),
-    levels = names(labels), class = "factor",
+    levels = names(labels),
+    class = "factor",
     SDMLcodes = if (is_integer && any(codes != seq_along(codes))) as.integer(codes),
     # The format's own codes are integers.
     SDMLvalues = if (!is_integer) codes
@@ -53,15 +74,22 @@ labelled_to_factor <- function(column) {
 }
 
 factor_to_labelled <- function(column, is_spss) {
-  if (!is.factor(column)) return(column)
+  if (!is.factor(column)) {
+    return(column)
+  }
   given <- attributes(column)
   codes <- Find(
     function(codes) length(codes) == nlevels(column),
     list(given[["SDMLvalues"]], given[["SDMLcodes"]], seq_len(nlevels(column)))
   )
   has_missing_codes <- any(c("na_values", "na_range") %in% names(given))
-  if (has_missing_codes && is.numeric(codes)) codes <- as.numeric(codes)
-  labelled <- haven::labelled(codes[as.integer(column)], if (length(codes) > 0) stats::setNames(codes, levels(column)))
+  if (has_missing_codes && is.numeric(codes)) {
+    codes <- as.numeric(codes)
+  }
+  labelled <- haven::labelled(
+    codes[as.integer(column)],
+    if (length(codes) > 0) stats::setNames(codes, levels(column))
+  )
   others <- given[setdiff(names(given), c("levels", "class", "SDMLcodes", "SDMLvalues"))]
   attributes(labelled) <- c(attributes(labelled), others, if (is.ordered(column)) list(ordered = TRUE))
   if (is_spss && has_missing_codes) {
@@ -82,14 +110,22 @@ haven_losses <- function(written, back) {
 
 column_losses <- function(written, back) {
   plain <- function(column) {
-    if (inherits(column, "difftime")) column <- as.numeric(column, units = "secs")
+    if (inherits(column, "difftime")) {
+      column <- as.numeric(column, units = "secs")
+    }
     if (is.character(column)) as.vector(unclass(column)) else as.numeric(unclass(column))
   }
   before <- plain(written)
   after <- plain(back)
   is_changed <- function(before, after) {
-    xor(is.na(before), is.na(after)) | (before != after) %in% TRUE | is.nan(before) |
-      (if (is.double(before) && is.double(after)) !haven::na_tag(before) %in% c(NA, haven::na_tag(after)) else FALSE)
+    xor(is.na(before), is.na(after)) |
+      (before != after) %in% TRUE |
+      is.nan(before) |
+      (if (is.double(before) && is.double(after)) {
+        !haven::na_tag(before) %in% c(NA, haven::na_tag(after))
+      } else {
+        FALSE
+      })
   }
   rows <- which(is_changed(before, after))
   kind <- function(column) intersect(class(column), c("logical", "Date", "POSIXct", "difftime"))
@@ -107,7 +143,9 @@ column_losses <- function(written, back) {
 
 same_attributes <- function(written, back) {
   comparable <- function(value) {
-    if (!is.atomic(value)) return(value)
+    if (!is.atomic(value)) {
+      return(value)
+    }
     sort(paste(names(value), if (is.numeric(value)) as.numeric(value) else value))
   }
   Filter(

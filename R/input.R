@@ -3,47 +3,67 @@
 # Calls `use(source, label)`. `source` starts a request, and `label` names it in messages.
 with_source <- function(file, text, encoding, use) {
   source <- list(encoding = if (length(encoding) > 0 && !identical(encoding, "")) check_string(encoding))
-  if (!is.null(text)) return(use(text_source(text, source), "text"))
-  if (is.raw(file)) return(use(c(source, list(bytes = file)), "raw vector"))
+  if (!is.null(text)) {
+    return(use(text_source(text, source), "text"))
+  }
+  if (is.raw(file)) {
+    return(use(c(source, list(bytes = file)), "raw vector"))
+  }
   if (!inherits(file, "connection")) {
-    if (!is_string(file)) abort("`file` must be a path, a URL, a connection or a raw vector")
+    if (!is_string(file)) {
+      abort("`file` must be a path, a URL, a connection or a raw vector")
+    }
     if (!nzchar(file)) abort("there is nothing to read: give `file` or `text`")
   }
   label <- file_label(file)
   connection <- as_sdml_error(input_connection(file), "cannot open the file", label)
-  if (is.null(connection)) return(use(c(source, path = system_path(file)), label))
+  if (is.null(connection)) {
+    return(use(c(source, path = system_path(file)), label))
+  }
 
   # Rust may need a second pass, and must not call back into R for each block.
   spool <- temporary_file()
   on.exit(unlink(spool))
   is_utf8 <- as_sdml_error(spool_connection(connection, spool), "cannot read the file", label)
-  if (is_utf8) source$encoding <- "UTF-8"
+  if (is_utf8) {
+    source$encoding <- "UTF-8"
+  }
   use(c(source, path = system_path(spool)), label)
 }
 
 file_label <- function(file) {
-  if (!inherits(file, "connection")) return(file)
+  if (!inherits(file, "connection")) {
+    return(file)
+  }
   as_sdml_error(summary(file)$description, "cannot use the connection", NULL)
 }
 
 temporary_file <- function(extension = "") tempfile(tmpdir = tempdir(check = TRUE), fileext = extension)
 
 text_source <- function(text, source) {
-  if (is.raw(text)) return(c(source, list(bytes = text)))
-  if (!is.character(text) || anyNA(text)) abort("`text` must be a character vector with no NA")
+  if (is.raw(text)) {
+    return(c(source, list(bytes = text)))
+  }
+  if (!is.character(text) || anyNA(text)) {
+    abort("`text` must be a character vector with no NA")
+  }
   is_foreign <- Encoding(text) == "latin1" | !validUTF8(text)
   text[is_foreign] <- convert_to_utf8(text[is_foreign])
   buffer <- rawConnection(raw(), "wb")
   on.exit(close(buffer))
   writeLines(text, buffer, useBytes = TRUE)
   # R has decoded the text already, so its declaration no longer applies.
-  if (all(validUTF8(text))) source$encoding <- "UTF-8"
+  if (all(validUTF8(text))) {
+    source$encoding <- "UTF-8"
+  }
   c(source, list(bytes = rawConnectionValue(buffer)))
 }
 
 # NULL for an ordinary file.
 input_connection <- function(file) {
-  if (inherits(file, "connection")) return(file)
+  if (inherits(file, "connection")) {
+    return(file)
+  }
   if (grepl("^(https?|ftps?|file)://", file, useBytes = TRUE)) {
     is_escaped <- startsWith(file, "file://") && !file.exists(sub("^file://", "", file))
     return(url(if (is_escaped) utils::URLdecode(file) else file))
@@ -71,7 +91,9 @@ copy_connection <- function(from, to, by_lines) {
   is_utf8 <- by_lines
   repeat {
     piece <- if (by_lines) readLines(from, 10000, warn = FALSE) else readBin(from, "raw", 2^20)
-    if (length(piece) == 0) return(is_utf8)
+    if (length(piece) == 0) {
+      return(is_utf8)
+    }
     is_utf8 <- is_utf8 && all(validUTF8(piece))
     if (by_lines) writeLines(piece, to, useBytes = TRUE) else writeBin(piece, to)
   }

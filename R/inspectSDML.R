@@ -1,14 +1,23 @@
-inspectSDML <- function(file = "", text = NULL, ..., encoding = NULL,
-                        threads = getOption("StatDataML.threads"),
-                        progress = getOption("StatDataML.progress", interactive())) {
+inspectSDML <- function(
+  file = "",
+  text = NULL,
+  ...,
+  encoding = NULL,
+  threads = getOption("StatDataML.threads"),
+  progress = getOption("StatDataML.progress", interactive())
+) {
   check_no_dots(...)
   settings <- work_settings(threads, progress)
   found <- with_source(file, text, encoding, function(source, label) {
     run_native(inspect_sdml, c(source, settings), label)
   })
   nodes <- list2DF(list(
-    path = full_paths(found$step, found$depth), type = found$type, dimensions = found$dim,
-    class = found$class, rows = found$rows, depth = found$depth
+    path = full_paths(found$step, found$depth),
+    type = found$type,
+    dimensions = found$dim,
+    class = found$class,
+    rows = found$rows,
+    depth = found$depth
   ))
   structure(
     list(description = named_description(found$description), nodes = nodes),
@@ -29,7 +38,9 @@ parent_indices <- function(depth) {
 
 full_paths <- function(steps, depth) {
   parents <- parent_indices(depth)
-  for (at in split(seq_along(depth), depth)[-1]) steps[at] <- paste0(steps[parents[at]], steps[at])
+  for (at in split(seq_along(depth), depth)[-1]) {
+    steps[at] <- paste0(steps[parents[at]], steps[at])
+  }
   steps
 }
 
@@ -41,7 +52,9 @@ print.sdml_outline <- function(x, ..., n = 40) {
   writeLines(paste0(format(paste0(names(fields), ":")), " ", encodeString(fields))[seq_along(fields)])
   shown <- seq_len(min(nrow(x$nodes), n))
   writeLines(if (nrow(x$nodes) == 0) "no dataset" else tree_lines(x$nodes, shown))
-  if (nrow(x$nodes) > n) writeLines(paste("... and", counted(nrow(x$nodes) - n, "more node")))
+  if (nrow(x$nodes) > n) {
+    writeLines(paste("... and", counted(nrow(x$nodes) - n, "more node")))
+  }
   invisible(x)
 }
 
@@ -56,9 +69,13 @@ tree_lines <- function(nodes, shown) {
     indents[at] <- paste0(indents[parents[at]], if (is_last[at]) "   " else "|  ")
   }
   nodes <- nodes[shown, ]
-  sizes <- vapply(nodes$dimensions, function(sizes) {
-    paste(format(sizes, big.mark = ",", scientific = FALSE, trim = TRUE), collapse = " x ")
-  }, "")
+  sizes <- vapply(
+    nodes$dimensions,
+    function(sizes) {
+      paste(format(sizes, big.mark = ",", scientific = FALSE, trim = TRUE), collapse = " x ")
+    },
+    ""
+  )
   notes <- paste0(
     ifelse(is.na(nodes$class), "", encodeString(nodes$class)),
     ifelse(is.na(nodes$rows), "", paste0(", ", counted(nodes$rows, "row")))

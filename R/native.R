@@ -10,14 +10,18 @@ run_native <- function(entry, request, file) {
     withCallingHandlers(
       {
         outcome <- entry(request)
-        if (isTRUE(outcome$jumped) && is.null(r_error)) resume_jump()
+        if (isTRUE(outcome$jumped) && is.null(r_error)) {
+          resume_jump()
+        }
         outcome
       },
       error = function(error) r_error <<- error
     ),
     error = function(error) abort(conditionMessage(error), file = file)
   )
-  if (is.null(outcome)) abort("there is not enough memory", file = file)
+  if (is.null(outcome)) {
+    abort("there is not enough memory", file = file)
+  }
   if (!is.null(outcome$error)) {
     if (outcome$jumped) {
       outcome$error$message <- paste0(outcome$error$message, conditionMessage(r_error))
@@ -32,13 +36,17 @@ run_native <- function(entry, request, file) {
 state <- new.env(parent = emptyenv())
 
 remembered <- function(name, value) {
-  if (is.null(state[[name]])) state[[name]] <- value
+  if (is.null(state[[name]])) {
+    state[[name]] <- value
+  }
   state[[name]]
 }
 
 # The part of a request that says how to work, not on what.
-work_settings <- function(threads = getOption("StatDataML.threads"),
-                          progress = getOption("StatDataML.progress", interactive())) {
+work_settings <- function(
+  threads = getOption("StatDataML.threads"),
+  progress = getOption("StatDataML.progress", interactive())
+) {
   list(threads = thread_count(threads), progress = check_flag(progress))
 }
 

@@ -13,7 +13,9 @@ with_target <- function(file, compress, write) {
   label <- if (!identical(file, "")) file_label(file)
   connection <- if (identical(file, "")) stdout() else file
   is_open <- isOpen(connection)
-  if (!is_open) on.exit(close(connection))
+  if (!is_open) {
+    on.exit(close(connection))
+  }
   if (is_open && is_text_mode(connection) && compress != "none") {
     abort("`compress` needs a path or a binary connection")
   }
@@ -29,7 +31,9 @@ with_target <- function(file, compress, write) {
 copy_to_connection <- function(path, connection) {
   spool <- file(path, "rb")
   on.exit(close(spool))
-  if (!isOpen(connection)) open(connection, "wb")
+  if (!isOpen(connection)) {
+    open(connection, "wb")
+  }
   copy_connection(spool, connection, is_text_mode(connection))
 }
 
@@ -42,7 +46,11 @@ compression <- function(compress, file) {
     by_extension <- if (is_string(file)) compression_extensions[file_extension(file)] else NA
     return(if (is.na(by_extension)) "none" else unname(by_extension))
   }
-  if (isTRUE(compress)) return("gzip")
-  if (isFALSE(compress)) return("none")
+  if (isTRUE(compress)) {
+    return("gzip")
+  }
+  if (isFALSE(compress)) {
+    return("none")
+  }
   check_choice(compress, c("none", unname(compression_extensions)))
 }

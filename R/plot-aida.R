@@ -1,8 +1,16 @@
 plot.aida_object <- function(x, ...) {
   content <- aida_content(x)
-  axes <- if (is.null(content[["edges"]])) intersect(c("x", "y", "z"), names(x[["points"]])) else names(content$edges)
-  if (!length(axes) %in% 1:2) abort("only objects of one or two dimensions can be plotted, not this ", x$kind)
-  if (identical(nrow(content[["points"]]), 0L)) abort("this ", x$kind, " has no points to plot")
+  axes <- if (is.null(content[["edges"]])) {
+    intersect(c("x", "y", "z"), names(x[["points"]]))
+  } else {
+    names(content$edges)
+  }
+  if (!length(axes) %in% 1:2) {
+    abort("only objects of one or two dimensions can be plotted, not this ", x$kind)
+  }
+  if (identical(nrow(content[["points"]]), 0L)) {
+    abort("this ", x$kind, " has no points to plot")
+  }
   # The caller's arguments override the labels and limits that each kind of plot chooses.
   frame <- function(xlim, ylim, ylab, xlab = "x", ...) {
     title <- if (nzchar(x$title)) x$title else x$name
@@ -10,7 +18,13 @@ plot.aida_object <- function(x, ...) {
     do.call(graphics::plot.default, utils::modifyList(chosen, given))
   }
   given <- list(...)
-  draw <- if (is.null(content[["edges"]])) plot_points else if (length(axes) == 1) plot_bins else plot_grid
+  draw <- if (is.null(content[["edges"]])) {
+    plot_points
+  } else if (length(axes) == 1) {
+    plot_bins
+  } else {
+    plot_grid
+  }
   draw(content, frame, given[["col"]])
   invisible(x)
 }
@@ -22,7 +36,11 @@ finite_range <- function(...) {
 
 plot_bins <- function(x, frame, colour) {
   bins <- as.data.frame(x)
-  minus <- if (is.null(bins$errorMinus)) bins$error else ifelse(is.na(bins$errorMinus), bins$error, bins$errorMinus)
+  minus <- if (is.null(bins$errorMinus)) {
+    bins$error
+  } else {
+    ifelse(is.na(bins$errorMinus), bins$error, bins$errorMinus)
+  }
   low <- bins$height - minus
   high <- bins$height + bins$error
   if (startsWith(x$kind, "profile")) {
@@ -51,7 +69,11 @@ plot_grid <- function(x, frame, colour) {
   graphics::box()
   steps <- unique(round(seq(length(palette), 1, length.out = if (diff(limits) > 0) 5 else 1)))
   graphics::legend(
-    "topleft", inset = c(1, 0), xpd = TRUE, bty = "n", fill = palette[steps],
+    "topleft",
+    inset = c(1, 0),
+    xpd = TRUE,
+    bty = "n",
+    fill = palette[steps],
     legend = signif(limits[1] + diff(limits) * (steps - 1) / max(length(palette) - 1, 1), 3),
     title = if (startsWith(x$kind, "profile")) "mean" else "height"
   )
@@ -67,11 +89,20 @@ plot_points <- function(x, frame, colour) {
   has_y <- "y" %in% names(points)
   spread <- function(axis) {
     error <- function(side) if (is.null(points[[paste0(axis, side)]])) NA else points[[paste0(axis, side)]]
-    list(at = points[[axis]], low = points[[axis]] - error("ErrorMinus"), high = points[[axis]] + error("ErrorPlus"))
+    list(
+      at = points[[axis]],
+      low = points[[axis]] - error("ErrorMinus"),
+      high = points[[axis]] + error("ErrorPlus")
+    )
   }
   across <- if (has_y) spread("x") else list(at = seq_len(nrow(points)), low = NA_real_, high = NA_real_)
   up <- spread(if (has_y) "y" else "x")
-  frame(finite_range(unlist(across)), finite_range(unlist(up)), if (has_y) "y" else "x", if (has_y) "x" else "point")
+  frame(
+    finite_range(unlist(across)),
+    finite_range(unlist(up)),
+    if (has_y) "y" else "x",
+    if (has_y) "x" else "point"
+  )
   graphics::segments(across$low, up$at, across$high, up$at)
   graphics::segments(across$at, up$low, across$at, up$high)
   graphics::points(across$at, up$at, pch = 19, col = if (is.null(colour)) 1 else colour)

@@ -7,8 +7,11 @@ pmml_type <- function(name, tz) {
   }
   origin <- pmml_origins[sub("^.*\\[(.*)\\]$", "\\1", name)]
   seconds <- function(values) .difftime(values, "secs")
-  if (grepl("[", name, fixed = TRUE) && is.na(origin)) name <- paste("unknown", name)
-  switch(sub("\\[.*", "", name),
+  if (grepl("[", name, fixed = TRUE) && is.na(origin)) {
+    name <- paste("unknown", name)
+  }
+  switch(
+    sub("\\[.*", "", name),
     string = type(function(x) trimws(as_text(x), "right", " "), has_levels = TRUE),
     integer = type(function(x) whole_or_na(parse_number(x)), narrowest_integer, has_levels = TRUE),
     float = type(parse_number, key = round_to_single, has_levels = TRUE),
@@ -32,14 +35,22 @@ pmml_origins <- c("0" = -719528, "1960" = -3653, "1970" = 0, "1980" = 3652)
 
 # as.character() would turn 100000 into "1e+05".
 as_text <- function(x) {
-  if (!is.double(x) || is.object(x)) return(as.character(x))
+  if (!is.double(x) || is.object(x)) {
+    return(as.character(x))
+  }
   ifelse(x == trunc(x) & abs(x) < 1e15 & is.finite(x), sprintf("%.0f", x), as.character(x))
 }
 
 parse_number <- function(x) {
-  if (is.numeric(x) || is.logical(x)) return(as.numeric(x))
+  if (is.numeric(x) || is.logical(x)) {
+    return(as.numeric(x))
+  }
   text <- trimws(as.character(x))
-  is_number <- grepl("^[+-]?(([0-9]+[.]?[0-9]*|[.][0-9]+)(e[+-]?[0-9]+)?|inf|infinity)$", text, ignore.case = TRUE)
+  is_number <- grepl(
+    "^[+-]?(([0-9]+[.]?[0-9]*|[.][0-9]+)(e[+-]?[0-9]+)?|inf|infinity)$",
+    text,
+    ignore.case = TRUE
+  )
   as.numeric(replace(text, !is_number, NA))
 }
 
@@ -47,7 +58,9 @@ whole_or_na <- function(x) replace(x, !is.finite(x) | x != trunc(x), NA)
 
 narrowest_integer <- function(x) if (all(abs(x) <= .Machine$integer.max, na.rm = TRUE)) as.integer(x) else x
 
-round_to_single <- function(x) readBin(writeBin(as.numeric(x), raw(), size = 4), "double", length(x), size = 4)
+round_to_single <- function(x) {
+  readBin(writeBin(as.numeric(x), raw(), size = 4), "double", length(x), size = 4)
+}
 
 parse_boolean <- function(x) {
   c(TRUE, TRUE, FALSE, FALSE)[match(tolower(trimws(as_text(x))), c("true", "1", "false", "0"))]
@@ -64,8 +77,12 @@ date_pattern <- "([0-9]{4}-[0-9]{2}-[0-9]{2})"
 offset_pattern <- "(Z|[+-][0-9]{2}:?[0-9]{2})?"
 
 parse_date <- function(x) {
-  if (inherits(x, "POSIXct")) x <- format(x, "%Y-%m-%d")
-  if (inherits(x, "Date")) return(as.numeric(x))
+  if (inherits(x, "POSIXct")) {
+    x <- format(x, "%Y-%m-%d")
+  }
+  if (inherits(x, "Date")) {
+    return(as.numeric(x))
+  }
   as.numeric(as.Date(match_groups(x, paste0("^", date_pattern, offset_pattern, "$"), 1)[, 1], "%Y-%m-%d"))
 }
 
@@ -80,8 +97,12 @@ parse_clock <- function(x) {
 }
 
 parse_date_time <- function(x, tz) {
-  if (inherits(x, "POSIXct")) return(as.numeric(x))
-  if (inherits(x, "Date")) return(instant_of_wall_clock(as.numeric(x) * 86400, tz))
+  if (inherits(x, "POSIXct")) {
+    return(as.numeric(x))
+  }
+  if (inherits(x, "Date")) {
+    return(instant_of_wall_clock(as.numeric(x) * 86400, tz))
+  }
   parts <- match_groups(x, paste0("^", date_pattern, "[T ]([0-9:.]+)", offset_pattern, "$"), 3)
   wall <- parse_date(parts[, 1]) * 86400 + parse_clock(parts[, 2])
   hhmm <- as.numeric(gsub(":", "", sub("Z", "0", parts[, 3])))
@@ -99,6 +120,8 @@ parse_duration <- function(x) {
 }
 
 parse_seconds <- function(x, origin) {
-  if (!inherits(x, "POSIXct")) return(parse_number(x))
+  if (!inherits(x, "POSIXct")) {
+    return(parse_number(x))
+  }
   wall_clock(x) - unname(origin) * 86400
 }

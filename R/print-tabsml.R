@@ -21,15 +21,24 @@ print.tabsml_table <- function(x, ..., digits = 4) {
   padded <- matrix(pad(texts, rep(widths, each = nrow(texts)), 1), nrow(texts))
   grid <- paste0(pad(c("", stubs$text), stub_width, 0), "  ", apply(padded, 1, paste, collapse = "  "))
   banners <- vapply(spans, FUN.VALUE = "", function(level) {
-    paste(c(strrep(" ", stub_width), pad(level$text, span_widths(level, widths), 0.5, level$fill)), collapse = "  ")
+    paste(
+      c(strrep(" ", stub_width), pad(level$text, span_widths(level, widths), 0.5, level$fill)),
+      collapse = "  "
+    )
   })
   width <- max(text_width(grid))
-  writeLines(trimws(which = "right", c(
-    paste0("Table ", x$id, if (!is.na(x$title)) paste0(": ", x$title)),
-    border_lines(x$borders, "header", width),
-    banners, grid[1], strrep("-", width), grid[-1],
-    border_lines(x$borders, "footer", width)
-  )))
+  writeLines(trimws(
+    which = "right",
+    c(
+      paste0("Table ", x$id, if (!is.na(x$title)) paste0(": ", x$title)),
+      border_lines(x$borders, "header", width),
+      banners,
+      grid[1],
+      strrep("-", width),
+      grid[-1],
+      border_lines(x$borders, "footer", width)
+    )
+  ))
   invisible(x)
 }
 
@@ -62,11 +71,19 @@ stub_lines <- function(x) {
 
 cell_texts <- function(x, digits) {
   cells <- x$cells
-  letters <- tapply(one_line(x$significance$letter), factor(x$significance$id, cells$id), paste, collapse = "")
+  letters <- tapply(
+    one_line(x$significance$letter),
+    factor(x$significance$id, cells$id),
+    paste,
+    collapse = ""
+  )
   numbers <- vapply(cells$value, format, "", digits = digits, scientific = 10)
   numbers <- paste0(numbers, ifelse(endsWith(cells$dataType, "Percentage"), "%", ""))
   texts <- matrix("", nrow(x$rows), nrow(x$cols))
-  texts[cbind(cells$row, cells$col)] <- trimws(paste(ifelse(is.na(cells$value), "", numbers), one_line(letters)))
+  texts[cbind(cells$row, cells$col)] <- trimws(paste(
+    ifelse(is.na(cells$value), "", numbers),
+    one_line(letters)
+  ))
   texts
 }
 
@@ -79,8 +96,10 @@ column_spans <- function(paths) {
     text <- one_line(vapply(paths[last], `[`, "", level))
     is_group <- nzchar(runs$values)
     list(
-      first = last - runs$lengths + 1, last = last,
-      text = ifelse(is_group, paste0(" ", text, " "), ""), fill = ifelse(is_group, "-", " ")
+      first = last - runs$lengths + 1,
+      last = last,
+      text = ifelse(is_group, paste0(" ", text, " "), ""),
+      fill = ifelse(is_group, "-", " ")
     )
   })
 }

@@ -2,7 +2,9 @@ readAIDA <- function(file = "", text = NULL, ..., encoding = NULL) {
   check_no_dots(...)
   objects <- read_format("aida", file, text, encoding)
   # Without bit64's methods, such a column prints as meaningless tiny numbers.
-  if (any(rapply(objects, function(column) TRUE, "integer64"))) requireNamespace("bit64", quietly = TRUE)
+  if (any(rapply(objects, function(column) TRUE, "integer64"))) {
+    requireNamespace("bit64", quietly = TRUE)
+  }
   objects
 }
 
@@ -11,9 +13,15 @@ readAIDA <- function(file = "", text = NULL, ..., encoding = NULL) {
 print.aida <- function(x, ...) {
   writeLines(paste("AIDA file with", counted(length(x), "object")))
   if (length(x) > 0) {
-    print(right = FALSE, row.names = FALSE, data.frame(
-      path = names(x), kind = vapply(x, `[[`, "", "kind"), size = vapply(x, aida_size, "")
-    ))
+    print(
+      right = FALSE,
+      row.names = FALSE,
+      data.frame(
+        path = names(x),
+        kind = vapply(x, `[[`, "", "kind"),
+        size = vapply(x, aida_size, "")
+      )
+    )
   }
   invisible(x)
 }
@@ -23,7 +31,9 @@ aida_content <- function(x) if (is.null(x[["histogram"]])) x else x[["histogram"
 
 aida_size <- function(x) {
   x <- aida_content(x)
-  if (!is.null(x[["edges"]])) return(paste(paste(lengths(x$edges) - 1, collapse = " x "), "bins"))
+  if (!is.null(x[["edges"]])) {
+    return(paste(paste(lengths(x$edges) - 1, collapse = " x "), "bins"))
+  }
   nouns <- c(points = "point", rows = "row", tuples = "tuple", parameters = "parameter")
   held <- intersect(names(nouns), names(x))[1]
   counted(NROW(x[[held]]), nouns[[held]])
@@ -31,7 +41,9 @@ aida_size <- function(x) {
 
 print.aida_object <- function(x, ...) {
   writeLines(paste0("AIDA ", x$kind, " ", sub("/?$", "/", x$path), x$name, ", ", aida_size(x)))
-  if (nzchar(x$title) && x$title != x$name) writeLines(x$title)
+  if (nzchar(x$title) && x$title != x$name) {
+    writeLines(x$title)
+  }
   content <- aida_content(x)
   if (!is.null(content[["edges"]])) {
     ranges <- vapply(content$edges, function(edges) paste(signif(range(edges)), collapse = " to "), "")
@@ -47,7 +59,11 @@ print.aida_object <- function(x, ...) {
     writeLines(as.character(x[["codelet"]]))
     rows <- utils::head(as.data.frame(x))
     rows[] <- lapply(rows, function(column) {
-      if (is.list(column)) paste0("<", counted(vapply(column, NROW, 0), "row"), ">")[seq_along(column)] else column
+      if (is.list(column)) {
+        paste0("<", counted(vapply(column, NROW, 0), "row"), ">")[seq_along(column)]
+      } else {
+        column
+      }
     })
     print(rows)
   }
@@ -56,8 +72,12 @@ print.aida_object <- function(x, ...) {
 
 as.data.frame.aida_object <- function(x, ...) {
   x <- aida_content(x)
-  if (!is.null(x[["tuples"]])) return(do.call(rbind, unname(lapply(x$tuples, as.data.frame))))
-  if (is.null(x[["edges"]])) return(x[[intersect(c("points", "rows", "parameters"), names(x))[1]]])
+  if (!is.null(x[["tuples"]])) {
+    return(do.call(rbind, unname(lapply(x$tuples, as.data.frame))))
+  }
+  if (is.null(x[["edges"]])) {
+    return(x[[intersect(c("points", "rows", "parameters"), names(x))[1]]])
+  }
 
   bins <- expand.grid(lapply(x$edges, function(edges) seq_along(edges[-1])))
   places <- lapply(names(x$edges), function(axis) {

@@ -12,10 +12,18 @@ make_closure <- function(parts) eval(as.call(c(list(`function`), parts[1:2])), p
 
 # NULL unless R has the environment by name.
 environment_name <- function(env) {
-  if (identical(env, globalenv())) return("global")
-  if (identical(env, baseenv())) return("base")
-  if (identical(env, emptyenv())) return("empty")
-  if (isNamespace(env)) return(paste0("namespace:", environmentName(env)))
+  if (identical(env, globalenv())) {
+    return("global")
+  }
+  if (identical(env, baseenv())) {
+    return("base")
+  }
+  if (identical(env, emptyenv())) {
+    return("empty")
+  }
+  if (isNamespace(env)) {
+    return(paste0("namespace:", environmentName(env)))
+  }
   for (name in attributes(env)[c("name", "SDMLenvironment")]) {
     if (!is.object(name) && is_string(name) && grepl("^(package|namespace):", name)) return(name)
   }
@@ -28,8 +36,11 @@ environment_named <- function(name) {
     stop(quoted(name), " is not the name of an environment")
   }
   package <- sub("^namespace:", "", name)
-  if (package != name) return(if (isNamespaceLoaded(package)) asNamespace(package))
-  switch(name,
+  if (package != name) {
+    return(if (isNamespaceLoaded(package)) asNamespace(package))
+  }
+  switch(
+    name,
     global = globalenv(),
     base = baseenv(),
     empty = emptyenv(),
@@ -44,10 +55,16 @@ environment_parts <- function(env) {
   names <- ls(env, all.names = TRUE, sorted = FALSE)
   is_active <- vapply(names, bindingIsActive, NA, env)
   values <- vector("list", length(names))
-  for (at in which(!is_active)) values[at] <- binding_value(names[at], env)
+  for (at in which(!is_active)) {
+    values[at] <- binding_value(names[at], env)
+  }
   list(
-    names = names, values = values, is_active = is_active, parent = parent.env(env),
-    locks = vapply(names, bindingIsLocked, NA, env), is_locked = environmentIsLocked(env)
+    names = names,
+    values = values,
+    is_active = is_active,
+    parent = parent.env(env),
+    locks = vapply(names, bindingIsLocked, NA, env),
+    is_locked = environmentIsLocked(env)
   )
 }
 
@@ -58,9 +75,13 @@ binding_value <- function(name, env) {
   forced <- function(value, expression) tryCatch(suppressWarnings(value), error = function(e) expression)
   code <- function(expression) do.call(substitute, list(expression, env))
   value <- forced(mget(name, envir = env), list(code(as.name(name))))
-  if (typeof(value[[1]]) != "...") return(value)
+  if (typeof(value[[1]]) != "...") {
+    return(value)
+  }
   dots <- as.list(code(as.call(list(list, quote(...)))))[-1]
-  for (at in seq_along(dots)) dots[at] <- forced(list(eval(as.call(list(...elt, at)), env)), dots[at])
+  for (at in seq_along(dots)) {
+    dots[at] <- forced(list(eval(as.call(list(...elt, at)), env)), dots[at])
+  }
   list(dots)
 }
 
@@ -69,7 +90,9 @@ blank_environment <- function() new.env(parent = emptyenv())
 fill_environment <- function(env, bindings, parent, locked_names, is_locked) {
   ancestor <- parent
   while (!identical(ancestor, emptyenv())) {
-    if (identical(ancestor, env)) stop("an environment cannot be its own ancestor")
+    if (identical(ancestor, env)) {
+      stop("an environment cannot be its own ancestor")
+    }
     ancestor <- parent.env(ancestor)
   }
   parent.env(env) <- parent
@@ -78,12 +101,16 @@ fill_environment <- function(env, bindings, parent, locked_names, is_locked) {
     bindings["..."] <- mget("...", envir = frame)
   }
   list2env(bindings, env)
-  for (name in locked_names) lockBinding(name, env)
+  for (name in locked_names) {
+    lockBinding(name, env)
+  }
   if (is_locked) lockEnvironment(env)
 }
 
 # A file may not load data.table. If the user has, `:=` and set() need spare column slots.
 revive_data_table <- function(x) {
-  if (!isNamespaceLoaded("data.table")) return(x)
+  if (!isNamespaceLoaded("data.table")) {
+    return(x)
+  }
   tryCatch(data.table::setalloccol(x), error = function(error) x)
 }

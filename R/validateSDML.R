@@ -1,6 +1,11 @@
-validateSDML <- function(file = "", text = NULL, ..., encoding = NULL,
-                         threads = getOption("StatDataML.threads"),
-                         progress = getOption("StatDataML.progress", interactive())) {
+validateSDML <- function(
+  file = "",
+  text = NULL,
+  ...,
+  encoding = NULL,
+  threads = getOption("StatDataML.threads"),
+  progress = getOption("StatDataML.progress", interactive())
+) {
   check_no_dots(...)
   settings <- work_settings(threads, progress)
   with_source(file, text, encoding, function(source, label) {
@@ -13,8 +18,11 @@ validateSDML <- function(file = "", text = NULL, ..., encoding = NULL,
 
 problem_frame <- function(problems, severity) {
   data.frame(
-    line = problems$line, column = problems$column, path = problems$path,
-    severity = severity, message = problems$message
+    line = problems$line,
+    column = problems$column,
+    path = problems$path,
+    severity = severity,
+    message = problems$message
   )
 }
 

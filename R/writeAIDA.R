@@ -2,7 +2,9 @@ writeAIDA <- function(x, file = "", ..., form = c("3.3", "proposal"), compress =
   check_no_dots(...)
   form <- check_choice(form, c("3.3", "proposal"))
   kinds <- c("aida_object", "histogram")
-  if (inherits(x, kinds)) x <- list(x)
+  if (inherits(x, kinds)) {
+    x <- list(x)
+  }
   if (!is.list(x) || is.data.frame(x) || !all(vapply(x, inherits, NA, kinds))) {
     abort("`x` must be an object from readAIDA(), the result of hist(), or a list of them")
   }
@@ -18,9 +20,13 @@ aida_from_histogram <- function(histogram, path) {
   name <- if (is_named) sub("^.*/", "", path) else histogram$xname
   counts <- as.numeric(histogram$counts)
   list(
-    kind = "histogram1d", name = name, title = name,
+    kind = "histogram1d",
+    name = name,
+    title = name,
     path = if (is_named && grepl("./", path)) sub("/[^/]*$", "", path) else "/",
     edges = list(x = as.numeric(histogram$breaks)),
-    height = counts, error = sqrt(counts), entries = counts
+    height = counts,
+    error = sqrt(counts),
+    entries = counts
   )
 }

@@ -7,13 +7,17 @@ is_known_zone <- function(zone) {
 
 check_zone <- function(tz) {
   tz <- check_string(tz)
-  if (!is_known_zone(tz)) abort("`tz` is ", quoted(tz), ", which is not in OlsonNames()")
+  if (!is_known_zone(tz)) {
+    abort("`tz` is ", quoted(tz), ", which is not in OlsonNames()")
+  }
   tz
 }
 
 # Seconds east of UTC at each instant. Any offset is exact for writing, so an unknown zone gets 0.
 offsets_in_zone <- function(instants, zone) {
-  if (!is_known_zone(zone)) return(integer(length(instants)))
+  if (!is_known_zone(zone)) {
+    return(integer(length(instants)))
+  }
   clock <- unclass(as.POSIXlt(.POSIXct(instants), tz = zone))
   # Not every platform fills in `gmtoff`, and an offset is less than a day.
   days_ahead <- (clock$wday - (instants %/% 86400 + 4) + 1) %% 7 - 1
@@ -22,7 +26,9 @@ offsets_in_zone <- function(instants, zone) {
 }
 
 offsets_in_known_zone <- function(instants, zone) {
-  if (!is_known_zone(zone)) stop("a time has no offset, and its zone ", quoted(zone), " is unknown")
+  if (!is_known_zone(zone)) {
+    stop("a time has no offset, and its zone ", quoted(zone), " is unknown")
+  }
   offsets_in_zone(instants, zone)
 }
 
@@ -41,9 +47,11 @@ instant_of_wall_clock <- function(wall, zone) {
   whole <- floor(wall[is_known])
   before <- offsets_in_zone(whole - 86400, zone)
   after <- offsets_in_zone(whole + 86400, zone)
-  wall[is_known] <- wall[is_known] - ifelse(
-    offsets_in_zone(whole - before, zone) != before & offsets_in_zone(whole - after, zone) == after,
-    after, before
-  )
+  wall[is_known] <- wall[is_known] -
+    ifelse(
+      offsets_in_zone(whole - before, zone) != before & offsets_in_zone(whole - after, zone) == after,
+      after,
+      before
+    )
   wall
 }

@@ -170,7 +170,7 @@ void sdml_each_attribute(SEXP x, SEXP (*visit)(SEXP, SEXP, void *), void *data) 
 
 /* R's handler for a broken pipe raises an error from whichever thread was writing. */
 void sdml_ignore_broken_pipes(int is_ignored) {
-#ifdef SIGPIPE
+#ifndef _WIN32
   static struct sigaction saved;
   static int depth = 0;
   struct sigaction ignore = {.sa_handler = SIG_IGN};

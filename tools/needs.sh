@@ -70,3 +70,15 @@ make_scratch() {
   scratch=$(mktemp -d)
   trap 'rm -rf "$scratch"' EXIT
 }
+
+# The first block of R code in the README.
+readme_example() {
+  sed -n '/^```r$/,/^```$/{/^```$/q;/^```r$/!p;}' "$root/README.md"
+}
+
+# copy_sources DIR   Copies the package without what has been built, which R would copy too.
+copy_sources() {
+  mkdir -p "$1"
+  tar -cf - -C "$root" --exclude=./.build --exclude=./.git --exclude=./src/rust/target \
+    --exclude=./src/rust/fuzz --exclude='*.tar.gz' --exclude='*.o' --exclude='*.so' . | tar -xf - -C "$1"
+}

@@ -2,7 +2,11 @@
 converted <- function(x, ...) {
   file <- tempfile(fileext = ".rds")
   saveRDS(x, file)
-  Reduce(function(from, extension) convertSDML(from, tempfile(fileext = paste0(".", extension))), c(...), file)
+  Reduce(
+    function(from, extension) convertSDML(from, tempfile(fileext = paste0(".", extension))),
+    c(...),
+    file
+  )
 }
 
 by_way_of <- function(x, ...) readRDS(converted(x, ..., "rds"))

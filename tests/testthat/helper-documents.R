@@ -9,7 +9,17 @@ document <- function(body, head = "", root = "<StatDataML>") {
 
 an_array <- function(size, type, data, properties = "") {
   dims <- paste0("<dim size=\"", size, "\"/>", collapse = "")
-  paste0("<array><dimension>", dims, "</dimension><type>", type, "</type>", properties, "\n", data, "</array>")
+  paste0(
+    "<array><dimension>",
+    dims,
+    "</dimension><type>",
+    type,
+    "</type>",
+    properties,
+    "\n",
+    data,
+    "</array>"
+  )
 }
 
 a_list <- function(..., properties = "") {
@@ -17,18 +27,30 @@ a_list <- function(..., properties = "") {
   names <- paste0(sprintf("<e>%s</e>", names(items)), collapse = "")
   sprintf(
     "<list><dimension><dim size=\"%d\">%s</dim></dimension>%s<listdata>%s</listdata></list>",
-    length(items), names, properties, paste(items, collapse = "")
+    length(items),
+    names,
+    properties,
+    paste(items, collapse = "")
   )
 }
 
 properties <- function(...) paste0("<properties>", a_list(...), "</properties>")
 
 strings <- function(...) {
-  an_array(...length(), "<character/>", paste0("<data>", paste0("<e>", c(...), "</e>", collapse = ""), "</data>"))
+  an_array(
+    ...length(),
+    "<character/>",
+    paste0("<data>", paste0("<e>", c(...), "</e>", collapse = ""), "</data>")
+  )
 }
 
 integers <- function(..., properties = "") {
-  an_array(length(c(...)), integer_type, paste("<textdata>", paste(c(...), collapse = " "), "</textdata>"), properties)
+  an_array(
+    length(c(...)),
+    integer_type,
+    paste("<textdata>", paste(c(...), collapse = " "), "</textdata>"),
+    properties
+  )
 }
 
 read_body <- function(body, ...) readSDML(text = document(body), ...)

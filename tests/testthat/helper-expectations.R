@@ -13,7 +13,9 @@ expect_same <- function(actual, expected, label = "the object") {
 }
 
 expect_round_trip <- function(x, ..., label = deparse(substitute(x))[1]) {
-  for (layout in layouts) expect_same(through_file(x, textdata = layout, ...), x, paste(label, deparse(layout)))
+  for (layout in layouts) {
+    expect_same(through_file(x, textdata = layout, ...), x, paste(label, deparse(layout)))
+  }
 }
 
 expect_refusal <- function(expr, pattern) expect_error(expr, pattern, class = "sdml_error")
@@ -43,15 +45,13 @@ in_child <- function(code, shell = "true", pipe = "") {
   skip_on_os("windows")
   script <- tempfile(fileext = ".R")
   writeLines(c(sprintf(".libPaths(%s)", deparse1(.libPaths())), "library(StatDataML)", code), script)
-  command <- paste(shell, "; R_TESTS=", shQuote(file.path(R.home("bin"), "Rscript")), "--vanilla", shQuote(script), pipe)
+  command <- paste(
+    shell,
+    "; R_TESTS=",
+    shQuote(file.path(R.home("bin"), "Rscript")),
+    "--vanilla",
+    shQuote(script),
+    pipe
+  )
   suppressWarnings(system2("sh", c("-c", shQuote(command)), stdout = TRUE, stderr = TRUE))
 }
-
-from_bits <- function(...) {
-  pairs <- unlist(lapply(c(...), function(bits) substring(bits, seq(1, 15, 2), seq(2, 16, 2))))
-  readBin(as.raw(strtoi(pairs, 16)), "double", ...length(), endian = "big")
-}
-
-bits_of <- function(x) writeBin(as.vector(unclass(x)), raw())
-
-marked <- function(text, mark) `Encoding<-`(text, mark)

@@ -1,27 +1,39 @@
+from_bits <- function(...) {
+  pairs <- unlist(lapply(c(...), function(bits) substring(bits, seq(1, 15, 2), seq(2, 16, 2))))
+  readBin(as.raw(strtoi(pairs, 16)), "double", ...length(), endian = "big")
+}
+
+bits_of <- function(x) writeBin(as.vector(unclass(x)), raw())
+
+marked <- function(text, mark) `Encoding<-`(text, mark)
+
 # The objects behind fixtures/legacy and fixtures/old, which were written in the zone Europe/Vienna.
 legacy_objects <- function() {
   inner <- list(matrix(c(1, 2, 3, 4), 2), 12 + 3i, "Test", list(a = "Test 2", b = 33.44))
-  c(mget(c("iris", "mtcars", "airquality", "esoph", "airmiles"), as.environment("package:datasets")), list(
-    titanic = datasets::Titanic,
-    logicals = c(TRUE, NA, FALSE),
-    named_integers = stats::setNames(1:15, paste0("n", 1:15)),
-    specials = c(0.5, Inf, -Inf, NaN, NA, 1e-300, 1e5),
-    complexes = c(12 + 3i, NA, -1.5e-7 - 2i),
-    strings = c("red", NA, "", " padded ", "a & b <c>", "two\nlines", "NA", "\u00e9\u4e2d"),
-    factor = factor(c("b", NA, "a"), c("b", "a", "unused")),
-    ordered = ordered(c("low", "high"), c("low", "high")),
-    dates = as.Date(c("2020-01-02", NA, "1899-12-31")),
-    time_local = .POSIXct(c(984397980, NA, 993938400), ""),
-    time_zoned = .POSIXct(1577898000, "America/New_York"),
-    matrix = matrix(1:6, 2, dimnames = list(c("a", "b"), NULL)),
-    one_way_table = table(g = c("x", "x", "y")),
-    with_info = structure(c(120, 123, NA), info = c(NA, "unsure", "data deleted")),
-    empty_character = character(),
-    empty_list = list(),
-    with_null = list(a = NULL, b = 1),
-    list_of_lists = list(list(1), list("a")),
-    list_matrix = matrix(inner, 2)
-  ))
+  c(
+    mget(c("iris", "mtcars", "airquality", "esoph", "airmiles"), as.environment("package:datasets")),
+    list(
+      titanic = datasets::Titanic,
+      logicals = c(TRUE, NA, FALSE),
+      named_integers = stats::setNames(1:15, paste0("n", 1:15)),
+      specials = c(0.5, Inf, -Inf, NaN, NA, 1e-300, 1e5),
+      complexes = c(12 + 3i, NA, -1.5e-7 - 2i),
+      strings = c("red", NA, "", " padded ", "a & b <c>", "two\nlines", "NA", "\u00e9\u4e2d"),
+      factor = factor(c("b", NA, "a"), c("b", "a", "unused")),
+      ordered = ordered(c("low", "high"), c("low", "high")),
+      dates = as.Date(c("2020-01-02", NA, "1899-12-31")),
+      time_local = .POSIXct(c(984397980, NA, 993938400), ""),
+      time_zoned = .POSIXct(1577898000, "America/New_York"),
+      matrix = matrix(1:6, 2, dimnames = list(c("a", "b"), NULL)),
+      one_way_table = table(g = c("x", "x", "y")),
+      with_info = structure(c(120, 123, NA), info = c(NA, "unsure", "data deleted")),
+      empty_character = character(),
+      empty_list = list(),
+      with_null = list(a = NULL, b = 1),
+      list_of_lists = list(list(1), list("a")),
+      list_matrix = matrix(inner, 2)
+    )
+  )
 }
 
 # The objects behind fixtures/2.0.0: one for each construct and each reserved property. Both the
@@ -31,7 +43,7 @@ frozen_objects <- function() {
   shared$self <- shared
   lockBinding("fixed", shared)
   lockEnvironment(shared)
-  frame <- do.call(as.function(alist(... = , gap = , environment()), globalenv()), list(1, k = "b"))
+  frame <- do.call(eval(str2lang("function(..., gap) environment()"), globalenv()), list(1, k = "b"))
   s4_class <- structure("Frozen", package = ".GlobalEnv")
   list(
     atomic = list(c(TRUE, NA), c(-1L, NA), c(0.1, -0, NA, NaN, Inf, 5e-324), c(1i, NA), c("a", "", NA)),
@@ -43,34 +55,67 @@ frozen_objects <- function() {
     rank = list(array(1:2), structure(1:2, class = "table")),
     exact_shape = list(stats::setNames(1:2, c(NA, "\001")), array(1:2, c(a = 1L, b = 2L), list(NA, NULL))),
     factors = list(
-      addNA(factor(c("", NA))), factor(NA), ordered("a"),
+      addNA(factor(c("", NA))),
+      factor(NA),
+      ordered("a"),
       structure(2:1, levels = c("a", "b"), class = "factor", SDMLcodes = c(10L, 0L), SDMLcyclic = TRUE)
     ),
     times = list(
-      .POSIXct(c(1636263000.25, -0.5), "America/New_York"), .POSIXct(Inf), .POSIXct(1L, "UTC"),
-      .Date(18000), .Date(18000L), .Date(0.5)
+      .POSIXct(c(1636263000.25, -0.5), "America/New_York"),
+      .POSIXct(Inf),
+      .POSIXct(1L, "UTC"),
+      .Date(18000),
+      .Date(18000L),
+      .Date(0.5)
     ),
     frame = data.frame(a = 1:3, b = c("x", "y", "z")),
     user_prefix = structure(1, "sdml:type" = "mine"),
     language = list(quote(a), quote(f(x, y = 2)[, 1]), expression(1, b), pairlist(a = 1), sum, `if`),
-    closure = as.function(alist(x = , n = 2, x / n), asNamespace("stats")),
+    closure = eval(str2lang("function(x, n = 2) x / n"), asNamespace("stats")),
     environments = list(shared, shared, globalenv(), baseenv(), emptyenv(), as.environment("package:stats")),
     dots = frame,
-    s4 = list(asS4(structure(1, class = s4_class)), `attributes<-`(methods::getClass("S4")@prototype, list(x = 1, class = s4_class)))
+    s4 = list(
+      asS4(structure(1, class = s4_class)),
+      `attributes<-`(methods::getClass("S4")@prototype, list(x = 1, class = s4_class))
+    )
   )
 }
 
 awkward_strings <- c(
-  "NA", NA, "", "NULL", "NaN", "+Inf", "&amp;", "]]>", "\"'", " ", "\t", "a\r\nb", "\r", " x ", "\n",
-  "\001", "\033[0m", "\uFFFE", "\\x01", "\\", "\U1F600", "sdml:type", "caf\xe9",
-  `Encoding<-`("\xe9", "latin1"), `Encoding<-`("\x81", "latin1"), `Encoding<-`("\xff\\", "bytes"),
-  `Encoding<-`("\xff", "UTF-8")
+  "NA",
+  NA,
+  "",
+  "NULL",
+  "NaN",
+  "+Inf",
+  "&amp;",
+  "]]>",
+  "\"'",
+  " ",
+  "\t",
+  "a\r\nb",
+  "\r",
+  " x ",
+  "\n",
+  "\001",
+  "\033[0m",
+  "\uFFFE",
+  "\\x01",
+  "\\",
+  "\U1F600",
+  "sdml:type",
+  "caf\xe9",
+  marked("\xe9", "latin1"),
+  marked("\x81", "latin1"),
+  marked("\xff\\", "bytes"),
+  marked("\xff", "UTF-8")
 )
 
 random_atomic <- function(size) {
   pick <- function(values) values[sample.int(length(values), size, TRUE)]
   reals <- function() pick(c(stats::rnorm(5) * 10^sample(-300:300, 5), stats::runif(5), NA, NaN, Inf, -0, 3))
-  switch(sample(9, 1),
+  switch(
+    sample(9, 1),
     pick(c(TRUE, FALSE, NA)),
     pick(c(NA, -.Machine$integer.max, -3:3)),
     reals(),
@@ -79,14 +124,18 @@ random_atomic <- function(size) {
     pick(as.raw(0:255)),
     structure(pick(c(1:3, NA)), levels = sample(awkward_strings, 3), class = "factor"),
     .Date(pick(c(NA, -800000, 0, 18000, 0.5))),
-    .POSIXct(pick(c(NA, stats::runif(4, -3e9, 4e9))), sample(c("", "UTC", "Asia/Kolkata", "America/St_Johns"), 1))
+    .POSIXct(
+      pick(c(NA, stats::runif(4, -3e9, 4e9))),
+      sample(c("", "UTC", "Asia/Kolkata", "America/St_Johns"), 1)
+    )
   )
 }
 
 random_object <- function(depth) {
   size <- sample(0:4, 1)
   items <- function() lapply(seq_len(size), function(at) if (sample(6, 1) > 1) random_object(depth - 1))
-  x <- switch(if (depth == 0) 1 else sample(5, 1),
+  x <- switch(
+    if (depth == 0) 1 else sample(5, 1),
     random_atomic(size),
     items(),
     items(),
@@ -94,11 +143,21 @@ random_object <- function(depth) {
     return(as.call(c(quote(f), items())))
   )
   some_names <- function() sample(awkward_strings, size, TRUE)
-  attributes(x) <- c(attributes(x), switch(sample(5, 1),
-    list(names = some_names()),
-    list(dim = size, dimnames = list(some_names())),
-    list(dim = c(1L, size), dimnames = stats::setNames(list(NULL, some_names()), sample(awkward_strings, 2)))
-  ))
-  if (depth > 0 && sample(3, 1) == 1) attr(x, sample(c("info", "sdml:id", "a\001", "type"), 1)) <- random_object(depth - 1)
+  attributes(x) <- c(
+    attributes(x),
+    switch(
+      sample(5, 1),
+      list(names = some_names()),
+      list(dim = size, dimnames = list(some_names())),
+      list(
+        dim = c(1L, size),
+        dimnames = stats::setNames(list(NULL, some_names()), sample(awkward_strings, 2))
+      )
+    )
+  )
+  name <- sample(c("info", "sdml:id", "a\001", "type"), 1)
+  if (depth > 0 && sample(3, 1) == 1) {
+    attr(x, name) <- random_object(depth - 1)
+  }
   x
 }

@@ -19,40 +19,82 @@ test_that("sparse bins become arrays, with what lies out of range beside them", 
 })
 
 test_that("clouds, point sets, tuples and functions are read", {
-  expect_identical(as.data.frame(objects[["/run1/vertices"]]), data.frame(x = c(0.5, -1), y = c(1.5, 2), weight = c(1, 0.5)))
+  expect_identical(
+    as.data.frame(objects[["/run1/vertices"]]),
+    data.frame(x = c(0.5, -1), y = c(1.5, 2), weight = c(1, 0.5))
+  )
   expect_identical(objects[["/results/efficiency"]]$points$yErrorMinus, c(0.06, 0.02))
   events <- as.data.frame(objects[["/results/events"]])
-  expect_identical(list(events$number, events$triggered, events$tracks[[1]]), list(1:2, c(TRUE, FALSE), data.frame(particle = "muon", momentum = 4.5)))
+  expect_identical(
+    list(events$number, events$triggered, events$tracks[[1]]),
+    list(1:2, c(TRUE, FALSE), data.frame(particle = "muon", momentum = 4.5))
+  )
   expect_identical(objects[["/results/line"]]$arguments, data.frame(name = "x0", min = 0, max = Inf))
-  booked <- readAIDA(text = c(
-    "<aida><unknown/><tuple name='t'><columns><column type='ITuple' name='hits = {long a, b = 1}'/></columns>",
-    "<rows><row><entryITuple><row><entry value='3000000000'/><entry value='1'/></row></entryITuple></row></rows></tuple></aida>"
-  ))
+  booked <- readAIDA(
+    text = c(
+      "<aida><unknown/><tuple name='t'><columns><column type='ITuple' name='hits = {long a, b = 1}'/></columns>",
+      "<rows><row><entryITuple><row><entry value='3000000000'/><entry value='1'/></row></entryITuple></row></rows></tuple></aida>"
+    )
+  )
   expect_identical(booked[[1]]$rows$hits[[1]], data.frame(a = 3e9, b = 1L))
 })
 
 test_that("the proposal's form is read in full", {
   read <- readAIDA(text = proposal_text)
-  expect_identical(unclass(read[[1]])[c("height", "errorMinus", "underflow")], list(height = c(3.5, 7, 2), errorMinus = c(1.25, 2, 0.5), underflow = 10))
+  expect_identical(
+    unclass(read[[1]])[c("height", "errorMinus", "underflow")],
+    list(height = c(3.5, 7, 2), errorMinus = c(1.25, 2, 0.5), underflow = 10)
+  )
   expect_identical(read[[2]]$height, matrix(c(11, 21, 12, 22, 13, 23), 2))
   expect_identical(read[[2]]$edges$x, c(0, 1, 9))
-  expect_identical(stats::xtabs(entries ~ x + y, read[[2]]$outside)[c(1, 4), ], ignore_attr = TRUE, rbind(c(1, 14, 13, 12, 11), 4:8))
-  expect_identical(changed(proposal_text, "order=\"xy\"", "order=\"yz\"")[[2]]$height, matrix(c(11, 12, 13, 21, 22, 23), 2))
-  located <- function(columns, line) changed(proposal_text, "height, entries</bincontents>.*23,1", paste0(columns, "</bincontents><data>", line))[[2]]$height
-  for (height in list(located("biny, binx, height", "2,1,5"), located("x, y, entries", "4.5,2.5,5"), located("bin, height", "5,5"))) {
+  expect_identical(
+    stats::xtabs(entries ~ x + y, read[[2]]$outside)[c(1, 4), ],
+    ignore_attr = TRUE,
+    rbind(c(1, 14, 13, 12, 11), 4:8)
+  )
+  expect_identical(
+    changed(proposal_text, "order=\"xy\"", "order=\"yz\"")[[2]]$height,
+    matrix(c(11, 12, 13, 21, 22, 23), 2)
+  )
+  located <- function(columns, line) {
+    changed(
+      proposal_text,
+      "height, entries</bincontents>.*23,1",
+      paste0(columns, "</bincontents><data>", line)
+    )[[2]]$height
+  }
+  for (height in list(
+    located("biny, binx, height", "2,1,5"),
+    located("x, y, entries", "4.5,2.5,5"),
+    located("bin, height", "5,5")
+  )) {
     expect_identical(height, matrix(c(0, 0, 0, 0, 0, 5), 2))
   }
 })
 
 test_that("faults are named", {
-  expect_refusal(changed(proposal_text, "2.5,2", "2.52"), "line 12, in /line: .* has 5 values, but <bincontents> names 6 \\(a comma may be missing")
-  expect_refusal(changed(sub("2.5,2", "2.52", proposal_text), "<bincontents>[^<]*</bincontents>", ""), "comma.*no <bincontents>")
+  expect_refusal(
+    changed(proposal_text, "2.5,2", "2.52"),
+    "line 12, in /line: .* has 5 values, but <bincontents> names 6 \\(a comma may be missing"
+  )
+  expect_refusal(
+    changed(sub("2.5,2", "2.52", proposal_text), "<bincontents>[^<]*</bincontents>", ""),
+    "comma.*no <bincontents>"
+  )
   expect_refusal(changed(proposal_text, "12 13 14", "12 13"), "13 numbers, but the ring of bins has 14")
   text <- sample_text("detector.aida")
-  expect_refusal(changed(text, "binNum=\"5\"", "binNum=\"6\""), "line 19, in /run1/energy: the binNum \"6\" is past")
+  expect_refusal(
+    changed(text, "binNum=\"5\"", "binNum=\"6\""),
+    "line 19, in /run1/energy: the binNum \"6\" is past"
+  )
   expect_refusal(changed(text, "binNum=\"5\"", "binNum=\"0\""), "listed twice")
   expect_refusal(changed(text, "numberOfBins=\"6\"", "numberOfBins=\"7\""), "edges make 6 bins")
   expect_refusal(changed(text, "numberOfBins=\"3\"", "numberOfBins=\"2000000000\""), "over 20000000 bins")
+  expect_caveat(
+    twice <- changed(text, "<statistic direction=\"y\"", "<statistic direction=\"x\""),
+    "given twice"
+  )
+  expect_identical(rewritten(twice), twice)
   expect_refusal(readAIDA(as.raw(c(3, 1, 106, 0))), "WBXML")
 })
 
@@ -61,8 +103,13 @@ test_that("reading, writing and reading again is identical", {
   expect_identical(rewritten(objects[[2]]), objects[2])
   expect_round_trip(objects)
   early <- readAIDA(text = proposal_text)
-  for (form in c("3.3", "proposal")) expect_identical(rewritten(early, form = form), early)
-  expect_caveat(rewritten(objects[1], form = "proposal"), "cannot hold the name, path, annotations, weightedMean")
+  for (form in c("3.3", "proposal")) {
+    expect_identical(rewritten(early, form = form), early)
+  }
+  expect_caveat(
+    rewritten(objects[1], form = "proposal"),
+    "cannot hold the name, path, annotations, weightedMean"
+  )
   expect_refusal(rewritten(objects, form = "proposal"), "cannot hold a profile1d")
   objects[[1]]$height <- 1
   expect_refusal(rewritten(objects), "in \\[\\[1\\]\\]\\$height: it must have the dimensions")
@@ -90,10 +137,17 @@ test_that("hist() can be written", {
 
 test_that("objects print, plot and turn into data frames", {
   expect_output(print(objects), "/run1/hits +histogram2d +3 x 2 bins")
-  for (object in objects) expect_output(print(object), paste("AIDA", object$kind))
-  expect_identical(unlist(as.data.frame(objects[[2]])[5, c("x", "yLower", "height")]), c(x = 0, yLower = 1, height = 9))
+  for (object in objects) {
+    expect_output(print(object), paste("AIDA", object$kind))
+  }
+  expect_identical(
+    unlist(as.data.frame(objects[[2]])[5, c("x", "yLower", "height")]),
+    c(x = 0, yLower = 1, height = 9)
+  )
   withr::local_pdf(NULL)
-  for (object in objects[1:5]) expect_identical(plot(object, main = "own title", col = "red"), object)
+  for (object in objects[1:5]) {
+    expect_identical(plot(object, main = "own title", col = "red"), object)
+  }
   plot(objects[[2]])
   expect_equal(graphics::par("usr"), c(-3, 3, 0, 2))
   expect_refusal(plot(objects[["/results/line"]]), "not this function")

@@ -18,15 +18,48 @@ test_that("the second session of the specification runs", {
 
 test_that("calls written for 1.0-27 keep working", {
   expect_identical(names(formals(readSDML))[1:5], c("file", "text", "validate", "read.description", "..."))
-  expect_identical(names(formals(writeSDML))[1:19], c(
-    "x", "file", "textdata", "dtd", "sep", "na.string", "null.string", "posinf.string", "neginf.string",
-    "nan.string", "true", "false", "title", "source", "version", "date", "comment", "properties", "..."
+  expect_identical(
+    names(formals(writeSDML))[1:19],
+    c(
+      "x",
+      "file",
+      "textdata",
+      "dtd",
+      "sep",
+      "na.string",
+      "null.string",
+      "posinf.string",
+      "neginf.string",
+      "nan.string",
+      "true",
+      "false",
+      "title",
+      "source",
+      "version",
+      "date",
+      "comment",
+      "properties",
+      "..."
+    )
+  )
+  lines <- capture.output(writeSDML(
+    c(TRUE, NA),
+    "",
+    TRUE,
+    "my.dtd",
+    ";",
+    na.s = -9,
+    tr = "y",
+    vers = 1.5,
+    comm = "c"
   ))
-  lines <- capture.output(writeSDML(c(TRUE, NA), "", TRUE, "my.dtd", ";", na.s = -9, tr = "y", vers = 1.5, comm = "c"))
   expect_match(lines[2], "\"my.dtd\"", fixed = TRUE)
   expect_match(lines, "<textdata sep=\";\" na.string=\"-9\" true=\"y\">y;-9<", fixed = TRUE, all = FALSE)
   back <- readSDML(te = lines, r = TRUE, trim = FALSE, opt = 524288L, enc = "UTF-8")
-  expect_identical(attr(back, "SDMLdescription")[c("version", "comment")], list(version = "1.5", comment = "c"))
+  expect_identical(
+    attr(back, "SDMLdescription")[c("version", "comment")],
+    list(version = "1.5", comment = "c")
+  )
   expect_refusal(readSDML(text = lines, colour = 1), "unknown argument `colour`")
   expect_refusal(writeSDML(1, colour = 1), "unknown argument `colour`")
 })
@@ -37,11 +70,19 @@ test_that("the description comes back", {
   }
   found <- about(1, title = "a < b", properties = 3)
   expect_named(found, c("title", "source", "date", "version", "comment", "creator", "properties"))
-  expect_identical(found[c(1, 2, 4, 7)], list(title = "a < b", source = "R", version = " ", properties = list(3)))
+  expect_identical(
+    found[c(1, 2, 4, 7)],
+    list(title = "a < b", source = "R", version = " ", properties = list(3))
+  )
   expect_match(found$date, "^\\d{4}-\\d\\d-\\d\\dT\\d\\d:\\d\\d:\\d\\d[+-]\\d\\d:\\d\\d$")
   expect_match(found$creator, "^R-.*:StatDataML_2")
-  for (text in awkward_strings) expect_same(about(1, comment = text, properties = cars)[c(5, 7)], list(comment = text, properties = cars))
-  expect_identical(inspectSDML(text = capture.output(writeSDML(cars[1:2, ])))$description$title, "cars[1:2, ]")
+  for (text in awkward_strings) {
+    expect_same(about(1, comment = text, properties = cars)[c(5, 7)], list(comment = text, properties = cars))
+  }
+  expect_identical(
+    inspectSDML(text = capture.output(writeSDML(cars[1:2, ])))$description$title,
+    "cars[1:2, ]"
+  )
 })
 
 test_that("NULL is a file with no dataset", {
@@ -57,18 +98,30 @@ test_that("the description is never put on an object that all of R shares", {
 
 test_that("the layout follows textdata, unless that would lose something", {
   layout <- function(...) if (grepl("</textdata></array>\n</dataset>", written(...))) "textdata" else "data"
-  expect_identical(c(layout(1), layout("a"), layout(Sys.time()), layout(factor("a"))), c("textdata", "data", "data", "textdata"))
+  expect_identical(
+    c(layout(1), layout("a"), layout(Sys.time()), layout(factor("a"))),
+    c("textdata", "data", "data", "textdata")
+  )
   expect_identical(c(layout(1, textdata = FALSE), layout("a", textdata = TRUE)), c("data", "textdata"))
   expect_identical(c(layout("a b", textdata = TRUE), layout("NA", textdata = TRUE)), c("data", "data"))
-  expect_identical(c(layout(c(1, NA), na.string = "-9"), layout(c(-9, NA), na.string = "-9")), c("textdata", "data"))
-  for (sep in c(".", "e", "", "\u2192", "&#9;", "&", "\\n")) expect_round_trip(list(c(1.5, 1e300, NA), c("a", "e")), sep = sep)
+  expect_identical(
+    c(layout(c(1, NA), na.string = "-9"), layout(c(-9, NA), na.string = "-9")),
+    c("textdata", "data")
+  )
+  for (sep in c(".", "e", "", "\u2192", "&#9;", "&", "\\n")) {
+    expect_round_trip(list(c(1.5, 1e300, NA), c("a", "e")), sep = sep)
+  }
   expect_round_trip(c(TRUE, FALSE, NA), true = "0", false = "1")
   expect_round_trip(c(TRUE, FALSE, NA), true = "x", false = "x")
 })
 
 test_that("info goes on the elements and comes back", {
   x <- structure(c(120, 123, NA), info = c(NA, "a \"b\"\n", "deleted"))
-  expect_match(written(x, textdata = FALSE), "<e>120</e><e info=\"a &quot;b&quot;&#x000A;\">123</e><na info=\"deleted\"/>", fixed = TRUE)
+  expect_match(
+    written(x, textdata = FALSE),
+    "<e>120</e><e info=\"a &quot;b&quot;&#x000A;\">123</e><na info=\"deleted\"/>",
+    fixed = TRUE
+  )
   expect_round_trip(x)
   expect_round_trip(structure(c(TRUE, FALSE), info = c(NA_character_, NA)))
   expect_round_trip(structure(1i, info = ""))
@@ -84,10 +137,19 @@ test_that("a foreign file's codes and cyclic mode survive being written again", 
 test_that("conditions say where", {
   text <- document(a_list(wave2 = a_list(income = an_array(2, real_type, "<textdata>1\n12,5</textdata>"))))
   error <- tryCatch(readSDML(text = text), sdml_error = identity)
-  expect_identical(conditionMessage(error), "text, line 5, in $wave2$income: \"12,5\" is not a number (use \".\" as the decimal mark)")
-  expect_identical(unclass(error)[c("file", "line", "column", "path")], list(file = "text", line = 5, column = 1, path = "$wave2$income"))
+  expect_identical(
+    conditionMessage(error),
+    "text, line 5, in $wave2$income: \"12,5\" is not a number (use \".\" as the decimal mark)"
+  )
+  expect_identical(
+    unclass(error)[c("file", "line", "column", "path")],
+    list(file = "text", line = 5, column = 1, path = "$wave2$income")
+  )
   range <- "<numeric><integer><min>1</min><max>10</max></integer></numeric>"
-  expect_caveat(x <- read_body(a_list(a = an_array(3, range, "<textdata>1 11 12</textdata>"))), "line 4, in \\$a: 11 is outside the stated range, 1 to 10")
+  expect_caveat(
+    x <- read_body(a_list(a = an_array(3, range, "<textdata>1 11 12</textdata>"))),
+    "line 4, in \\$a: 11 is outside the stated range, 1 to 10"
+  )
   expect_identical(x, list(a = c(1L, 11L, 12L)))
 })
 

@@ -1,5 +1,5 @@
 test_that("formats go by extension, and .xml by content", {
-  expect_identical(by_way_of(mtcars, "sdml.gz", "XML", "SDML"), mtcars)
+  expect_identical(by_way_of(mtcars, "sdml.gz", "XML", "SDML", "rds.xz"), mtcars)
   samples <- list(survey.pmml = readDataDictionary, detector.aida = readAIDA, drinks.tabsml = readTabsML)
   for (name in names(samples)) {
     stored <- convertSDML(as_file(sample_text(name), ".xml"), tempfile(fileext = ".sdml"))
@@ -25,13 +25,23 @@ test_that("bad requests are refused, and the target is left as it was", {
 })
 
 survey <- function() {
-  structure(label = "A survey", tibble::tibble(
-    full = haven::labelled_spss(c(5, 0, 9, NA), c(no = 0, yes = 5, refused = 9), na_values = 9, label = "Agrees"),
-    part = haven::labelled_spss(c(20, 31.5, -1, NA), c(unknown = -1), na_range = c(-9, -1)),
-    text = haven::labelled(c("m", "f", "m", "f"), c(man = "m", woman = "f")),
-    half = haven::labelled(c(0.5, 1, 1, NA), c(half = 0.5, whole = 1)),
-    day = .Date(c(0, 18000, NA, -5000)), moment = .POSIXct(c(0, 1e9, NA, 60), "UTC"), name = c("a", "\u00e9", "", " b")
-  ))
+  structure(
+    label = "A survey",
+    tibble::tibble(
+      full = haven::labelled_spss(
+        c(5, 0, 9, NA),
+        c(no = 0, yes = 5, refused = 9),
+        na_values = 9,
+        label = "Agrees"
+      ),
+      part = haven::labelled_spss(c(20, 31.5, -1, NA), c(unknown = -1), na_range = c(-9, -1)),
+      text = haven::labelled(c("m", "f", "m", "f"), c(man = "m", woman = "f")),
+      half = haven::labelled(c(0.5, 1, 1, NA), c(half = 0.5, whole = 1)),
+      day = .Date(c(0, 18000, NA, -5000)),
+      moment = .POSIXct(c(0, 1e9, NA, 60), "UTC"),
+      name = c("a", "\u00e9", "", " b")
+    )
+  )
 }
 
 test_that("an SPSS file survives the way through StatDataML", {
@@ -39,7 +49,10 @@ test_that("an SPSS file survives the way through StatDataML", {
   first <- tempfile(fileext = ".sav")
   haven::write_sav(survey(), first)
   stored <- expect_silent(convertSDML(first, tempfile(fileext = ".sdml")))
-  expect_identical(inspectSDML(stored)$nodes$type[2:5], c("categorical", "real", "categorical", "categorical"))
+  expect_identical(
+    inspectSDML(stored)$nodes$type[2:5],
+    c("categorical", "real", "categorical", "categorical")
+  )
   expect_match(readLines(stored), "<label code=\"9\">refused</label>", fixed = TRUE, all = FALSE)
   for (extension in c(".sav", ".zsav")) {
     last <- expect_silent(convertSDML(stored, tempfile(fileext = extension)))
@@ -50,7 +63,9 @@ test_that("an SPSS file survives the way through StatDataML", {
 test_that("Stata and SAS files survive it too", {
   skip_if_not_installed("haven")
   x <- tibble::tibble(
-    n = structure(c(1.5, NA), label = "N"), day = .Date(c(0, NA)), s = c("a", "b"),
+    n = structure(c(1.5, NA), label = "N"),
+    day = .Date(c(0, NA)),
+    s = c("a", "b"),
     code = haven::labelled(c(3, 7), c(a = 3, b = 7)),
     tagged = haven::labelled(c(1, haven::tagged_na("r")), c(yes = 1, refused = haven::tagged_na("r")))
   )
@@ -63,11 +78,22 @@ test_that("Stata and SAS files survive it too", {
 test_that("what a statistics package cannot hold is named", {
   skip_if_not_installed("haven")
   x <- data.frame(
-    inf = c(1, Inf), flag = c(TRUE, NA), s = c(NA, "a"), rank = ordered(1:2), at = .POSIXct(0:1, "Asia/Tokyo"),
+    inf = c(1, Inf),
+    flag = c(TRUE, NA),
+    s = c(NA, "a"),
+    rank = ordered(1:2),
+    at = .POSIXct(0:1, "Asia/Tokyo"),
     row.names = c("u", "v")
   )
   said <- with_warnings(converted(x, "sav"))$warnings
-  for (loss in c("row names", "(in row 2) of inf", "type logical of flag", "(in row 1) of s", "\"ordered\" of rank", "zone (clock times were written) of at")) {
+  for (loss in c(
+    "row names",
+    "(in row 2) of inf",
+    "type logical of flag",
+    "(in row 1) of s",
+    "\"ordered\" of rank",
+    "zone (clock times were written) of at"
+  )) {
     expect_match(said, loss, fixed = TRUE)
   }
   expect_caveat(converted(survey()[1], "dta"), "\"na_values\" of full")

@@ -41,8 +41,16 @@ test_that("URLs, the home folder and awkward names work", {
   writeSDML(cars, file)
   expect_identical(readSDML(file), cars)
   writeSDML(cars, file.path(folder, "a b.sdml"))
-  for (name in c("a b", "a%20b")) expect_identical(readSDML(paste0("file://", folder, "/", name, ".sdml")), cars)
-  expect_identical(in_child("writeSDML(1, '~/x'); writeLines(format(readSDML('~/x')))", paste0("export HOME=", shQuote(folder))), "1")
+  for (name in c("a b", "a%20b")) {
+    expect_identical(readSDML(paste0("file://", folder, "/", name, ".sdml")), cars)
+  }
+  expect_identical(
+    in_child(
+      "writeSDML(1, '~/x'); writeLines(format(readSDML('~/x')))",
+      paste0("export HOME=", shQuote(folder))
+    ),
+    "1"
+  )
   expect_refusal(readSDML(file.path(folder, "none")), "none: cannot open the file")
   expect_refusal(readSDML(folder), "folder")
   expect_refusal(writeSDML(1, folder), "folder")
@@ -57,7 +65,10 @@ test_that("an error or a full disk leaves the old file and nothing else", {
   writeSDML(1:3, file)
   expect_refusal(writeSDML(list(stats::runif(1e5), methods::new("externalptr")), file), "external pointer")
   said <- in_child(
-    sprintf("writeLines(tryCatch(writeSDML(runif(1e5), %s), sdml_error = function(e) e$reason))", deparse(file)),
+    sprintf(
+      "writeLines(tryCatch(writeSDML(runif(1e5), %s), sdml_error = function(e) e$reason))",
+      deparse(file)
+    ),
     "trap '' XFSZ; ulimit -f 256"
   )
   expect_match(said, "^cannot write the file")
@@ -72,14 +83,20 @@ test_that("permissions and symbolic links are kept", {
   expect_identical(file.mode("real"), as.octmode("666") & !Sys.umask())
   Sys.chmod("real", "640", use_umask = FALSE)
   writeSDML(2, "link")
-  expect_identical(list(Sys.readlink("link"), readSDML("real"), format(file.mode("real"))), list("real", 2, "640"))
+  expect_identical(
+    list(Sys.readlink("link"), readSDML("real"), format(file.mode("real"))),
+    list("real", 2, "640")
+  )
   file.symlink("loop", "loop")
   expect_refusal(writeSDML(1, "loop"), "loop")
 })
 
 test_that("pipes and devices are read and written directly", {
   skip_on_os(c("windows", "mac"))
-  expect_identical(readSDML(text = in_child("writeSDML(c(rep('a', 2000), '\\001'), '/dev/stdout')")), c(rep("a", 2000), "\001"))
+  expect_identical(
+    readSDML(text = in_child("writeSDML(c(rep('a', 2000), '\\001'), '/dev/stdout')")),
+    c(rep("a", 2000), "\001")
+  )
   expect_null(writeSDML(iris, "/dev/null"))
   expect_refusal(writeSDML(iris, "/dev/full"), "cannot write the file")
   fifo <- tempfile()
@@ -116,7 +133,19 @@ test_that("an interrupt stops the work, reaches the caller and leaves nothing be
 test_that("markup in any argument stays text", {
   evil <- "\"'><x/>]]>&#"
   file <- tempfile()
-  writeSDML(list(c(1, NA, Inf), TRUE, ""), file, TRUE, evil, "<", evil, evil, evil, title = evil, source = evil, date = evil)
+  writeSDML(
+    list(c(1, NA, Inf), TRUE, ""),
+    file,
+    TRUE,
+    evil,
+    "<",
+    evil,
+    evil,
+    evil,
+    title = evil,
+    source = evil,
+    date = evil
+  )
   expect_identical(readSDML(file, validate = TRUE), list(c(1, NA, Inf), TRUE, ""))
   expect_identical(inspectSDML(file)$description$title, evil)
   skip_without("xmllint")
@@ -125,13 +154,22 @@ test_that("markup in any argument stays text", {
 
 test_that("threads change nothing, and forked workers can read", {
   withr::local_seed(1)
-  x <- data.frame(a = stats::rnorm(1e5), b = sample(1e5), c = .POSIXct(1e9 + sample(1e8, 1e5), "Europe/Vienna"))
+  x <- data.frame(
+    a = stats::rnorm(1e5),
+    b = sample(1e5),
+    c = .POSIXct(1e9 + sample(1e8, 1e5), "Europe/Vienna")
+  )
   text <- written(x, threads = 1)
   expect_true(written(x, threads = 2) == text)
-  for (threads in 1:2) expect_same(readSDML(text = text, threads = threads), x)
+  for (threads in 1:2) {
+    expect_same(readSDML(text = text, threads = threads), x)
+  }
   withr::with_envvar(c("_R_CHECK_LIMIT_CORES_" = "TRUE"), expect_identical(thread_count(16), 2))
   skip_on_os("windows")
-  expect_identical(parallel::mclapply(1:2, function(i) identical(readSDML(text = text), x), mc.cores = 2), list(TRUE, TRUE))
+  expect_identical(
+    parallel::mclapply(1:2, function(i) identical(readSDML(text = text), x), mc.cores = 2),
+    list(TRUE, TRUE)
+  )
 })
 
 test_that("the progress bar appears after two seconds, and is cleared", {

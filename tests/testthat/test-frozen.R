@@ -5,7 +5,9 @@ test_that("files from 2.0.0 read as the objects that were written", {
   for (name in setdiff(names(objects), c("environments", "dots"))) {
     expect_same(readSDML(frozen_file(name)), objects[[name]], name)
   }
-  for (name in c("integer64", "nan_bits")) expect_identical(bits_of(readSDML(frozen_file(name))), bits_of(objects[[name]]))
+  for (name in c("integer64", "nan_bits")) {
+    expect_identical(bits_of(readSDML(frozen_file(name))), bits_of(objects[[name]]))
+  }
   expect_identical(Encoding(readSDML(frozen_file("escapes"))), Encoding(objects$escapes))
 })
 
@@ -13,28 +15,56 @@ test_that("environments from 2.0.0 keep their sharing, locks and names", {
   back <- readSDML(frozen_file("environments"))
   expect_true(identical(back[[1]], back[[2]]) && identical(back[[1]]$self, back[[1]]))
   expect_identical(mget(c("n", "fixed"), back[[1]]), list(n = 1L, fixed = "a"))
-  expect_true(environmentIsLocked(back[[1]]) && bindingIsLocked("fixed", back[[1]]) && !bindingIsLocked("n", back[[1]]))
+  expect_true(
+    environmentIsLocked(back[[1]]) && bindingIsLocked("fixed", back[[1]]) && !bindingIsLocked("n", back[[1]])
+  )
   expect_true(identical(back[3:6], objects$environments[3:6]))
   expect_identical(evalq(list(...), readSDML(frozen_file("dots"))), list(1, k = "b"))
 })
 
 test_that("a description from 2.0.0 keeps strings that XML cannot hold", {
   about <- attr(readSDML(frozen_file("description"), read.description = TRUE), "SDMLdescription")
-  expect_identical(about[c("title", "comment", "properties")], list(title = "a\001", comment = NA_character_, properties = NULL))
+  expect_identical(
+    about[c("title", "comment", "properties")],
+    list(title = "a\001", comment = NA_character_, properties = NULL)
+  )
 })
 
 test_that("the fixtures hold every reserved property, and are valid", {
   files <- list.files(test_path("fixtures", "2.0.0"), full.names = TRUE)
   text <- unlist(lapply(files, readLines))
-  expect_setequal(unlist(regmatches(text, gregexpr("(?<=<e>sdml:)[a-z0-9.]+", text, perl = TRUE))), c(
-    "type", "rank", "s4", "nan.at", "nan.bits", "escaped", "native", "latin1", "bytes", "id", "name",
-    "parent", "locked", "locked.bindings", "description", "user"
-  ))
+  expect_setequal(
+    unlist(regmatches(text, gregexpr("(?<=<e>sdml:)[a-z0-9.]+", text, perl = TRUE))),
+    c(
+      "type",
+      "rank",
+      "s4",
+      "nan.at",
+      "nan.bits",
+      "escaped",
+      "native",
+      "latin1",
+      "bytes",
+      "id",
+      "name",
+      "parent",
+      "locked",
+      "locked.bindings",
+      "description",
+      "user"
+    )
+  )
   skip_without("xmllint")
   expect_true(is_dtd_valid(files))
 })
 
 test_that("what a newer release reserves is refused", {
-  expect_refusal(read_body(integers(1, properties = properties("sdml:later" = integers(1)))), "sdml:later.*newer release")
-  expect_refusal(read_body(integers(1, properties = properties("sdml:type" = strings("later")))), "newer release")
+  expect_refusal(
+    read_body(integers(1, properties = properties("sdml:later" = integers(1)))),
+    "sdml:later.*newer release"
+  )
+  expect_refusal(
+    read_body(integers(1, properties = properties("sdml:type" = strings("later")))),
+    "newer release"
+  )
 })

@@ -1,6 +1,9 @@
 typed <- data.frame(
-  number = c(1 / 3, NA, -1e300, NA), flag = c(TRUE, NA, FALSE, NA), text = c("=1+1", NA, " <007>\n\u00e9", NA),
-  day = as.Date(c("1900-02-28", NA, "2020-01-02", NA)), moment = .POSIXct(c(1e9 + 0.25, NA, 0, NA), "UTC"),
+  number = c(1 / 3, NA, -1e300, NA),
+  flag = c(TRUE, NA, FALSE, NA),
+  text = c("=1+1", NA, " <007>\n\u00e9", NA),
+  day = as.Date(c("1900-02-28", NA, "2020-01-02", NA)),
+  moment = .POSIXct(c(1e9 + 0.25, NA, 0, NA), "UTC"),
   span = as.difftime(c(90, NA, 1e5, NA), units = "secs")
 )
 
@@ -36,24 +39,46 @@ test_that("Gnumeric reads what we write", {
 test_that("we read what Gnumeric writes", {
   expect_identical(
     read_sheet(from_csv("n,l,d,t,s", "1.5,TRUE,2020-01-02,2020-01-02 10:11:12,a", ",FALSE,,,b")),
-    data.frame(n = c(1.5, NA), l = c(TRUE, FALSE), d = .Date(c(18263, NA)), t = .POSIXct(c(1577959872, NA), "UTC"), s = c("a", "b"))
+    data.frame(
+      n = c(1.5, NA),
+      l = c(TRUE, FALSE),
+      d = .Date(c(18263, NA)),
+      t = .POSIXct(c(1577959872, NA), "UTC"),
+      s = c("a", "b")
+    )
   )
 })
 
 test_that("a table is found below a title and away from the corner", {
-  expect_identical(expect_silent(read_sheet(sample_file("orders.gnumeric"))), data.frame(
-    item = c("paper", "ink", "toner"), ordered = .Date(c(18263, 18271, 18282)), price = c(4.5, NA, 61), paid = c(TRUE, FALSE, NA)
-  ))
+  expect_identical(
+    expect_silent(read_sheet(sample_file("orders.gnumeric"))),
+    data.frame(
+      item = c("paper", "ink", "toner"),
+      ordered = .Date(c(18263, 18271, 18282)),
+      price = c(4.5, NA, 61),
+      paid = c(TRUE, FALSE, NA)
+    )
+  )
   expect_identical(read_sheet(from_csv("Title,", "a,b", "1,2")), data.frame(a = 1, b = 2))
   expect_identical(read_sheet(from_csv("1,2", "3,4")), data.frame(V1 = c(1, 3), V2 = c(2, 4)))
-  apple <- sub("<gnm:Sheets>", "<gnm:Calculation gnm:DateConvention='Apple:1904'/><gnm:Sheets>", sample_text("orders.gnumeric"))
+  apple <- sub(
+    "<gnm:Sheets>",
+    "<gnm:Calculation gnm:DateConvention='Apple:1904'/><gnm:Sheets>",
+    sample_text("orders.gnumeric")
+  )
   expect_identical(read_sheet(as_file(apple, ".gnumeric"))$ordered[1], .Date(18263 + 1462))
 })
 
 test_that("range and header settle the rest", {
   file <- from_csv("a,b", "1,2", ",", "2019,2020", "x,y")
-  expect_caveat(expect_identical(read_sheet(file), data.frame(a = 1, b = 2)), "taken to be A1:B2, and other cells in A4:B5")
-  expect_identical(read_sheet(file, range = "A4:Z99", header = TRUE), data.frame(`2019` = "x", `2020` = "y", check.names = FALSE))
+  expect_caveat(
+    expect_identical(read_sheet(file), data.frame(a = 1, b = 2)),
+    "taken to be A1:B2, and other cells in A4:B5"
+  )
+  expect_identical(
+    read_sheet(file, range = "A4:Z99", header = TRUE),
+    data.frame(`2019` = "x", `2020` = "y", check.names = FALSE)
+  )
   expect_identical(read_sheet(file, range = "A1:B1", header = FALSE), data.frame(V1 = "a", V2 = "b"))
   expect_refusal(read_sheet(file, range = "1:2"), "B3:F20")
 })
@@ -63,13 +88,23 @@ test_that("formulas are NA, with one warning that names their cells", {
   expect_identical(read$value$b, c(NA, NA, 7))
   expect_match(read$warnings, "formulas.*!B2, .*!B3$")
   expect_length(read$warnings, 1)
-  expect_caveat(expect_identical(read_sheet(from_csv("a,b", "1,2", "x,3"))$a, c("1", "x")), "mix types.*\"a\"")
+  expect_caveat(
+    expect_identical(read_sheet(from_csv("a,b", "1,2", "x,3"))$a, c("1", "x")),
+    "mix types.*\"a\""
+  )
 })
 
 test_that("what a sheet cannot hold is named", {
-  x <- data.frame(f = factor(c("a", "b")), n = structure(c(Inf, 1), unit = "m"), t = .POSIXct(0:1, "Asia/Tokyo"), row.names = c("u", "v"))
+  x <- data.frame(
+    f = factor(c("a", "b")),
+    n = structure(c(Inf, 1), unit = "m"),
+    t = .POSIXct(0:1, "Asia/Tokyo"),
+    row.names = c("u", "v")
+  )
   result <- with_warnings(converted(x, "gnumeric"))
-  for (loss in c("row names", "as text) of f", "#NUM!) of n", "\"unit\" of n", "written) of t")) expect_match(result$warnings, loss, fixed = TRUE)
+  for (loss in c("row names", "as text) of f", "#NUM!) of n", "\"unit\" of n", "written) of t")) {
+    expect_match(result$warnings, loss, fixed = TRUE)
+  }
   expect_caveat(back <- read_sheet(result$value), "errors.*B2")
   expect_identical(format(back$t[1]), "1970-01-01 09:00:00")
   expect_refusal(converted(data.frame(s = "\001"), "gnumeric"), "control character")

@@ -46,20 +46,33 @@ test_that("numbers keep their bits", {
   doubles <- c(doubles[!is.nan(doubles)], stats::rnorm(1e4), 0.1 + 0.2, 5e-324, .Machine$double.xmax, -0)
   expect_identical(bits_of(through_file(doubles)), bits_of(doubles))
   odd <- from_bits("7FF80061000007A2", "FFF4000000000001")
-  for (x in list(odd, complex(real = odd, imaginary = rev(odd)), .Date(odd), structure(odd, class = "integer64"))) {
+  for (x in list(
+    odd,
+    complex(real = odd, imaginary = rev(odd)),
+    .Date(odd),
+    structure(odd, class = "integer64")
+  )) {
     expect_identical(bits_of(through_file(x)), bits_of(x))
   }
   parts <- expand.grid(c(1, -0, NA, NaN, Inf, -Inf), c(1, -0, NA, NaN, Inf, -Inf))
-  for (at in seq_len(nrow(parts))) expect_round_trip(complex(real = parts[at, 1], imaginary = parts[at, 2]))
+  for (at in seq_len(nrow(parts))) {
+    expect_round_trip(complex(real = parts[at, 1], imaginary = parts[at, 2]))
+  }
   expect_round_trip(list(1:1e5, as.numeric(1:1e5), as.character(1:2000)))
 })
 
 test_that("strings survive in every place that holds them", {
   for (text in awkward_strings) {
-    expect_round_trip(label = encodeString(text), list(
-      text, stats::setNames(1, text), structure(1L, levels = text, class = "factor"), structure(1, info = text),
-      matrix(1, dimnames = stats::setNames(list(text, NULL), c(text, "")))
-    ))
+    expect_round_trip(
+      label = encodeString(text),
+      list(
+        text,
+        stats::setNames(1, text),
+        structure(1L, levels = text, class = "factor"),
+        structure(1, info = text),
+        matrix(1, dimnames = stats::setNames(list(text, NULL), c(text, "")))
+      )
+    )
   }
   expect_round_trip(c(rep("plain", 5000), awkward_strings))
   expect_same(through_file(strrep("a&\u00e9", 5e6)), strrep("a&\u00e9", 5e6))
@@ -74,8 +87,14 @@ test_that("long character vectors come back whether or not their strings repeat"
 
 test_that("factors of every kind come back", {
   expect_round_trip(list(
-    factor(), factor(NA), addNA(factor(c("a", NA))), factor(c("", " ", "1")), factor(c(a = "x")), I(ordered(1:2)),
-    structure(1:2, levels = c("a", "a"), class = "factor"), structure(1L, levels = c(n = "a"), class = "factor"),
+    factor(),
+    factor(NA),
+    addNA(factor(c("a", NA))),
+    factor(c("", " ", "1")),
+    factor(c(a = "x")),
+    I(ordered(1:2)),
+    structure(1:2, levels = c("a", "a"), class = "factor"),
+    structure(1L, levels = c(n = "a"), class = "factor"),
     structure(1:2, levels = c("a", "b"), class = "factor", dim = 1:2)
   ))
   for (codes in list(1:2, c(5, 6), c(3e9, 1), c(7L, 7L), c(1L, NA), "a", c(a = 4L, b = 5L))) {
@@ -86,15 +105,28 @@ test_that("factors of every kind come back", {
 
 test_that("times are wall-clock times with their offset, and exact", {
   repeated <- .POSIXct(1636263000 + c(0, 3600.25), "America/New_York")
-  expect_match(written(repeated), "<e>2021-11-07T01:30:00-04:00</e><e>2021-11-07T01:30:00.25-05:00</e>", fixed = TRUE)
+  expect_match(
+    written(repeated),
+    "<e>2021-11-07T01:30:00-04:00</e><e>2021-11-07T01:30:00.25-05:00</e>",
+    fixed = TRUE
+  )
   expect_match(written(.POSIXct(0)), "1970-01-01T01:00:00+01:00", fixed = TRUE)
   expect_match(written(.Date(-1)), "<datetime/>.*1969-12-31T00:00:00\\+00:00")
   for (seconds in c(1.7e9 + 0.1, -0.25, 1e-9, 1e-300, -0, -4e9, 1e12, -7e10, Inf, NaN, NA)) {
-    expect_round_trip(list(.POSIXct(seconds, "Europe/Amsterdam"), .POSIXct(seconds), .Date(seconds)), label = seconds)
+    expect_round_trip(
+      list(.POSIXct(seconds, "Europe/Amsterdam"), .POSIXct(seconds), .Date(seconds)),
+      label = seconds
+    )
   }
   expect_round_trip(list(
-    .POSIXct(1:2), .Date(1L), .POSIXct(0, "No/Where"), .POSIXct(0, NA), .POSIXct("a"), structure(0, class = "POSIXct"),
-    as.POSIXlt("2020-06-01 10:00:00.5", tz = "Asia/Kolkata"), as.difftime(1.5, units = "weeks")
+    .POSIXct(1:2),
+    .Date(1L),
+    .POSIXct(0, "No/Where"),
+    .POSIXct(0, NA),
+    .POSIXct("a"),
+    structure(0, class = "POSIXct"),
+    as.POSIXlt("2020-06-01 10:00:00.5", tz = "Asia/Kolkata"),
+    as.difftime(1.5, units = "weeks")
   ))
   text <- written(repeated)
   withr::with_timezone("Pacific/Chatham", expect_identical(readSDML(text = text), repeated))
@@ -116,10 +148,22 @@ test_that("shapes and attributes come back", {
   nested$frame <- data.frame(z = c("a", "b"))
   nested$time <- as.POSIXlt(.POSIXct(1:2, "UTC"))
   expect_round_trip(list(
-    nested, iris[0, ], iris[, 0], data.frame(), women[c(9, 2), ], women[1:2, ], array(0, c(0, 3, 2)), array(list(), 0),
-    table(c(1, 2)), stats::setNames(list(), character()), structure(diag(2), names = letters[1:4]),
-    structure(1:2, length = 9, info = list(1), levels = "x", comment = "c"), ts(matrix(1:6, 3), start = 2000),
-    matrix(1, dimnames = list(c(n = "a"), NULL)), structure(1, a = structure(2, b = factor("z")))
+    structure(list(a = 1:2), class = "data.frame"),
+    nested,
+    iris[0, ],
+    iris[, 0],
+    data.frame(),
+    women[c(9, 2), ],
+    women[1:2, ],
+    array(0, c(0, 3, 2)),
+    array(list(), 0),
+    table(c(1, 2)),
+    stats::setNames(list(), character()),
+    structure(diag(2), names = letters[1:4]),
+    structure(1:2, length = 9, info = list(1), levels = "x", comment = "c"),
+    ts(matrix(1:6, 3), start = 2000),
+    matrix(1, dimnames = list(c(n = "a"), NULL)),
+    structure(1, a = structure(2, b = factor("z")))
   ))
   for (frame in list(cars, cars[1:5, ], data.frame(a = 1:2, row.names = 1:2))) {
     expect_identical(.row_names_info(through_file(frame), 0), .row_names_info(frame, 0))
@@ -127,11 +171,15 @@ test_that("shapes and attributes come back", {
 })
 
 test_that("objects of other packages come back", {
-  for (package in c("tibble", "haven", "xts", "bit64")) skip_if_not_installed(package)
+  for (package in c("tibble", "haven", "xts", "bit64")) {
+    skip_if_not_installed(package)
+  }
   big <- bit64::as.integer64(c("-9223372036854775807", NA, "9007199254740993"))
   expect_match(written(big), "<integer/>.*>-9223372036854775807 NA 9007199254740993<")
   expect_round_trip(list(
-    big, tibble::tibble(a = 1:2, b = list(1, "x")), xts::xts(1:2, .Date(1:2)),
+    big,
+    tibble::tibble(a = 1:2, b = list(1, "x")),
+    xts::xts(1:2, .Date(1:2)),
     haven::labelled_spss(c(1, 9), c(yes = 1), na_values = 9, label = "Q")
   ))
   expect_identical(haven::na_tag(through_file(haven::tagged_na("a", "z"))), c("a", "z"))

@@ -3,19 +3,31 @@ octave <- function(...) {
   folder <- Sys.getenv("SDML_OCTAVE_DIR")
   skip_if(!nzchar(folder), "the Octave functions are not built")
   script <- tempfile(fileext = ".m")
-  writeLines(useBytes = TRUE, con = script, c(
-    sprintf("addpath('%s');", folder),
-    "function text = refusal(work)",
-    "  try, work(); text = 'no error'; catch failure, text = [failure.identifier ' ' failure.message]; end",
-    "end",
-    ..., "disp('done')"
+  writeLines(
+    useBytes = TRUE,
+    con = script,
+    c(
+      sprintf("addpath('%s');", folder),
+      "function text = refusal(work)",
+      "  try, work(); text = 'no error'; catch failure, text = [failure.identifier ' ' failure.message]; end",
+      "end",
+      ...,
+      "disp('done')"
+    )
+  )
+  said <- suppressWarnings(system2(
+    "octave-cli",
+    c("--quiet", "--norc", "--no-history", script),
+    stdout = TRUE,
+    stderr = TRUE
   ))
-  said <- suppressWarnings(system2("octave-cli", c("--quiet", "--norc", "--no-history", script), stdout = TRUE, stderr = TRUE))
   expect("done" %in% said, paste(said, collapse = "\n"))
   said
 }
 
-in_scratch <- function(frame = parent.frame()) withr::local_dir(withr::local_tempdir(.local_envir = frame), .local_envir = frame)
+in_scratch <- function(frame = parent.frame()) {
+  withr::local_dir(withr::local_tempdir(.local_envir = frame), .local_envir = frame)
+}
 
 test_that("the first session of the specification runs, from R to Octave and back", {
   in_scratch()
@@ -29,7 +41,7 @@ test_that("the first session of the specification runs, from R to Octave and bac
   expect_no_match(said, "warning")
   durer <- readSDML("durer.sdml", read.description = TRUE, validate = TRUE)
   expect_identical(attr(durer, "SDMLdescription")$title, "Albrecht Durer\u2019s Melancolia.")
-  expect_identical(durer[, ], matrix(seq_len(648 * 509) / 7, 648))
+  expect_identical(durer[,], matrix(seq_len(648 * 509) / 7, 648))
 })
 
 test_that("the second session of the specification runs, from R to Octave and back", {
@@ -61,7 +73,8 @@ test_that("Octave values keep their class and shape, even by way of R", {
     "end"
   )
   octave(
-    values, "extremes = {intmin('int64'), intmax('uint64'), intmin('int32')};",
+    values,
+    "extremes = {intmin('int64'), intmax('uint64'), intmin('int32')};",
     "for layout = {'TRUE', 'FALSE'}",
     "  writesdml([values extremes], 'a.sdml', 'TEXTDATA', layout{1}); assert_same(readsdml('a.sdml'), [values extremes]);",
     "end",
@@ -73,16 +86,27 @@ test_that("Octave values keep their class and shape, even by way of R", {
 
 test_that("R's types have their counterparts", {
   in_scratch()
-  writeSDML(file = "a.sdml", list(
-    date = .Date(c(0, NA)), time = .POSIXct(43200, "UTC"), raw = as.raw(7), null = NULL, factor = factor(c("", "b")),
-    big = structure(from_bits("0020000000000001"), class = "integer64"), frame = data.frame(s = "a", n = 1L)
-  ))
-  expect_no_match(regexp = "warning", octave(
-    "x = readsdml('a.sdml');",
-    "assert(x.date, [datenum(1970, 1, 1); NA]); assert(x.time, datenum(1970, 1, 1, 12, 0, 0));",
-    "assert(x.raw, uint8(7)); assert(x.null, []); assert(x.factor, {''; 'b'});",
-    "assert(x.big == int64(2)^53 + 1); assert(x.frame, struct('s', {{'a'}}, 'n', int32(1)));"
-  ))
+  writeSDML(
+    file = "a.sdml",
+    list(
+      date = .Date(c(0, NA)),
+      time = .POSIXct(43200, "UTC"),
+      raw = as.raw(7),
+      null = NULL,
+      factor = factor(c("", "b")),
+      big = structure(from_bits("0020000000000001"), class = "integer64"),
+      frame = data.frame(s = "a", n = 1L)
+    )
+  )
+  expect_no_match(
+    regexp = "warning",
+    octave(
+      "x = readsdml('a.sdml');",
+      "assert(x.date, [datenum(1970, 1, 1); NA]); assert(x.time, datenum(1970, 1, 1, 12, 0, 0));",
+      "assert(x.raw, uint8(7)); assert(x.null, []); assert(x.factor, {''; 'b'});",
+      "assert(x.big == int64(2)^53 + 1); assert(x.frame, struct('s', {{'a'}}, 'n', int32(1)));"
+    )
+  )
 })
 
 test_that("NA needs a conversion where Octave cannot hold it, and each conversion warns", {
@@ -92,7 +116,11 @@ test_that("NA needs a conversion where Octave cannot hold it, and each conversio
     "disp(refusal(@() readsdml('a.sdml'))); disp(refusal(@() readsdml('a.sdml', 'NA', -1)));",
     "assert(readsdml('a.sdml', 'NA', {-1, '?'}), struct('i', int32([1; -1]), 'l', [1; -1], 's', {{'a'; '?'}}));"
   )
-  expect_match(said, "^sdml:error a.sdml, line \\d+, in \\$i: an array of class int32 cannot hold 1 NA value", all = FALSE)
+  expect_match(
+    said,
+    "^sdml:error a.sdml, line \\d+, in \\$i: an array of class int32 cannot hold 1 NA value",
+    all = FALSE
+  )
   expect_match(said, "^sdml:error .*in \\$s: strings cannot hold", all = FALSE)
   expect_length(grep("^warning: .*converted 1 NA value to", said), 3)
 })
@@ -101,12 +129,22 @@ test_that("what either side cannot hold is named", {
   in_scratch()
   writeSDML(mtcars, "rows.sdml")
   writeSDML(list(f = quote(g(x))), "call.sdml")
-  said <- paste(collapse = "\n", octave(
-    "readsdml('rows.sdml'); disp(refusal(@() readsdml('call.sdml'))); disp(refusal(@() readsdml('none%s')));",
-    "disp(refusal(@() writesdml(struct('f', @sin), 'rows.sdml'))); disp(refusal(@() writesdml(speye(2), 'x')));",
-    "disp(refusal(@() writesdml(1, 'x', 'COLOUR', 1)));"
-  ))
-  for (part in c("here: row.names", "$f: an R call", "none%s: cannot open", "$f: cannot store a value of class function_handle", "sparse", "'COLOUR'")) {
+  said <- paste(
+    collapse = "\n",
+    octave(
+      "readsdml('rows.sdml'); disp(refusal(@() readsdml('call.sdml'))); disp(refusal(@() readsdml('none%s')));",
+      "disp(refusal(@() writesdml(struct('f', @sin), 'rows.sdml'))); disp(refusal(@() writesdml(speye(2), 'x')));",
+      "disp(refusal(@() writesdml(1, 'x', 'COLOUR', 1)));"
+    )
+  )
+  for (part in c(
+    "here: row.names",
+    "$f: an R call",
+    "none%s: cannot open",
+    "$f: cannot store a value of class function_handle",
+    "sparse",
+    "'COLOUR'"
+  )) {
     expect_match(said, part, fixed = TRUE)
   }
   expect_identical(readSDML("rows.sdml"), mtcars)

@@ -11,26 +11,45 @@ test_that("select gives the chosen elements in the order asked for", {
 
 test_that("rows gives what indexing would, for every kind of column", {
   x <- data.frame(
-    n = c(1.5, NA, 3, 4, 5), s = c("a", "\001", "b & c", NA, "\002"), f = factor(c(1, 2, 1, 3, 2)),
-    t = .POSIXct(1:5 * 1e8, "Asia/Tokyo"), z = 1:5 * 1i, l = c(TRUE, NA, FALSE, TRUE, TRUE)
+    n = c(1.5, NA, 3, 4, 5),
+    s = c("a", "\001", "b & c", NA, "\002"),
+    f = factor(c(1, 2, 1, 3, 2)),
+    t = .POSIXct(1:5 * 1e8, "Asia/Tokyo"),
+    z = 1:5 * 1i,
+    l = c(TRUE, NA, FALSE, TRUE, TRUE)
   )
   x$list <- list(1, NULL, "c", cars, 5)
   x$matrix <- matrix(1:10, 5, dimnames = list(c(letters[1:4], NA), c("u", "v")))
   x$frame <- data.frame(a = 5:1, row.names = LETTERS[1:5])
   x$clock <- as.POSIXlt(x$t)
   for (layout in layouts) {
-    for (rows in list(1:5, 1:2, 2:4, 5, integer())) expect_identical(part(x, rows = rows, textdata = layout), x[rows, ])
+    for (rows in list(1:5, 1:2, 2:4, 5, integer())) {
+      expect_identical(part(x, rows = rows, textdata = layout), x[rows, ])
+    }
   }
   expect_identical(part(mtcars, rows = 30:32, select = "wt"), mtcars[30:32, "wt", drop = FALSE])
   expect_identical(part(mtcars[1:2, ], rows = 2), mtcars[2, ])
   expect_identical(part(women[c(9, 2, 5), ], rows = 2:3), women[c(2, 5), ])
 })
 
+test_that("rows can be taken from a data frame with no row names", {
+  part <- readSDML(sample_file("clinic.sdml"), select = c("pulse", "patient"), rows = 2:3)
+  expect_identical(list(dim(part), part$patient), list(c(2L, 2L), c("P 02", "P 03")))
+  expect_identical(part$pulse, structure(c(123L, NA), info = c("after exercise", "not measured")))
+  expect_refusal(readSDML(sample_file("clinic.sdml"), rows = 2:4), "has 3 rows")
+})
+
 test_that("what describes single values follows its rows", {
-  x <- list2DF(list(a = structure(c(1, 2, from_bits("7FF80061000007A2")), info = c("x", NA, "z"), label = "A"), b = ts(1:3)))
+  x <- list2DF(list(
+    a = structure(c(1, 2, from_bits("7FF80061000007A2")), info = c("x", NA, "z"), label = "A"),
+    b = ts(1:3)
+  ))
   for (layout in layouts) {
     back <- part(x, rows = 2:3, textdata = layout)
-    expect_identical(list(attributes(back$a)[c("info", "label")], back$b), list(list(info = c(NA, "z"), label = "A"), 2:3))
+    expect_identical(
+      list(attributes(back$a)[c("info", "label")], back$b),
+      list(list(info = c(NA, "z"), label = "A"), 2:3)
+    )
     expect_identical(bits_of(back$a), bits_of(x$a[2:3]))
   }
 })
@@ -45,7 +64,10 @@ test_that("a data.table keeps only the keys that still hold", {
   x <- data.table::data.table(a = 1:3, b = 3:1, c = 0, key = c("a", "b"))
   data.table::setindexv(x, "b")
   back <- part(x, select = c("c", "a"), rows = 2:3)
-  expect_identical(list(data.table::key(back), data.table::indices(back), .row_names_info(back)), list("a", NULL, -2L))
+  expect_identical(
+    list(data.table::key(back), data.table::indices(back), .row_names_info(back)),
+    list("a", NULL, -2L)
+  )
   expect_null(data.table::key(part(x, select = "b")))
 })
 
@@ -67,7 +89,9 @@ test_that("impossible choices are refused", {
   expect_refusal(part(1:3, select = 1), "holds a list")
   expect_refusal(part(list(1), rows = 1), "holds a data frame")
   expect_refusal(part(iris, rows = c(1, 3)), "unbroken range")
-  for (frame in list(iris, mtcars)) expect_refusal(part(frame, rows = 100:200), "ends at 200, but the data frame has")
+  for (frame in list(iris, mtcars)) {
+    expect_refusal(part(frame, rows = 100:200), "ends at 200, but the data frame has")
+  }
 })
 
 test_that("an outline lists every node without reading values", {
@@ -76,15 +100,18 @@ test_that("an outline lists every node without reading values", {
   nodes <- as.data.frame(outline)
   expect_identical(nodes$path, c("", "$a", "$a$speed", "$a$dist", "$b", "$b[[1]]", "$b$`m 1`"))
   expect_identical(nodes$dimensions, list(2L, 2L, 50L, 50L, 2L, integer(), c(2L, 2L)))
-  expect_identical(utils::tail(capture.output(outline), 7), c(
-    "dataset       list   2",
-    "|- $a         list   2      data.frame, 50 rows",
-    "|  |- $speed  real   50",
-    "|  `- $dist   real   50",
-    "`- $b         list   2",
-    "   |- [[1]]   empty",
-    "   `- $`m 1`  real   2 x 2"
-  ))
+  expect_identical(
+    utils::tail(capture.output(outline), 7),
+    c(
+      "dataset       list   2",
+      "|- $a         list   2      data.frame, 50 rows",
+      "|  |- $speed  real   50",
+      "|  `- $dist   real   50",
+      "`- $b         list   2",
+      "   |- [[1]]   empty",
+      "   `- $`m 1`  real   2 x 2"
+    )
+  )
   expect_output(print(outline, n = 2), "and 5 more nodes")
   expect_output(print(inspectSDML(text = "<StatDataML/>")), "^no dataset$")
 })

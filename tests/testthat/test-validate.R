@@ -1,7 +1,15 @@
 test_that("a good file has no problems", {
-  none <- data.frame(line = numeric(), column = numeric(), path = character(), severity = character(), message = character())
+  none <- data.frame(
+    line = numeric(),
+    column = numeric(),
+    path = character(),
+    severity = character(),
+    message = character()
+  )
   withr::local_timezone("Europe/Vienna")
-  for (file in list.files(test_path("fixtures", c("legacy", "2.0.0")), full.names = TRUE)) expect_identical(validateSDML(file), none)
+  for (file in list.files(test_path("fixtures", c("legacy", "2.0.0")), full.names = TRUE)) {
+    expect_identical(validateSDML(file), none)
+  }
 })
 
 test_that("every problem is listed with its place", {
@@ -25,12 +33,25 @@ test_that("it agrees with xmllint on the grammar", {
   skip_without("xmllint")
   text <- written(list(a = factor("x"), b = 1), properties = 1)
   changes <- list(
-    c("<source>R</source>", ""), c("<title>", "<class/><title>"), c("(<title>.*</title>)\n(<source>R</source>)", "\\2\\1"),
-    c("<real/>", ""), c("<real/>", "<real><max>2</max><min>0</min></real>"), c("<dim ", "<dim unit='m' "),
-    c("size=\"2\"", ""), c("unordered", "sorted"), c(" mode=\"unordered\"", ""), c("<listdata>", "<listdata>text"),
-    c("<dataset>.*</dataset>", "<dataset/>"), c("<e>a</e>", "<na/>"), c("<textdata>", "<textdata type='numeric'>"),
-    c("<type>(<numeric><real/></numeric>)</type>", "\\1"), c("<array>", "<array id='1'>"), c("<real/>", "<real/><real/>"),
-    c("</type>", "</type><properties/>"), c("<label.*</label>", ""), c("</dataset>", "</dataset><dataset/>")
+    c("<source>R</source>", ""),
+    c("<title>", "<class/><title>"),
+    c("(<title>.*</title>)\n(<source>R</source>)", "\\2\\1"),
+    c("<real/>", ""),
+    c("<real/>", "<real><max>2</max><min>0</min></real>"),
+    c("<dim ", "<dim unit='m' "),
+    c("size=\"2\"", ""),
+    c("unordered", "sorted"),
+    c(" mode=\"unordered\"", ""),
+    c("<listdata>", "<listdata>text"),
+    c("<dataset>.*</dataset>", "<dataset/>"),
+    c("<e>a</e>", "<na/>"),
+    c("<textdata>", "<textdata type='numeric'>"),
+    c("<type>(<numeric><real/></numeric>)</type>", "\\1"),
+    c("<array>", "<array id='1'>"),
+    c("<real/>", "<real/><real/>"),
+    c("</type>", "</type><properties/>"),
+    c("<label.*</label>", ""),
+    c("</dataset>", "</dataset><dataset/>")
   )
   for (change in changes) {
     file <- as_file(sub(change[1], change[2], text))
@@ -46,7 +67,9 @@ test_that("broken XML ends the list, and a file that cannot be opened is an erro
 })
 
 test_that("what R would refuse is a problem too", {
-  problems <- validateSDML(text = document(a_list(a = integers(1:3, properties = properties(tsp = integers(1, 99, 1))))))
+  problems <- validateSDML(
+    text = document(a_list(a = integers(1:3, properties = properties(tsp = integers(1, 99, 1)))))
+  )
   expect_identical(list(problems$path, substr(problems$message, 1, 18)), list("$a", "the property \"tsp\""))
 })
 

@@ -9,25 +9,33 @@ use sdml_formats::Converted;
 
 /// Reading, validating and inspecting agree on what is sound.
 pub fn reader(bytes: &[u8]) {
-    let (source, options) = (Source::bytes(bytes), Options { nesting: tree::NESTING, ..Options::default() });
+    let (source, options) =
+        (Source::bytes(bytes), Options { nesting: tree::NESTING, ..Options::default() });
     let document = tree::read(&source, options);
     let findings = validate(&source, options).expect("bytes can always be opened").findings;
     let outline = read::read(&source, options, Inspector::default);
     if findings.iter().all(|finding| finding.severity == Severity::Warning) {
         assert!(outline.is_ok(), "a valid document cannot be inspected");
         // Only a host's own types, which a validation does not know, can still refuse a value.
-        assert!(document.as_ref().err().is_none_or(|error| error.to_string().contains("of type")), "{document:?}");
+        assert!(
+            document.as_ref().err().is_none_or(|error| error.to_string().contains("of type")),
+            "{document:?}"
+        );
     }
 }
 
 /// The fast scanners and the general path give the same document, or the same error.
 pub fn scanner(bytes: &[u8]) {
     let outcome = |shortcuts: bool| {
-        let document = tree::read(&Source::bytes(bytes), Options { shortcuts, ..Options::default() });
+        let document =
+            tree::read(&Source::bytes(bytes), Options { shortcuts, ..Options::default() });
         match document {
             Ok(document) => {
                 // Debug text shows every NaN alike, so compare what would be written too.
-                let written = document.dataset.as_ref().and_then(|node| tree::to_bytes(node, &Default::default()).ok());
+                let written = document
+                    .dataset
+                    .as_ref()
+                    .and_then(|node| tree::to_bytes(node, &Default::default()).ok());
                 format!("{document:?} {written:?}")
             }
             Err(error) => format!("{error} {:?}", error.problem.path),
@@ -42,7 +50,10 @@ type Write = fn(&Node) -> sdml::Result<Converted<Vec<u8>>>;
 /// Whatever is read and then written with no warning reads back the same.
 fn round_trip(bytes: &[u8], read: Read, write: Write) {
     let Ok(first) = read(&Source::bytes(bytes)) else { return };
-    let Some(written) = write(&first.value).ok().filter(|written| written.warnings.is_empty()) else { return };
+    let Some(written) = write(&first.value).ok().filter(|written| written.warnings.is_empty())
+    else {
+        return;
+    };
     let second = read(&Source::bytes(&written.value)).expect("what was written cannot be read");
     assert_eq!(format!("{:?}", first.value), format!("{:?}", second.value));
 }

@@ -52,13 +52,18 @@ fn check_frame(frame: Obj<'_>) -> Result<()> {
     if frame.kind() != Kind::List {
         return Err(malformed("it is not a list".into()));
     }
-    let rows = row_count(frame.attribute(Obj::row_names_symbol()))?;
+    let row_names = frame.attribute(Obj::row_names_symbol());
+    let rows = if row_names.is_null() {
+        rows_in_column(frame.item(0))?.unwrap_or(0)
+    } else {
+        row_count(row_names)?
+    };
     for (index, column) in frame.items().enumerate() {
         let Some(found) = rows_in_column(column)?.filter(|&found| found != rows) else { continue };
         let name = frame.attribute(Obj::names_symbol()).strings()?.get(index);
         let name = name.map_or_else(|| (index + 1).to_string(), |name| quoted(name.bytes()));
         let found = counted(found as u64, "row");
-        return Err(malformed(format!("column {name} has {found}, but the row names give {rows}")));
+        return Err(malformed(format!("column {name} has {found}, but the data frame has {rows}")));
     }
     Ok(())
 }

@@ -36,7 +36,7 @@ impl<'s> Loader<'s> {
             let all = own.chain(class.iter().map(|name| name.as_bytes())).map(Some);
             self.set(&vector, Obj::class_symbol(), self.session.strings(all)?.obj())?;
         }
-        if properties.has_class("data.frame") && properties.get("row.names").is_null() {
+        if properties.has_class("data.frame") && !properties.has("row.names") {
             self.number_rows(&vector)?;
         }
         self.set_attributes(&vector, &properties)?;
@@ -60,7 +60,7 @@ impl<'s> Loader<'s> {
         object: &Owned<'s>,
         properties: &Properties<'_>,
     ) -> Result<()> {
-        for &(symbol, value) in &properties.attributes {
+        for &(symbol, value) in properties.attributes.iter().filter(|(_, value)| !value.is_null()) {
             (self.monitor)(f64::NAN)?;
             self.set(object, symbol, value)?;
         }

@@ -4,6 +4,7 @@ mod array;
 mod attributes;
 mod environment;
 mod list;
+mod narrowing;
 mod properties;
 mod selection;
 

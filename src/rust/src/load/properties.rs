@@ -45,7 +45,6 @@ impl<'p> Properties<'p> {
             }
             match reserved::parse(name.bytes())? {
                 PropertyName::Reserved(reserved) => properties.reserved.push((reserved, value)),
-                PropertyName::User(_) if value.is_null() => {}
                 PropertyName::User(own) => {
                     properties.attributes.push((symbol(session, name, own)?, value))
                 }
@@ -70,6 +69,11 @@ impl<'p> Properties<'p> {
             .iter()
             .find(|(symbol, _)| symbol.symbol_name().bytes() == name.as_bytes());
         found.map_or(Obj::null(), |&(_, value)| value)
+    }
+
+    /// True even if its value is `NULL`.
+    pub fn has(&self, name: &str) -> bool {
+        self.attributes.iter().any(|(symbol, _)| symbol.symbol_name().bytes() == name.as_bytes())
     }
 
     pub fn take(&mut self, name: &str) -> Obj<'p> {

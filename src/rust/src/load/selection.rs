@@ -1,7 +1,5 @@
 //! `select` and `rows`: decides which nodes are read, and which part of each.
 
-use std::ops::Range;
-
 use foldhash::HashMap;
 use sdml::error::{counted, quoted};
 use sdml::model::Shape;
@@ -9,7 +7,7 @@ use sdml::read::{Role, Rows};
 use sdml::reserved::Reserved;
 use sdml::{Error, Result};
 
-use super::{Loader, NodeHead};
+use super::NodeHead;
 use crate::r::{Kind, Obj, Owned, Str};
 use crate::request::Request;
 use crate::soundness;
@@ -34,19 +32,15 @@ pub enum Scope {
 #[derive(Clone)]
 pub struct Selection<'s> {
     /// Names, positions or `NULL`.
-    select: Obj<'s>,
+    pub select: Obj<'s>,
     /// The total is known once the dataset's row names have been read.
-    rows: Option<Rows>,
+    pub rows: Option<Rows>,
     /// Indices of the dataset's items, in the order asked for and in the file's order.
-    chosen: Vec<usize>,
+    pub chosen: Vec<usize>,
     sorted: Vec<usize>,
     passes_over_items: bool,
-}
-
-/// The shape and properties of the part of a node that is kept.
-pub struct Narrowed<'s> {
-    pub shape: Shape,
-    pub properties: Option<Owned<'s>>,
+    /// The data frame has no row names, so its first column gives the total.
+    awaits_total: bool,
 }
 
 impl<'s> Selection<'s> {
@@ -57,7 +51,14 @@ impl<'s> Selection<'s> {
             _ => None,
         };
         let (chosen, sorted) = (Vec::new(), Vec::new());
-        Ok(Self { select: request.get("select"), rows, chosen, sorted, passes_over_items: true })
+        Ok(Self {
+            select: request.get("select"),
+            rows,
+            chosen,
+            sorted,
+            passes_over_items: true,
+            awaits_total: false,
+        })
     }
 
     pub fn is_partial(&self) -> bool {
@@ -126,13 +127,17 @@ impl<'s> Selection<'s> {
                 self.require_rows(shape).map(Some)
             }
             // A field of POSIXlt may hold one value for all rows.
-            (Scope::Column, Some(rows)) if shape.count() == 1 && rows.total != 1 => Ok(None),
+            (Scope::Column, Some(rows)) if shape.count() == 1 && rows.total > 1 => Ok(None),
             (Scope::Column, _) => self.require_rows(shape).map(Some),
             _ => Ok(None),
         }
     }
 
-    fn require_rows(&self, shape: &Shape) -> Result<Rows> {
+    fn require_rows(&mut self, shape: &Shape) -> Result<Rows> {
+        let size = shape.dims.first().map_or(0, |dim| dim.size);
+        if let (true, Some(rows)) = (std::mem::take(&mut self.awaits_total), &mut self.rows) {
+            rows.total = size;
+        }
         let rows = self.rows.clone().ok_or_else(|| self.cannot_apply())?;
         let total = counted(rows.total as u64, "row");
         if rows.range.end > rows.total {
@@ -140,7 +145,7 @@ impl<'s> Selection<'s> {
                 format!("`rows` ends at {}, but the data frame has {total}", rows.range.end);
             return Err(Error::content(message).within(String::new));
         }
-        if shape.dims.first().map_or(0, |dim| dim.size) != rows.total {
+        if size != rows.total {
             return Err(Error::content(format!(
                 "cannot choose rows: the column does not have {total}"
             )));
@@ -170,7 +175,8 @@ impl<'s> Selection<'s> {
         {
             return Err(self.cannot_apply());
         }
-        if let Some(rows) = &mut self.rows {
+        self.awaits_total = properties.field("row.names").is_null();
+        if let Some(rows) = self.rows.as_mut().filter(|_| !self.awaits_total) {
             if rows.total == 0 {
                 rows.total = soundness::row_count(properties.field("row.names"))?;
             }
@@ -230,65 +236,5 @@ impl<'s> Selection<'s> {
             }
             _ => None,
         }
-    }
-}
-
-impl<'s> Loader<'s> {
-    pub(super) fn narrow_list(
-        &self,
-        scope: &Scope,
-        head: &NodeHead<'_, 's>,
-    ) -> Result<Option<Narrowed<'s>>> {
-        let rows = self
-            .selection
-            .rows
-            .as_ref()
-            .filter(|_| matches!(scope, Scope::Top | Scope::Fields | Scope::Cells));
-        let narrowed =
-            rows.map(|rows| self.narrow_to_rows(head, rows, *scope != Scope::Cells)).transpose()?;
-        if *scope != Scope::Top || self.selection.select.is_null() {
-            return Ok(narrowed);
-        }
-        let chosen = &self.selection.chosen;
-        let mut shape = Shape::vector(chosen.len());
-        if head.shape.dims.first().is_some_and(|dim| !dim.names.is_empty())
-            && head.shape.dims.len() == 1
-        {
-            chosen.iter().try_for_each(|&index| {
-                shape.dims[0].names.push(head.shape.name_of(index).or(Some(b"")))
-            })?;
-        }
-        let all =
-            narrowed.as_ref().map_or(head.properties, |narrowed| narrowed.properties.as_ref());
-        let positions =
-            self.session.counts(&chosen.iter().map(|index| index + 1).collect::<Vec<_>>())?;
-        let names = self.session.strings(shape.dims[0].names.iter())?;
-        let narrow = |all: &Owned<'s>| {
-            self.session.call(c"properties_of_items", &[all.obj(), positions.obj(), names.obj()])
-        };
-        Ok(Some(Narrowed { shape, properties: all.map(narrow).transpose()? }))
-    }
-
-    /// The shape of a record stays, since its rows lie inside its fields.
-    pub(super) fn narrow_to_rows(
-        &self,
-        head: &NodeHead<'_, 's>,
-        rows: &Rows,
-        is_record: bool,
-    ) -> Result<Narrowed<'s>> {
-        let mut shape = head.shape.clone();
-        if let Some(first) = shape.dims.first_mut().filter(|_| !is_record) {
-            let Range { start, end } = rows.range;
-            let names = std::mem::take(&mut first.names);
-            (start..end.min(names.len()))
-                .try_for_each(|index| first.names.push(names.get(index)))?;
-            first.size = rows.range.len();
-        }
-        let bounds = [rows.range.start, rows.range.end, rows.total, head.shape.count()];
-        let (bounds, is_record) = (self.session.counts(&bounds)?, self.session.flag(is_record)?);
-        let narrow = |all: &Owned<'s>| {
-            self.session.call(c"properties_of_rows", &[all.obj(), bounds.obj(), is_record.obj()])
-        };
-        Ok(Narrowed { shape, properties: head.properties.map(narrow).transpose()? })
     }
 }

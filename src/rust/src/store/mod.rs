@@ -1,6 +1,8 @@
 //! Writes R objects as a document, borrowing their values.
 
 mod atomic;
+mod classes;
+mod column;
 mod dimension;
 mod node;
 mod special;

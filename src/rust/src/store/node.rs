@@ -5,15 +5,18 @@ use std::borrow::Cow;
 use sdml::model::Type;
 use sdml::reserved::Reserved;
 
-use super::atomic::Array;
+use super::column::Array;
 use crate::r::{Kind, Obj, Str};
 
 pub struct Node<'s> {
     pub content: Content<'s>,
     /// The attributes that nothing else accounts for: symbols and values.
     pub attributes: Attributes<'s>,
-    pub reserved: Vec<(Reserved, Obj<'s>)>,
+    pub reserved: Marks<'s>,
 }
+
+/// Reserved properties and their values.
+pub type Marks<'s> = Vec<(Reserved, Obj<'s>)>;
 
 pub enum Content<'s> {
     Array(Type, Array<'s>),

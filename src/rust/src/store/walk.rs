@@ -11,8 +11,8 @@ use sdml::reserved::{self, Reserved};
 use sdml::write::Writer;
 use sdml::{Error, Result};
 
-use super::atomic::Array;
-use super::node::{Attributes, Content, ItemValues, Items, Node};
+use super::column::Array;
+use super::node::{Attributes, Content, ItemValues, Items, Marks, Node};
 use crate::mapping::Storage;
 use crate::outcome::Context;
 use crate::r::{Kind, Obj, Session, Str};
@@ -186,7 +186,11 @@ impl<'s> Storer<'s> {
         properties.map_or(Ok(()), |items| self.begin_properties(writer, items, start))
     }
 
-    fn list(&mut self, list: Obj<'s>, attributes: Attributes<'s>) -> Result<Node<'s>> {
+    fn list(&mut self, list: Obj<'s>, mut attributes: Attributes<'s>) -> Result<Node<'s>> {
+        if attributes.has_class("data.frame") && attributes.get("row.names").is_null() {
+            // An empty property, since a reader would otherwise number the rows.
+            attributes.0.push((Obj::row_names_symbol(), Obj::null()));
+        }
         let names = Cow::Borrowed(attributes.get("names").strings()?);
         let items = Items { values: ItemValues::OfList(self.session.ordinary_list(list)?), names };
         let storage = (list.kind() == Kind::Expression)
@@ -202,7 +206,7 @@ impl<'s> Storer<'s> {
     fn properties(
         &mut self,
         attributes: Attributes<'s>,
-        reserved: Vec<(Reserved, Obj<'s>)>,
+        reserved: Marks<'s>,
     ) -> Result<Option<Items<'s>>> {
         let (mut names, mut values) = (Vec::new(), Vec::new());
         for (name, value) in reserved {
@@ -246,6 +250,11 @@ impl<'s> Storer<'s> {
             Items::gathered(vec![exact], vec![Obj::names_symbol().symbol_name()]),
             done,
         )
+    }
+
+    /// Lets R interrupt a pass over a long vector, and costs a short one nothing.
+    pub(super) fn poll_within(&self, index: usize) -> Result<()> {
+        if index > 0 { (self.monitor)(f64::NAN) } else { Ok(()) }
     }
 
     pub(super) fn word(&mut self, word: &'static str) -> Result<Obj<'s>> {

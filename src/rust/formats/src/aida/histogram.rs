@@ -56,6 +56,10 @@ pub fn read(
     })?;
     let bins = found.map_or_else(|| new_bins(&mut axes, budget), Ok)?;
     statistics.take_annotations(annotations);
+    if let Some(name) = statistics.drop_repeats() {
+        document
+            .warn(format!("the statistic {} is given twice, and the first was kept", quoted(name)));
+    }
     statistics.complete(&bins);
     let mut fields = bins.into_fields();
     fields.push(("statistics", statistics.into_node()));

@@ -7,6 +7,7 @@ mod histogram;
 mod object;
 mod points;
 mod proposal;
+mod proposal_writer;
 mod statistics;
 mod tuple;
 
@@ -14,6 +15,8 @@ use sdml::Result;
 use sdml::error::Problem;
 use sdml::input::Source;
 use sdml::tree::Node;
+
+pub use proposal_writer::write as write_proposal;
 
 use crate::markup::{Markup, number_text};
 use crate::view::View;
@@ -60,8 +63,6 @@ pub fn write(objects: &Node) -> Result<Converted<Vec<u8>>> {
     })?;
     Ok(Converted { value: markup.finish(), warnings })
 }
-
-pub use proposal::write as write_proposal;
 
 /// Spelt so that Java reads it.
 fn number(value: f64) -> Option<String> {

@@ -71,6 +71,19 @@ impl Statistics {
         });
     }
 
+    /// Keeps the first of each name, and gives a name that was repeated.
+    pub fn drop_repeats(&mut self) -> Option<String> {
+        let (mut seen, mut repeated) = (foldhash::HashSet::default(), None);
+        self.0.retain(|(name, _)| {
+            let is_first = seen.insert(name.clone());
+            if !is_first {
+                repeated = Some(name.clone());
+            }
+            is_first
+        });
+        repeated
+    }
+
     /// Works out from the bins those that 3.3 requires and that are absent.
     pub fn complete(&mut self, bins: &Bins) {
         let rank = bins.edges.len();

@@ -150,12 +150,23 @@ impl<'p, 'v> Pipeline<'p, 'v> {
         }
     }
 
+    /// In pieces, since compressing one very long string could otherwise outlast an interrupt.
+    fn write_out(&self, text: &[u8]) -> Result<()> {
+        let mut sink = lock(&self.sink);
+        let mut pieces =
+            text.chunks(2 * JOB_BYTES).take_while(|_| !self.is_closed.load(Ordering::Relaxed));
+        pieces.try_for_each(|piece| {
+            (self.monitor)(f64::NAN)?;
+            sink.write_all(piece).map_err(write_failure)
+        })
+    }
+
     /// Writes the job that is due, or else renders one, or else waits briefly.
     fn step<'g>(&'g self, mut state: MutexGuard<'g, State<'v>>) {
         let due = state.written;
         let result = if let Some((mut text, weight)) = state.rendered.remove(&due) {
             drop(state);
-            let written = lock(&self.sink).write_all(&text).map_err(write_failure);
+            let written = self.write_out(&text);
             text.clear();
             state = lock(&self.state);
             state.written += 1;

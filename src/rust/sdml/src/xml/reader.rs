@@ -101,7 +101,10 @@ impl<'a> XmlReader<'a> {
                 return Ok(token);
             }
             if !text.iter().all(|&byte| is_blank(byte)) {
-                let (text, name) = (quoted(text[..text.len().min(QUOTED_BYTES + 1)].trim_ascii()), self.display_name());
+                let (text, name) = (
+                    quoted(text[..text.len().min(QUOTED_BYTES + 1)].trim_ascii()),
+                    self.display_name(),
+                );
                 let error = Error::content(format!("the text {text} does not belong in {name}"));
                 return Err(error.at(self.input.position_of(offset)));
             }

@@ -13,7 +13,9 @@ pub const INTEGER: &str = "<numeric><integer/></numeric>";
 pub const CHARACTER: &str = "<character/>";
 
 pub fn array(size: impl std::fmt::Display, kind: &str, data: &str) -> String {
-    format!("<array><dimension><dim size=\"{size}\"/></dimension><type>{kind}</type>\n{data}</array>")
+    format!(
+        "<array><dimension><dim size=\"{size}\"/></dimension><type>{kind}</type>\n{data}</array>"
+    )
 }
 
 pub fn document(body: &str) -> String {
@@ -45,8 +47,10 @@ fn real(random: &mut Rng) -> f64 {
 }
 
 pub fn text(random: &mut Rng) -> String {
-    const PIECES: [&str; 16] =
-        ["a", "word", "NA", "NULL", " ", "\t", "\n", "\r", ";", "<", "&amp;", "]]>", "\"", "é", "→", "1"];
+    const PIECES: [&str; 16] = [
+        "a", "word", "NA", "NULL", " ", "\t", "\n", "\r", ";", "<", "&amp;", "]]>", "\"", "é", "→",
+        "1",
+    ];
     let kinds = if random.bool() { 2 } else { PIECES.len() };
     (0..random.usize(..4)).map(|_| PIECES[random.usize(..kinds)]).collect()
 }
@@ -62,20 +66,35 @@ pub fn random_array(random: &mut Rng, shape: Shape) -> Node {
         1 => (Type::INTEGER, integers(random, -i32::MAX..=i32::MAX)),
         2 => (Type::INTEGER, integers(random, -3..=300)),
         3 => (Type::REAL, Data::Reals((0..count).map(|_| real(random)).collect())),
-        4 => (Type::Complex, Data::Complex((0..count).map(|_| Complex64::new(real(random), real(random))).collect())),
-        5 => (Type::Datetime, Data::Reals((0..count).map(|_| f64::from(random.i32(..)) / 4.0).collect())),
+        4 => (
+            Type::Complex,
+            Data::Complex((0..count).map(|_| Complex64::new(real(random), real(random))).collect()),
+        ),
+        5 => (
+            Type::Datetime,
+            Data::Reals((0..count).map(|_| f64::from(random.i32(..)) / 4.0).collect()),
+        ),
         6 => {
             let labels = (0..3).map(|_| Some(text(random) + "x")).collect();
             let codes = vec![random.i64(..0), 1, random.i64(2..)];
-            (Type::Categorical(Categories { mode: Mode::ALL[random.usize(..3)], codes, labels }), integers(random, 1..=3))
+            (
+                Type::Categorical(Categories { mode: Mode::ALL[random.usize(..3)], codes, labels }),
+                integers(random, 1..=3),
+            )
         }
-        _ => (Type::Character, Data::Strings((0..count).map(|_| Some(text(random)).filter(|_| random.u8(..9) > 0)).collect())),
+        _ => (
+            Type::Character,
+            Data::Strings(
+                (0..count).map(|_| Some(text(random)).filter(|_| random.u8(..9) > 0)).collect(),
+            ),
+        ),
     };
     Node { shape, properties: Vec::new(), content: Content::Array(kind, data) }
 }
 
 pub fn random_node(random: &mut Rng, depth: usize) -> Node {
-    let mut shape = Shape::of(&(0..random.usize(1..3)).map(|_| random.usize(..4)).collect::<Vec<_>>());
+    let mut shape =
+        Shape::of(&(0..random.usize(1..3)).map(|_| random.usize(..4)).collect::<Vec<_>>());
     for dim in &mut shape.dims {
         dim.name = random.bool().then(|| text(random));
         dim.names = (0..dim.size * random.usize(..2)).map(|_| Some(text(random))).collect();
@@ -83,8 +102,13 @@ pub fn random_node(random: &mut Rng, depth: usize) -> Node {
     let mut node = if depth == 0 || random.bool() {
         random_array(random, shape)
     } else {
-        let item = |_| if random.u8(..6) == 0 { Node::default() } else { random_node(random, depth - 1) };
-        Node { content: Content::List((0..shape.count()).map(item).collect()), shape, properties: Vec::new() }
+        let item =
+            |_| if random.u8(..6) == 0 { Node::default() } else { random_node(random, depth - 1) };
+        Node {
+            content: Content::List((0..shape.count()).map(item).collect()),
+            shape,
+            properties: Vec::new(),
+        }
     };
     if depth > 0 && random.u8(..3) == 0 {
         node.properties.push((text(random), random_node(random, depth - 1)));

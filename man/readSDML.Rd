@@ -1,0 +1,65 @@
+\name{readSDML}
+\alias{readSDML}
+\title{Read a StatDataML File}
+\description{
+  Reads the object in a StatDataML file, or some of its columns and rows. Files from other programs
+  and from every earlier release of this package are read too.
+}
+\usage{
+readSDML(file = "", text = NULL, validate = FALSE, read.description = FALSE, ...,
+  select = NULL, rows = NULL, tz = "", encoding = NULL,
+  threads = getOption("StatDataML.threads"),
+  progress = getOption("StatDataML.progress", interactive()))
+}
+\arguments{
+  \item{file}{A path, a URL, a connection or a raw vector. Compression by gzip, bzip2 or xz is found
+    from the content. URLs, connections and pipes are first copied to a temporary file. A
+    connection that is not open is opened, and closed afterwards.}
+  \item{text}{The document itself, as lines of text, instead of \code{file}.}
+  \item{validate}{If \code{TRUE}, any error that \code{\link{validateSDML}} finds stops the read.
+    Otherwise a file may depart from the DTD wherever its meaning stays clear.}
+  \item{read.description}{If \code{TRUE}, the result gets the attribute \code{SDMLdescription}: a
+    list of \code{title}, \code{source}, \code{date}, \code{version}, \code{comment},
+    \code{creator} and \code{properties}. If there is no dataset, an empty list carries it.}
+  \item{...}{The arguments of \code{XML::xmlTreeParse}, which release 1.0-27 passed on. They are
+    accepted and, apart from \code{encoding} and \code{asText}, ignored. Any other name is an error.}
+  \item{select}{The names or positions of the columns, or list elements, to read.}
+  \item{rows}{An unbroken range of a data frame's rows, such as \code{101:200}.}
+  \item{tz}{The zone of times that have neither an offset nor a \code{tzone} property. The default
+    is the local zone. A time that clocks showed twice is taken as the first, and one that they
+    skipped is an error.}
+  \item{encoding}{Overrides the encoding that the file declares, but not a byte-order mark. A file
+    that declares none is UTF-8; if it cannot be, it is read as Windows-1252, with a warning.}
+  \item{threads, progress}{See the options in \link{StatDataML-package}.}
+}
+\details{
+  Reading evaluates nothing and loads no package. If a function belongs to a package that is not
+  loaded, an empty environment stands in for the namespace, with a warning.
+
+  With \code{select} or \code{rows}, the rest of the file is passed over without its values being
+  checked, and memory goes only to what is returned and to the names along its dimensions. Columns
+  keep their attributes, except that a part of a time series is a plain vector. A data frame loses
+  dplyr's groups, and those keys and indices of data.table that would no longer hold. Elements
+  chosen from any other list come with their names only.
+
+  In files from other programs:
+  \itemize{
+    \item Integers that do not fit in 32 bits make the vector double, with a warning if any is rounded.
+    \item A value outside the stated \code{min} and \code{max} gives a warning.
+    \item A factor keeps codes other than 1, 2, 3 in the attribute \code{SDMLcodes}, and a cyclic
+      mode in \code{SDMLcyclic}. \code{\link{writeSDML}} writes both back.
+    \item The \code{info} of values becomes the attribute \code{info}, \code{NA} where there is none.
+  }
+}
+\value{The object, or \code{NULL} if the file has no dataset.}
+\seealso{\code{\link{writeSDML}}, \code{\link{inspectSDML}}, \link{StatDataML-limits}}
+\examples{
+file <- tempfile(fileext = ".sdml")
+writeSDML(iris, file)
+identical(readSDML(file), iris)
+readSDML(file, select = c("Species", "Petal.Length"), rows = 50:52)
+unlink(file)
+
+str(readSDML(system.file("extdata", "clinic.sdml", package = "StatDataML")))
+}
+\keyword{file}

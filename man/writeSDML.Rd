@@ -1,0 +1,66 @@
+\name{writeSDML}
+\alias{writeSDML}
+\title{Write an Object as StatDataML}
+\description{
+  Writes an object so that \code{\link{readSDML}} gives back an identical one, in a UTF-8 file that
+  is valid against version 1.0 of the StatDataML DTD.
+}
+\usage{
+writeSDML(x, file = "", textdata = NULL, dtd = NULL, sep = " &#x000A;&#x000D;",
+  na.string = "NA", null.string = "NULL", posinf.string = "+Inf",
+  neginf.string = "-Inf", nan.string = "NaN", true = "1", false = "0",
+  title = deparse(substitute(x)), source = "R", version = " ", date = NULL,
+  comment = " ", properties = NULL, ...,
+  unsupported = c("error", "drop"), compress = NULL,
+  threads = getOption("StatDataML.threads"),
+  progress = getOption("StatDataML.progress", interactive()))
+}
+\arguments{
+  \item{x}{The object.}
+  \item{file}{A path, a connection, or \code{""} for the console. A connection that is not open is
+    opened, and closed afterwards.}
+  \item{textdata}{\code{TRUE} writes values as blocks of text, and \code{FALSE} as one element each.
+    \code{NULL} chooses elements for strings and times, and text for the rest. An array that text
+    cannot hold exactly is always written as elements.}
+  \item{dtd}{What the DOCTYPE names as the DTD; by default \file{StatDataML.dtd}. A copy is at
+    \code{system.file("dtd", "StatDataML.dtd", package = "StatDataML")}.}
+  \item{sep}{The characters that may separate values in a block of text; the first is used.
+    Character references such as \samp{&#x000A;} are understood.}
+  \item{na.string, null.string, posinf.string, neginf.string, nan.string, true, false}{How a block of
+    text spells \code{NA}, the empty string, \code{Inf}, \code{-Inf}, \code{NaN}, \code{TRUE} and
+    \code{FALSE}.}
+  \item{title, source, version, date, comment}{Text for the description. The default \code{date} is
+    the current time in ISO 8601. With a fixed one, the same object gives the same bytes.}
+  \item{properties}{A list to store in the description. Anything else is wrapped in a list.}
+  \item{...}{Must be empty.}
+  \item{unsupported}{What to do with external pointers, weak references, active bindings and bare
+    byte code. \code{"error"} names the place of the first. \code{"drop"} leaves them out, with
+    \code{NULL} in their place in a list, and warns with a list of them.}
+  \item{compress}{\code{"gzip"} (or \code{TRUE}), \code{"bzip2"}, \code{"xz"} or \code{"none"} (or
+    \code{FALSE}). \code{NULL} goes by the extension: \file{.gz}, \file{.bz2} or \file{.xz}.}
+  \item{threads, progress}{See the options in \link{StatDataML-package}.}
+}
+\details{
+  Environments come back with equal contents and the same sharing and cycles. A promise in one is
+  forced and stored as its value, or as its expression if that fails. The pointers that data.table
+  and readr keep as caches are left out without a warning. Reference class objects hold a pointer
+  in their class definition, so they need \code{unsupported = "drop"}.
+
+  A file is written under a temporary name in the same folder and renamed when it is complete, so an
+  error, a full disk, an interrupt or a kill leaves the old file whole. A kill can leave
+  \file{.sdml-*.tmp} behind. The new file gets the old one's permissions, and symbolic links are
+  followed; other hard links keep the old content. The file is not forced to the disk. Devices and
+  pipes are written directly, and a connection gets nothing until the whole document exists.
+}
+\value{\code{NULL}, invisibly.}
+\seealso{\code{\link{readSDML}}, \link{StatDataML-limits}, \code{vignette("format", "StatDataML")}}
+\examples{
+writeSDML(c(a = 0.1, b = NA, c = Inf), title = "Three values")
+
+file <- tempfile(fileext = ".sdml.gz")
+model <- lm(mpg ~ wt, mtcars)
+writeSDML(model, file)
+coef(readSDML(file))
+unlink(file)
+}
+\keyword{file}
