@@ -59,6 +59,9 @@ plot_bins <- function(x, frame, colour) {
 }
 
 plot_grid <- function(x, frame, colour) {
+  if (any(unlist(lapply(x$edges, diff)) == 0)) {
+    abort("a grid with bins of no width cannot be plotted")
+  }
   palette <- if (is.null(colour)) grDevices::hcl.colors(64, "YlGnBu", rev = TRUE) else colour
   heights <- replace(x$height, x$entries %in% 0 & x$height %in% 0, NA)
   limits <- finite_range(heights)

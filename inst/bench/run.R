@@ -55,7 +55,7 @@ elapsed <- function(work) {
 time_ratio <- function(ours, peer, times = 7) median(replicate(times, elapsed(ours) / elapsed(peer)))
 
 # The growth in peak memory, in MiB, that `work` causes in a new R process after `setup`. Linux only.
-peak_growth <- function(work, setup = "NULL") {
+peak_growth <- function(work, setup = "invisible()") {
   code <- c(
     "library(StatDataML)",
     setup,

@@ -1,6 +1,7 @@
 test_that("what is not a whole StatDataML file is named as such", {
   expect_refusal(readSDML(as_file("")), "the file is empty")
   expect_refusal(readSDML(text = "a,b\n1,2"), "not XML: it starts with \"a,b\"")
+  expect_refusal(readSDML(text = "<?xml version='1.0'?>x<StatDataML/>"), "before the root")
   expect_refusal(readSDML(text = "<html/>"), "root element is <html>")
   expect_refusal(readSDML(serialize(1, NULL)), "RDS")
   expect_refusal(readSDML(text = strrep(document(integers(1)), 2)), "line 7: there is more after")

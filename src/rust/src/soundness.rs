@@ -6,9 +6,9 @@ use sdml::error::{counted, quoted};
 use sdml::model::NA_INTEGER;
 use sdml::{Error, Result};
 
-use crate::r::{Kind, Numbers, Obj};
+use crate::r::{Kind, Numbers, Obj, Session};
 
-pub fn check(object: Obj<'_>) -> Result<()> {
+pub fn check(session: &Session, object: Obj<'_>) -> Result<()> {
     let class = object.attribute(Obj::class_symbol());
     if class.is_null() {
         return Ok(());
@@ -17,7 +17,7 @@ pub fn check(object: Obj<'_>) -> Result<()> {
         check_factor(object)?;
     }
     if class.has_text("data.frame") {
-        check_frame(object)?;
+        check_frame(object, session.ordinary_list(object)?)?;
     }
     // R takes the hash table of such an environment for a table of C functions.
     if class.has_text("UserDefinedDatabase") {
@@ -47,18 +47,18 @@ fn check_factor(factor: Obj<'_>) -> Result<()> {
     Ok(())
 }
 
-fn check_frame(frame: Obj<'_>) -> Result<()> {
+fn check_frame(frame: Obj<'_>, columns: Obj<'_>) -> Result<()> {
     let malformed = |why: String| Error::content(format!("malformed data frame: {why}"));
     if frame.kind() != Kind::List {
         return Err(malformed("it is not a list".into()));
     }
     let row_names = frame.attribute(Obj::row_names_symbol());
     let rows = if row_names.is_null() {
-        rows_in_column(frame.item(0))?.unwrap_or(0)
+        rows_in_column(columns.item(0))?.unwrap_or(0)
     } else {
         row_count(row_names)?
     };
-    for (index, column) in frame.items().enumerate() {
+    for (index, column) in columns.items().enumerate() {
         let Some(found) = rows_in_column(column)?.filter(|&found| found != rows) else { continue };
         let name = frame.attribute(Obj::names_symbol()).strings()?.get(index);
         let name = name.map_or_else(|| (index + 1).to_string(), |name| quoted(name.bytes()));

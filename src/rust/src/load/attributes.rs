@@ -64,7 +64,11 @@ impl<'s> Loader<'s> {
             (self.monitor)(f64::NAN)?;
             self.set(object, symbol, value)?;
         }
-        if properties.attributes.is_empty() { Ok(()) } else { soundness::check(object.obj()) }
+        if properties.attributes.is_empty() {
+            Ok(())
+        } else {
+            soundness::check(self.session, object.obj())
+        }
     }
 
     fn set(&self, object: &Owned<'s>, symbol: Obj<'_>, value: Obj<'_>) -> Result<()> {

@@ -149,7 +149,7 @@ impl<'s> Storer<'s> {
         let kind = object.kind();
         let attributes = Attributes(object.attributes());
         if !attributes.0.is_empty() {
-            soundness::check(object)?;
+            soundness::check(self.session, object)?;
         }
         let mut node = if kind.is_atomic() {
             self.atomic(object, attributes, writer)?

@@ -70,7 +70,7 @@ pub fn even_edges(min: f64, max: f64, count: usize) -> Vec<f64> {
 }
 
 pub fn check_edges(edges: &[f64]) -> Result<()> {
-    if edges.len() >= 2 && edges.windows(2).all(|pair| pair[0] < pair[1]) {
+    if edges.len() >= 2 && edges.windows(2).all(|pair| pair[0] <= pair[1]) {
         return Ok(());
     }
     Err(Error::content("an axis needs two or more edges, in increasing order"))

@@ -50,7 +50,12 @@ impl<'a> XmlReader<'a> {
             if byte != b'<' {
                 let line = self.input.window().split(|&byte| byte == b'\n').next();
                 let start = quoted(line.unwrap_or_default());
-                return Err(Error::fatal(format!("this is not XML: it starts with {start}")));
+                return Err(Error::fatal(match is_empty {
+                    true => format!("this is not XML: it starts with {start}"),
+                    false => {
+                        format!("XML allows no text, such as {start}, before the root element")
+                    }
+                }));
             }
             if self.markup()?.is_some() {
                 return Ok(());

@@ -9,7 +9,7 @@ const CDATA_END: &[u8] = b"]]>";
 
 impl XmlReader<'_> {
     /// Takes one step through the content of an element: appends a piece of text, passes a
-    /// comment, or reads and returns a tag. A piece ends after the first byte in `stops`.
+    /// comment, or reads and returns a tag. A piece is a run of `stops`, or ends after one.
     pub fn text_piece(
         &mut self,
         out: &mut Vec<u8>,
@@ -21,6 +21,7 @@ impl XmlReader<'_> {
         if !self.input.ensure(1)? {
             return Err(self.truncated());
         }
+        out.try_reserve(REFERENCE_BYTES)?;
         match self.input.window()[0] {
             b'\r' => {
                 self.input.ensure(2)?;
@@ -64,14 +65,16 @@ impl XmlReader<'_> {
         let specials = if self.is_in_cdata { *b"]]\r" } else { *b"<&\r" };
         let length = match stops {
             None => memchr::memchr3(specials[0], specials[1], specials[2], window),
+            Some(stops) if stops.contains(window[0]) => {
+                window.iter().position(|byte| !stops.contains(*byte) || specials.contains(byte))
+            }
             Some(stops) => window
                 .iter()
                 .position(|byte| stops.contains(*byte) || specials.contains(byte))
                 .map(|at| at + usize::from(!specials.contains(&window[at]))),
         }
         .unwrap_or(window.len());
-        // The spare byte lets a line end or bracket be pushed without growing the vector.
-        out.try_reserve(length + 1)?;
+        out.try_reserve(length)?;
         out.extend_from_slice(&window[..length]);
         self.input.consume(length);
         Ok(())
