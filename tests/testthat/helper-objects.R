@@ -7,7 +7,7 @@ bits_of <- function(x) writeBin(as.vector(unclass(x)), raw())
 
 marked <- function(text, mark) `Encoding<-`(text, mark)
 
-# The objects behind fixtures/legacy and fixtures/old, which were written in the zone Europe/Vienna.
+# The objects behind fixtures/legacy and fixtures/early, which were written in the zone Europe/Vienna.
 legacy_objects <- function() {
   inner <- list(matrix(c(1, 2, 3, 4), 2), 12 + 3i, "Test", list(a = "Test 2", b = 33.44))
   c(

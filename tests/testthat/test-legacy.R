@@ -1,6 +1,6 @@
 withr::local_timezone("Europe/Vienna")
 
-legacy_files <- list.files(test_path("fixtures", c("legacy", "old")), full.names = TRUE)
+legacy_files <- list.files(test_path("fixtures", c("legacy", "early")), full.names = TRUE)
 object_for <- function(file) legacy_objects()[[sub("[.].*", "", basename(file))]]
 
 test_that("files from every earlier release read as the objects that were written", {

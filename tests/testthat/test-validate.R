@@ -77,5 +77,5 @@ test_that("warnings do not stop a validating read, and old dialects do", {
   text <- sub("omegahat", "omega", written(1L))
   expect_identical(validateSDML(text = text)$severity, "warning")
   expect_identical(readSDML(text = text, validate = TRUE), 1L)
-  expect_refusal(readSDML(test_path("fixtures", "old", "matrix.0.3-1.sdml"), validate = TRUE), "<class>")
+  expect_refusal(readSDML(test_path("fixtures", "early", "matrix.0.3-1.sdml"), validate = TRUE), "<class>")
 })
