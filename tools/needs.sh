@@ -20,7 +20,7 @@ need() {
   for item in "$@"; do
     if ! is_present "${item%=*}"; then
       missing="$missing ${item%=*}"
-      packages="$packages ${item#*=}"
+      case "$packages " in *" ${item#*=} "*) ;; *) packages="$packages ${item#*=}" ;; esac
     fi
   done
   [ -n "$missing" ] || return 0
@@ -60,7 +60,7 @@ need_vignette_tools() {
 need_check_tools() {
   need_r
   need_vignette_tools
-  need R:testthat=r-cran-testthat R:withr=r-cran-withr R:XML=r-cran-xml R:bit64=r-cran-bit64 \
+  need R:codetools=r-cran-codetools R:testthat=r-cran-testthat R:withr=r-cran-withr R:XML=r-cran-xml R:bit64=r-cran-bit64 \
     R:data.table=r-cran-data.table R:haven=r-cran-haven R:tibble=r-cran-tibble R:xts=r-cran-xts \
     xmllint=libxml2-utils ssconvert=gnumeric octave-cli=octave qpdf=qpdf xz=xz-utils zip=zip
 }
@@ -73,6 +73,7 @@ make_scratch() {
 
 # The first block of R code in the README.
 readme_example() {
+  # shellcheck disable=SC2016 # The backticks are Markdown's.
   sed -n '/^```r$/,/^```$/{/^```$/q;/^```r$/!p;}' "$root/README.md"
 }
 

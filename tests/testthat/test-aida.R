@@ -33,7 +33,8 @@ test_that("clouds, point sets, tuples and functions are read", {
   booked <- readAIDA(
     text = c(
       "<aida><unknown/><tuple name='t'><columns><column type='ITuple' name='hits = {long a, b = 1}'/></columns>",
-      "<rows><row><entryITuple><row><entry value='3000000000'/><entry value='1'/></row></entryITuple></row></rows></tuple></aida>"
+      "<rows><row><entryITuple><row><entry value='3000000000'/><entry value='1'/></row></entryITuple></row></rows>",
+    "</tuple></aida>"
     )
   )
   expect_identical(booked[[1]]$rows$hits[[1]], data.frame(a = 3e9, b = 1L))

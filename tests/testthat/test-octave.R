@@ -41,7 +41,7 @@ test_that("the first session of the specification runs, from R to Octave and bac
   expect_no_match(said, "warning")
   durer <- readSDML("durer.sdml", read.description = TRUE, validate = TRUE)
   expect_identical(attr(durer, "SDMLdescription")$title, "Albrecht Durer\u2019s Melancolia.")
-  expect_identical(durer[,], matrix(seq_len(648 * 509) / 7, 648))
+  expect_identical(matrix(durer, nrow(durer)), matrix(seq_len(648 * 509) / 7, 648))
 })
 
 test_that("the second session of the specification runs, from R to Octave and back", {
@@ -62,9 +62,12 @@ test_that("Octave values keep their class and shape, even by way of R", {
   values <- c(
     "values = {[], zeros(0, 3), zeros(1, 0), 1:3, (1:3)', reshape(1:24, 2, 3, 4), [NaN NA Inf -0 pi], ...",
     "  single([0.1 NA]), [1+2i, NaN], single(1i), true, logical(eye(2)), int8([-128 127]), uint8(255), ...",
-    "  int16(1), uint16(1), int32([1; 2]), uint32(4e9), int64(3), '', 'text', ['ab'; 'cd'], repmat('a', [2 1 2]), ...",
-    "  char(zeros(1, 0)), sprintf(' a\\r\\n\\001'), char(200), '\u00e9', {}, {'a'}, {'a', ''; 'b c', 'NA'}, {1, {2}}, ...",
-    "  cell(2, 1), struct(), struct('a', {}), struct('a', {1, 'x'; 2, {3}}), struct('a', struct('b', 1)), repmat(struct(), 2, 1)};",
+    "  int16(1), uint16(1), int32([1; 2]), uint32(4e9), int64(3), ...",
+    "  '', 'text', ['ab'; 'cd'], repmat('a', [2 1 2]), ...",
+    "  char(zeros(1, 0)), sprintf(' a\\r\\n\\001'), char(200), '\u00e9', ...",
+    "  {}, {'a'}, {'a', ''; 'b c', 'NA'}, {1, {2}}, ...",
+    "  cell(2, 1), struct(), struct('a', {}), struct('a', {1, 'x'; 2, {3}}), ...",
+    "  struct('a', struct('b', 1)), repmat(struct(), 2, 1)};",
     "function assert_same(a, b)",
     "  assert(class(a), class(b)); assert(size(a), size(b));",
     "  if isstruct(a), assert(fieldnames(a), fieldnames(b)); a = struct2cell(a); b = struct2cell(b); end",
@@ -76,7 +79,8 @@ test_that("Octave values keep their class and shape, even by way of R", {
     values,
     "extremes = {intmin('int64'), intmax('uint64'), intmin('int32')};",
     "for layout = {'TRUE', 'FALSE'}",
-    "  writesdml([values extremes], 'a.sdml', 'TEXTDATA', layout{1}); assert_same(readsdml('a.sdml'), [values extremes]);",
+    "  writesdml([values extremes], 'a.sdml', 'TEXTDATA', layout{1});",
+    "  assert_same(readsdml('a.sdml'), [values extremes]);",
     "end",
     "writesdml(values, 'a.sdml');"
   )

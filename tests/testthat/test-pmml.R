@@ -126,7 +126,10 @@ test_that("closures, missing and invalid values are honoured", {
       expected[[closure]]
     )
   }
-  declared <- "<Interval closure='openOpen' leftMargin='0'/><Value value='-9.0' property='missing'/><Value value='?' property='missing'/><Value value='5' property='invalid'/>"
+  declared <- paste(
+    "<Interval closure='openOpen' leftMargin='0'/><Value value='5' property='invalid'/>",
+    "<Value value='-9.0' property='missing'/><Value value='?' property='missing'/>"
+  )
   expect_identical(
     invalid_rows(c("1e9", "-9", "?", "5", "-1", "x", "1.5"), "integer", "continuous", declared),
     4:7
