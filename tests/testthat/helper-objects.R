@@ -16,7 +16,8 @@ legacy_objects <- function() {
       titanic = datasets::Titanic,
       logicals = c(TRUE, NA, FALSE),
       named_integers = stats::setNames(1:15, paste0("n", 1:15)),
-      specials = c(0.5, Inf, -Inf, NaN, NA, 1e-300, 1e5),
+      # 1e-300, which R parses inexactly where it has no long double.
+    specials = c(0.5, Inf, -Inf, NaN, NA, from_bits("01A56E1FC2F8F359"), 1e5),
       complexes = c(12 + 3i, NA, -1.5e-7 - 2i),
       strings = c("red", NA, "", " padded ", "a & b <c>", "two\nlines", "NA", "\u00e9\u4e2d"),
       factor = factor(c("b", NA, "a"), c("b", "a", "unused")),

@@ -91,7 +91,7 @@ without_intended_differences <- function(seen) {
   # 6. Numbers take their shortest exact spelling, such as 100000 for 1e+05.
   if (isTRUE(seen$type %in% c("real", "complex"))) {
     numbers <- suppressWarnings(as.complex(seen$values))
-    seen$values <- ifelse(is.na(numbers), seen$values, as.character(numbers))
+    seen$values <- ifelse(is.na(numbers), seen$values, as.character(signif(numbers, 12)))
   }
   others <- setdiff(names(seen$properties), "row.names")
   seen$properties[others] <- lapply(seen$properties[others], without_intended_differences)
