@@ -90,9 +90,7 @@ foreign_call <- function(expr, attempt, file) {
 
 # Keeps the description, whichever release or program wrote it.
 copy_document <- function(from, to) {
-  document <- with_source(from, NULL, NULL, function(source, label) {
-    run_native(read_sdml, c(source, work_settings()), label)
-  })
+  document <- read_native(read_sdml, work_settings(), from)
   about <- lapply(named_description(document$description), function(text) if (is.null(text)) "" else text)
   writeSDML(
     document$dataset,

@@ -29,11 +29,10 @@ write_gnumeric <- function(x, file) {
   for (sheet in names(frames)) {
     frame <- frames[[sheet]]
     places <- paste0(if (is_workbook) paste0(sheet, "$"), names(frame))[seq_along(frame)]
-    losses <- c(
-      losses,
-      stats::setNames(c(list(lost_attributes(frame, NULL)), lapply(frame, sheet_losses)), c(sheet, places))
-    )
-    frames[[sheet]] <- lapply(frame, sheet_column)
+    written <- lapply(frame, sheet_column)
+    lost <- c(list(lost_attributes(frame, NULL)), Map(sheet_losses, frame, written))
+    losses <- c(losses, stats::setNames(lost, c(sheet, places)))
+    frames[[sheet]] <- written
   }
   write_format("gnumeric", frames, file, if (compression(NULL, file) == "none") "gzip")
   warn_of_losses(losses, file)
@@ -52,8 +51,8 @@ sheet_column <- function(column) {
   if (inherits(column, "Date")) .Date(as.numeric(column)) else as.vector(unclass(column))
 }
 
-sheet_losses <- function(column) {
-  values <- unclass(sheet_column(column))
+sheet_losses <- function(column, written) {
+  values <- unclass(written)
   is_time <- inherits(column, c("POSIXct", "difftime"))
   is_typed <- is_time || inherits(column, c("Date", "factor"))
   c(

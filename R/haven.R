@@ -131,10 +131,11 @@ column_losses <- function(written, back) {
   kind <- function(column) intersect(class(column), c("logical", "Date", "POSIXct", "difftime"))
   # Each program has display formats of its own, and the classes follow from the other attributes.
   ignored <- c("class", "tzone", "units", "display_width", "format.spss", "format.stata", "format.sas")
-  is_shifted <- inherits(written, "POSIXct") && any(wall_clock(written) != before, na.rm = TRUE)
+  clock <- if (inherits(written, "POSIXct")) wall_clock(written)
+  is_shifted <- any(clock != before, na.rm = TRUE)
   c(
     if (is_shifted) "the time zone (clock times were written)",
-    if (is_shifted && any(is_changed(wall_clock(written), after))) "the fractions of a second",
+    if (is_shifted && any(is_changed(clock, after))) "the fractions of a second",
     if (!is_shifted && length(rows) > 0) paste0("some values (in ", listed(paste("row", rows), 3), ")"),
     if (!identical(kind(written), kind(back))) paste("the type", kind(written)[1]),
     lost_attributes(written, c(ignored, same_attributes(written, back)))

@@ -31,6 +31,11 @@ with_source <- function(file, text, encoding, use) {
   use(c(source, path = system_path(spool)), label)
 }
 
+# Runs an entry point that reads, with the source added to its request.
+read_native <- function(entry, request, file, text = NULL, encoding = NULL) {
+  with_source(file, text, encoding, function(source, label) run_native(entry, c(source, request), label))
+}
+
 file_label <- function(file) {
   if (!inherits(file, "connection")) {
     return(file)

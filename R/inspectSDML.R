@@ -8,9 +8,7 @@ inspectSDML <- function(
 ) {
   check_no_dots(...)
   settings <- work_settings(threads, progress)
-  found <- with_source(file, text, encoding, function(source, label) {
-    run_native(inspect_sdml, c(source, settings), label)
-  })
+  found <- read_native(inspect_sdml, settings, file, text, encoding)
   nodes <- list2DF(list(
     path = full_paths(found$step, found$depth),
     type = found$type,

@@ -1,13 +1,16 @@
 # Turns whatever a user can write to into a path, which is what Rust writes.
 
-# Calls `write(target, label)`. `target` starts a request, and `label` names it in messages.
-with_target <- function(file, compress, write) {
+# Runs an entry point that writes, with the path and the compression added to its request.
+write_native <- function(entry, request, file, compress) {
   if (!inherits(file, "connection") && !is_string(file)) {
     abort("`file` must be a path, a connection, or \"\" for the console")
   }
   compress <- compression(compress, file)
+  write <- function(path, label) {
+    run_native(entry, c(list(path = system_path(path), compress = compress), request), label)
+  }
   if (is_string(file) && nzchar(file)) {
-    write(list(path = system_path(file), compress = compress), file)
+    write(file, file)
     return(invisible())
   }
   label <- if (!identical(file, "")) file_label(file)
@@ -23,7 +26,7 @@ with_target <- function(file, compress, write) {
   # A connection gets nothing until the whole document exists.
   spool <- temporary_file()
   on.exit(unlink(spool), add = TRUE)
-  write(list(path = system_path(spool), compress = compress), label)
+  write(spool, label)
   as_sdml_error(copy_to_connection(spool, connection), "cannot write to the connection", label)
   invisible()
 }

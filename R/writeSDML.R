@@ -48,7 +48,5 @@ writeSDML <- function(
       utf8 = is_utf8_locale()
     )
   )
-  with_target(file, compress, function(target, label) {
-    run_native(write_sdml, c(target, request), label)
-  })
+  write_native(write_sdml, request, file, compress)
 }
