@@ -36,7 +36,7 @@ pub fn read<'s>(context: &mut Context<'s>) -> Result<Owned<'s>> {
     )?;
     drop(converted.value);
     let loaded = load::load(context, &Source { monitor: context.monitor, ..Source::bytes(&bytes) })
-        .map_err(without_position)?;
+        .map_err(Error::without_position)?;
     loaded.document.dataset.map_or_else(|| context.session.own(Obj::null()), Ok)
 }
 
@@ -56,7 +56,7 @@ pub fn write<'s>(context: &mut Context<'s>) -> Result<Owned<'s>> {
     store::store(context, &mut bytes, false)?;
     let source = Source { monitor: context.monitor, ..Source::bytes(&bytes) };
     let node = tree::read(&source, context.request.read_options())
-        .map_err(without_position)?
+        .map_err(Error::without_position)?
         .dataset
         .unwrap_or_default();
     drop(bytes);
@@ -86,10 +86,4 @@ fn put_in_place<'s>(context: &Context<'s>, mut content: impl io::Read) -> Result
     }
     output.commit()?;
     context.session.own(Obj::null())
-}
-
-/// A line of the document in memory would mean nothing to the user.
-fn without_position(mut error: Error) -> Error {
-    error.problem.position = None;
-    error
 }

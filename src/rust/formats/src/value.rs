@@ -3,17 +3,9 @@
 use sdml::model::{NA_INTEGER, Shape, Type};
 use sdml::tree::{Content, Data, Node};
 
-fn vector(length: usize, kind: Type, data: Data) -> Node {
-    Node {
-        shape: Shape::vector(length),
-        properties: Vec::new(),
-        content: Content::Array(kind, data),
-    }
-}
-
 pub fn texts<T: AsRef<str>>(values: impl IntoIterator<Item = Option<T>>) -> Node {
     let strings: sdml::model::Strings = values.into_iter().collect();
-    vector(strings.len(), Type::Character, Data::Strings(strings))
+    Node::vector(strings.len(), Type::Character, Data::Strings(strings))
 }
 
 pub fn text(value: &str) -> Node {
@@ -22,7 +14,7 @@ pub fn text(value: &str) -> Node {
 
 pub fn reals(values: impl IntoIterator<Item = f64>) -> Node {
     let values: Vec<f64> = values.into_iter().collect();
-    vector(values.len(), Type::REAL, Data::Reals(values))
+    Node::vector(values.len(), Type::REAL, Data::Reals(values))
 }
 
 /// A value that R's integers cannot hold is missing.
@@ -30,17 +22,17 @@ pub fn integers<T: TryInto<i32>>(values: impl IntoIterator<Item = Option<T>>) ->
     let narrow =
         |value: Option<T>| value.and_then(|value| value.try_into().ok()).unwrap_or(NA_INTEGER);
     let values: Vec<i32> = values.into_iter().map(narrow).collect();
-    vector(values.len(), Type::INTEGER, Data::Integers(values))
+    Node::vector(values.len(), Type::INTEGER, Data::Integers(values))
 }
 
 pub fn integer64(values: Vec<i128>) -> Node {
-    with_class(vector(values.len(), Type::INTEGER, Data::Wide(values)), &["integer64"])
+    with_class(Node::vector(values.len(), Type::INTEGER, Data::Wide(values)), &["integer64"])
 }
 
 pub fn logicals(values: impl IntoIterator<Item = Option<bool>>) -> Node {
     let values: Vec<i32> =
         values.into_iter().map(|value| value.map_or(NA_INTEGER, i32::from)).collect();
-    vector(values.len(), Type::Logical, Data::Integers(values))
+    Node::vector(values.len(), Type::Logical, Data::Integers(values))
 }
 
 pub fn list(items: Vec<Node>) -> Node {

@@ -62,8 +62,7 @@ impl<'n> View<'n> {
 
     /// A string, a label, or `None` if it is missing or past the end.
     pub fn text_at(&self, index: usize) -> Result<Option<&'n str>> {
-        let escapes = [Reserved::Escaped, Reserved::Native, Reserved::Latin1, Reserved::Bytes];
-        if escapes.iter().any(|name| self.node.property(name.name()).is_some()) {
+        if Reserved::ESCAPES.iter().any(|name| self.node.property(name.name()).is_some()) {
             return Err(self.error("XML cannot hold a control character or invalid text"));
         }
         match &self.node.content {

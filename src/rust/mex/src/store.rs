@@ -8,7 +8,7 @@ use sdml::output::Output;
 use sdml::path::{self, Step};
 use sdml::reserved::Reserved;
 use sdml::text::escape::escape;
-use sdml::tree::{Content, Data, Node};
+use sdml::tree::{Data, Node};
 use sdml::write::{self, Layout, Writer};
 use sdml::xml::is_xml_text;
 use sdml::{Error, Result};
@@ -58,23 +58,15 @@ struct Storer<'s, 'w, 'v> {
     always_lists: bool,
 }
 
-fn vector(kind: Type, count: usize, data: Data) -> Node {
-    Node {
-        shape: Shape::vector(count),
-        properties: Vec::new(),
-        content: Content::Array(kind, data),
-    }
-}
-
 fn words<T: AsRef<str>>(words: impl IntoIterator<Item = T>) -> Node {
     let strings: Strings = words.into_iter().map(Some).collect();
-    vector(Type::Character, strings.len(), Data::Strings(strings))
+    Node::vector(strings.len(), Type::Character, Data::Strings(strings))
 }
 
 fn counts(counts: &[usize]) -> Node {
-    vector(
-        Type::INTEGER,
+    Node::vector(
         counts.len(),
+        Type::INTEGER,
         Data::Wide(counts.iter().map(|&count| count as i128).collect()),
     )
 }

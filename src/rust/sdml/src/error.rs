@@ -89,6 +89,12 @@ impl Error {
         self.problem.path.get_or_insert_with(path);
         self
     }
+
+    /// For a document in memory, whose lines would mean nothing to the user.
+    pub fn without_position(mut self) -> Self {
+        self.problem.position = None;
+        self
+    }
 }
 
 impl From<TryReserveError> for Error {

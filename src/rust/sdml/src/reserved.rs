@@ -13,6 +13,9 @@ macro_rules! reserved {
         pub enum Reserved { $($variant),* }
 
         impl Reserved {
+    /// Those that list the positions of escaped strings.
+    pub const ESCAPES: [Self; 4] = [Self::Escaped, Self::Native, Self::Latin1, Self::Bytes];
+
             const ALL: &[Self] = &[$(Self::$variant),*];
 
             pub fn name(self) -> &'static str {

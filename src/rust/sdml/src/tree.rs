@@ -42,6 +42,14 @@ pub enum Data {
 }
 
 impl Node {
+    pub fn vector(length: usize, kind: Type, data: Data) -> Self {
+        Self {
+            shape: Shape::vector(length),
+            properties: Vec::new(),
+            content: Content::Array(kind, data),
+        }
+    }
+
     pub fn property(&self, name: &str) -> Option<&Self> {
         self.properties.iter().find(|(key, _)| key == name).map(|(_, value)| value)
     }

@@ -37,7 +37,11 @@ impl<'s> Loader<'s> {
             self.set(&vector, Obj::class_symbol(), self.session.strings(all)?.obj())?;
         }
         if properties.has_class("data.frame") && !properties.has("row.names") {
-            self.number_rows(&vector)?;
+            // Other programs have no row names, and R would see no rows without them.
+            self.number_rows(
+                &vector,
+                soundness::rows_in_column(vector.obj().item(0))?.unwrap_or(0),
+            )?;
         }
         self.set_attributes(&vector, &properties)?;
         Ok(vector)
@@ -176,9 +180,8 @@ impl<'s> Loader<'s> {
         names.finish()
     }
 
-    /// Other programs have no row names, and R would see no rows without them.
-    fn number_rows(&self, frame: &Owned<'s>) -> Result<()> {
-        let rows = soundness::rows_in_column(frame.obj().item(0))?.unwrap_or(0);
+    /// Sets automatic row names, in R's compact form.
+    pub(super) fn number_rows(&self, frame: &Owned<'s>, rows: usize) -> Result<()> {
         match i32::try_from(rows) {
             Ok(rows @ 1..) => frame.set_attribute(
                 Obj::row_names_symbol(),

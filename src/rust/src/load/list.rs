@@ -81,12 +81,9 @@ impl<'s> Loader<'s> {
         let row_names = properties.get("row.names");
         let is_numbered = counts_from_one(row_names)? && (is_legacy || row_names.len() > 2);
         let list = self.dress_vector(list, shape, properties, &[], &[])?;
-        if let (true, Ok(rows @ 1..)) = (is_numbered, i32::try_from(row_names.len())) {
+        if is_numbered {
             // Writers that spell out 1, 2, 3 mean automatic row names.
-            list.set_attribute(
-                Obj::row_names_symbol(),
-                self.session.numbers(&[i32::MIN, -rows])?.obj(),
-            )?;
+            self.number_rows(&list, row_names.len())?;
         }
         if is_table { self.session.call(c"revive_data_table", &[list.obj()]) } else { Ok(list) }
     }

@@ -165,13 +165,28 @@ fn place_along(text: &str, name: &str, size: usize) -> Result<usize> {
     }
 }
 
-/// `min`, `max` and `numberOfBins`, and whether they alone give the edges back exactly.
-pub fn axis_summary(edges: &[f64]) -> ([String; 3], bool) {
-    let (min, max, count) = (edges[0], edges[edges.len() - 1], edges.len() - 1);
-    (
-        [required_number(min), required_number(max), count.to_string()],
-        bins::even_edges(min, max, count) == edges,
-    )
+/// Writes each `<axis>`. `write_edges` gets the edges if `min`, `max` and `numberOfBins` alone
+/// would not give them back exactly.
+pub fn write_axes(
+    markup: &mut Markup,
+    bins: &Bins,
+    direction_attribute: &str,
+    write_edges: impl Fn(&mut Markup, &[f64]) -> Result<()>,
+) -> Result<()> {
+    bins.edges.iter().zip(AXES).try_for_each(|(edges, axis)| {
+        let (min, max, count) = (edges[0], edges[edges.len() - 1], edges.len() - 1);
+        let texts = [required_number(min), required_number(max), count.to_string()];
+        let attributes = [
+            (direction_attribute, Some(axis)),
+            ("min", Some(&*texts[0])),
+            ("max", Some(&*texts[1])),
+            ("numberOfBins", Some(&*texts[2])),
+        ];
+        let is_even = bins::even_edges(min, max, count) == *edges;
+        markup.element("axis", &attributes, |markup| {
+            if is_even { Ok(()) } else { write_edges(markup, edges) }
+        })
+    })
 }
 
 pub fn write(
@@ -181,21 +196,11 @@ pub fn write(
     warnings: &mut Vec<Problem>,
 ) -> Result<()> {
     let bins = Bins::of_object(object, rank)?;
-    for (edges, axis) in bins.edges.iter().zip(AXES) {
-        let ([min, max, count], is_even) = axis_summary(edges);
-        let attributes = [
-            ("direction", Some(axis)),
-            ("min", Some(&*min)),
-            ("max", Some(&*max)),
-            ("numberOfBins", Some(&*count)),
-        ];
-        markup.element("axis", &attributes, |markup| {
-            let inner = if is_even { &[] } else { &edges[1..edges.len() - 1] };
-            inner.iter().try_for_each(|&edge| {
-                markup.empty("binBorder", &[("value", Some(&required_number(edge)))])
-            })
-        })?;
-    }
+    write_axes(markup, &bins, "direction", |markup, edges| {
+        edges[1..edges.len() - 1].iter().try_for_each(|&edge| {
+            markup.empty("binBorder", &[("value", Some(&required_number(edge)))])
+        })
+    })?;
     let mut statistics = Statistics::of_object(object)?;
     statistics.complete(&bins);
     statistics.write(markup, rank)?;

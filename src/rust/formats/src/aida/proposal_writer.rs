@@ -6,10 +6,10 @@ use sdml::model::is_na;
 use sdml::tree::Node;
 
 use super::bins::{self, Bin, Bins, ENTRIES, ERROR, ERROR_MINUS, HEIGHT, MEASURES, Place};
-use super::histogram::axis_summary;
+use super::histogram::write_axes;
 use super::proposal::ring;
 use super::statistics::Statistics;
-use super::{AXES, required_number, warning};
+use super::{required_number, warning};
 use crate::Converted;
 use crate::markup::Markup;
 use crate::view::View;
@@ -49,20 +49,13 @@ fn write_histogram(
     }
     let lines = |lines: Vec<String>| format!("\n{}\n", lines.join("\n"));
     markup.element(kind, &[("title", Some(title))], |markup| {
-        for (edges, axis) in bins.edges.iter().zip(AXES) {
-            let ([min, max, count], is_even) = axis_summary(edges);
-            let attributes = [
-                ("axis", Some(axis)),
-                ("min", Some(&*min)),
-                ("max", Some(&*max)),
-                ("numberOfBins", Some(&*count)),
-            ];
-            let listed =
-                (!is_even).then(|| lines(edges.iter().copied().map(required_number).collect()));
-            markup.element("axis", &attributes, |markup| {
-                markup.field("variableWidthBins", listed.as_deref())
-            })?;
-        }
+        write_axes(markup, &bins, "axis", |markup, edges| {
+            markup.text(
+                "variableWidthBins",
+                &[],
+                &lines(edges.iter().copied().map(required_number).collect()),
+            )
+        })?;
         let count = |place: &Place| {
             required_number(bins.outside.get(place).map_or(0.0, |bin| bin[ENTRIES]))
         };

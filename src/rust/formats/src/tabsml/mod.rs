@@ -72,10 +72,7 @@ pub fn write(tables: &Node) -> Result<Converted<Vec<u8>>> {
     })?;
     let bytes = markup.finish();
     // Reading checks indices and formulas, so a file that would be refused is never written.
-    read(&Source::bytes(&bytes)).map_err(|mut error| {
-        error.problem.position = None;
-        error
-    })?;
+    read(&Source::bytes(&bytes)).map_err(sdml::Error::without_position)?;
     Ok(Converted { value: bytes, warnings: Vec::new() })
 }
 

@@ -211,7 +211,7 @@ impl Loader {
         let properties = Properties::of(head);
         let mut texts: Vec<Option<Cow<'_, [u8]>>> =
             stored.iter().map(|text| text.map(Cow::Borrowed)).collect();
-        for name in [Reserved::Escaped, Reserved::Native, Reserved::Latin1, Reserved::Bytes] {
+        for name in Reserved::ESCAPES {
             for position in properties.counts(name.name()) {
                 if let Some(Some(text)) = texts.get_mut(position.wrapping_sub(1)) {
                     *text = Cow::Owned(unescape(text)?);
