@@ -24,7 +24,8 @@ check_string <- function(x, name = deparse(substitute(x))) {
 }
 
 check_choice <- function(x, choices, name = deparse(substitute(x))) {
-  if (identical(x, choices)) {
+  # A caller may pass on an earlier release's default, which had fewer choices.
+  if (length(x) > 1 && identical(x, choices[seq_along(x)])) {
     return(choices[1])
   }
   if (!is_string(x) || !x %in% choices) {

@@ -15,7 +15,7 @@ convertSDML <- function(from, to, ..., sheet = NULL, range = NULL, header = NULL
 
   x <- switch(
     source,
-    sdml = if (target == "sdml") return(copy_document(from, to)) else readSDML(from),
+    sdml = if (target == "sdml") return(copy_document(from, to)) else read_document(from)$dataset,
     rds = foreign_call(readRDS(from), "cannot read the file", from),
     gnumeric = read_format("gnumeric", from, choices = choices),
     pmml = readDataDictionary(from),
@@ -28,7 +28,7 @@ convertSDML <- function(from, to, ..., sheet = NULL, range = NULL, header = NULL
   }
   switch(
     target,
-    sdml = writeSDML(x, to, title = basename(from), source = source),
+    sdml = writeSDML(x, to, title = basename(from), source = source, unsupported = "reset", promises = "keep"),
     rds = write_rds(x, to),
     gnumeric = write_gnumeric(x, to),
     pmml = write_fields(x, to),
@@ -88,11 +88,18 @@ foreign_call <- function(expr, attempt, file) {
   value
 }
 
+# Loads no package, and yet functions stay tied to theirs: see stand_in_environment().
+read_document <- function(file) {
+  refuses_code <- identical(getOption("StatDataML.code"), "refuse")
+  read_native(read_sdml, c(work_settings(), code = if (refuses_code) "refuse" else "link"), file)
+}
+
 # Keeps the description, whichever release or program wrote it.
 copy_document <- function(from, to) {
-  document <- read_native(read_sdml, work_settings(), from)
+  document <- read_document(from)
   about <- lapply(named_description(document$description), function(text) if (is.null(text)) "" else text)
-  writeSDML(
+  # Pointers from a file have no address to lose.
+  suppressWarnings(classes = "sdml_warning", writeSDML(
     document$dataset,
     to,
     title = about$title,
@@ -100,8 +107,10 @@ copy_document <- function(from, to) {
     version = about$version,
     date = about$date,
     comment = about$comment,
-    properties = document$properties
-  )
+    properties = document$properties,
+    unsupported = "reset",
+    promises = "keep"
+  ))
   invisible(to)
 }
 

@@ -92,7 +92,7 @@ spool_connection <- function(connection, path) {
 is_text_mode <- function(connection) summary(connection)$text == "text"
 
 # Copies in pieces, and says whether it copied lines that were all UTF-8.
-copy_connection <- function(from, to, by_lines) {
+copy_connection <- function(from, to, by_lines, edit = identity) {
   is_utf8 <- by_lines
   repeat {
     piece <- if (by_lines) readLines(from, 10000, warn = FALSE) else readBin(from, "raw", 2^20)
@@ -100,6 +100,6 @@ copy_connection <- function(from, to, by_lines) {
       return(is_utf8)
     }
     is_utf8 <- is_utf8 && all(validUTF8(piece))
-    if (by_lines) writeLines(piece, to, useBytes = TRUE) else writeBin(piece, to)
+    if (by_lines) writeLines(edit(piece), to, useBytes = TRUE) else writeBin(piece, to)
   }
 }

@@ -37,7 +37,24 @@ copy_to_connection <- function(path, connection) {
   if (!isOpen(connection)) {
     open(connection, "wb")
   }
-  copy_connection(spool, connection, is_text_mode(connection))
+  by_lines <- is_text_mode(connection)
+  if (!by_lines || !re_encodes(connection)) {
+    return(copy_connection(spool, connection, by_lines))
+  }
+  # R does not say which encoding it is. Text in ASCII that declares none is right in any of them.
+  writeLines(as_ascii(sub(" encoding=\"UTF-8\"", "", readLines(spool, 1), useBytes = TRUE)), connection)
+  copy_connection(spool, connection, by_lines, as_ascii)
+}
+
+# This warning is the one public sign that a connection was given an `encoding`.
+re_encodes <- function(connection) {
+  sign <- gettextf("text connection used with %s(), results may be incorrect", "writeChar", domain = "R")
+  identical(tryCatch(writeChar("", connection, eos = NULL), condition = conditionMessage), sign)
+}
+
+# XML text never has a literal `<`, so what iconv() puts in cannot be mistaken.
+as_ascii <- function(lines) {
+  gsub("<U[+]([0-9A-F]+)>", "&#x\\1;", iconv(lines, "UTF-8", "ASCII", sub = "Unicode"))
 }
 
 compression_extensions <- c(gz = "gzip", bz2 = "bzip2", xz = "xz")

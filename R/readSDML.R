@@ -6,6 +6,7 @@ readSDML <- function(
   ...,
   select = NULL,
   rows = NULL,
+  code = getOption("StatDataML.code", "keep"),
   tz = "",
   encoding = NULL,
   threads = getOption("StatDataML.threads"),
@@ -22,7 +23,8 @@ readSDML <- function(
   }
   settings <- c(
     work_settings(threads, progress),
-    list(select = check_select(select), rows = check_rows(rows), tz = check_zone(tz))
+    list(select = check_select(select), rows = check_rows(rows), tz = check_zone(tz)),
+    code = check_choice(code, c("keep", "load", "refuse"))
   )
   document <- with_source(file, text, encoding, function(source, label) {
     if (validate) {

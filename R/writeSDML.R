@@ -18,7 +18,8 @@ writeSDML <- function(
   comment = " ",
   properties = NULL,
   ...,
-  unsupported = c("error", "drop"),
+  unsupported = c("error", "drop", "reset"),
+  promises = c("force", "keep"),
   compress = NULL,
   threads = getOption("StatDataML.threads"),
   progress = getOption("StatDataML.progress", interactive())
@@ -44,7 +45,8 @@ writeSDML <- function(
       false = check_string(false),
       description = description_strings(title, source, date, version, comment),
       properties = if (is.null(properties) || is.list(properties)) properties else list(properties),
-      drop = check_choice(unsupported, c("error", "drop")) == "drop",
+      unsupported = check_choice(unsupported, c("error", "drop", "reset")),
+      promises = check_choice(promises, c("force", "keep")),
       utf8 = is_utf8_locale()
     )
   )

@@ -8,7 +8,8 @@
   \tabular{ll}{
     Lists and attributes inside each other, read or written \tab 10,000 (Octave: 500 to write)\cr
     Values in one array \tab \eqn{2^{52}}{2^52}\cr
-    Dimensions of one array \tab 10,000\cr
+    Calls inside each other \tab 10,000\cr
+    A separator, marker or DTD name that is written \tab 512 KiB\cr
     One string \tab \eqn{2^{31}-1}{2^31 - 1} bytes\cr
     One number or time \tab 1 MiB\cr
     One tag, comment or DOCTYPE \tab 64 MiB\cr
@@ -28,9 +29,12 @@
 \section{Objects}{
   Some objects can crash R when they are used, so they are neither read nor written: a factor whose
   codes are not among its levels or whose levels are not strings, a data frame whose columns and
-  row names differ in length, and an object of class \code{UserDefinedDatabase}.
+  row names differ in length, an attribute that R would not set (such as a \code{tsp} that no longer
+  fits the length), an environment that is its own ancestor, and an object of class
+  \code{UserDefinedDatabase}.
 
-  Reading runs no code, but a function that was read does what its author wrote once you call it.
+  Reading runs no code, but using the result can; see \code{code} in \code{\link{readSDML}}. Code
+  that functions share is read once. RDS has no such sharing, so it can need much more room.
 }
 \section{Other formats}{
   These are read whole into memory.

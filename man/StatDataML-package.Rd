@@ -14,6 +14,8 @@
     \item{\code{StatDataML.threads}}{The default for \code{threads}. If it is unset, the number of
       cores is used, up to 8 and up to \env{OMP_THREAD_LIMIT}. Under \command{R CMD check} there are
       never more than two. The count changes the speed, never the result.}
+    \item{\code{StatDataML.code}}{The default for \code{code} in \code{\link{readSDML}}. If it is
+      \code{"refuse"}, \code{\link{convertSDML}} refuses code too.}
     \item{\code{StatDataML.progress}}{The default for \code{progress}: whether work that takes over
       two seconds shows a bar. If it is unset, only interactive sessions do.}
   }

@@ -25,6 +25,9 @@
       \code{\link{readAIDA}} and \code{\link{readTabsML}}\cr
     \file{.xml} \tab As a source, whichever format its root element shows; as a target, StatDataML
   }
+  Converting runs no promise and loads no package, and functions stay tied to their packages. A
+  pointer from an RDS file is reset, with a warning.
+
   A further \file{.gz}, \file{.bz2} or \file{.xz} means compression.
   \code{vignette("exchange", "StatDataML")} gives the types in each program, and how a table is
   found on a sheet.

@@ -7,7 +7,8 @@
 }
 \usage{
 readSDML(file = "", text = NULL, validate = FALSE, read.description = FALSE, ...,
-  select = NULL, rows = NULL, tz = "", encoding = NULL,
+  select = NULL, rows = NULL, code = getOption("StatDataML.code", "keep"),
+  tz = "", encoding = NULL,
   threads = getOption("StatDataML.threads"),
   progress = getOption("StatDataML.progress", interactive()))
 }
@@ -25,6 +26,8 @@ readSDML(file = "", text = NULL, validate = FALSE, read.description = FALSE, ...
     accepted and, apart from \code{encoding} and \code{asText}, ignored. Any other name is an error.}
   \item{select}{The names or positions of the columns, or list elements, to read.}
   \item{rows}{An unbroken range of a data frame's rows, such as \code{101:200}.}
+  \item{code}{What to do about functions and other code in the file: \code{"keep"}, \code{"load"} or
+    \code{"refuse"}. See below.}
   \item{tz}{The zone of times that have neither an offset nor a \code{tzone} property. The default
     is the local zone. A time that clocks showed twice is taken as the first, and one that they
     skipped is an error.}
@@ -33,9 +36,6 @@ readSDML(file = "", text = NULL, validate = FALSE, read.description = FALSE, ...
   \item{threads, progress}{See the options in \link{StatDataML-package}.}
 }
 \details{
-  Reading evaluates nothing and loads no package. If a function belongs to a package that is not
-  loaded, an empty environment stands in for the namespace, with a warning.
-
   With \code{select} or \code{rows}, the rest of the file is passed over without its values being
   checked, and memory goes only to what is returned and to the names along its dimensions. Columns
   keep their attributes, except that a part of a time series is a plain vector. A data frame loses
@@ -49,6 +49,23 @@ readSDML(file = "", text = NULL, validate = FALSE, read.description = FALSE, ...
     \item A factor keeps codes other than 1, 2, 3 in the attribute \code{SDMLcodes}, and a cyclic
       mode in \code{SDMLcyclic}. \code{\link{writeSDML}} writes both back.
     \item The \code{info} of values becomes the attribute \code{info}, \code{NA} where there is none.
+  }
+}
+\section{Code in a file}{
+  Reading evaluates nothing from the file. But the result can hold code, and using the result can
+  run it: printing a list of class \code{nls} calls the functions in the list, and looking at a
+  variable in an environment runs its promise or active binding. So does writing the environment
+  again, unless you give \code{promises = "keep"}.
+  \describe{
+    \item{\code{"keep"}}{Code comes back as code, and no package is loaded. If a function belongs to
+      a package that is not loaded, an empty environment stands in for it, with a warning.}
+    \item{\code{"load"}}{Loads the packages that the file names, as \code{readRDS} does. Use it for
+      your own models and plots.}
+    \item{\code{"refuse"}}{Use it for files from strangers. A function, call, formula, symbol,
+      promise, active binding or pointer is an error that names its place. So is one of R's own
+      environments, except the global or base one as the parent of another. Classes still come
+      back, so the methods of your installed packages run on the data, and R may load the package
+      that an S4 class names when you use the object.}
   }
 }
 \value{The object, or \code{NULL} if the file has no dataset.}

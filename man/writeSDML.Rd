@@ -11,7 +11,8 @@ writeSDML(x, file = "", textdata = NULL, dtd = NULL, sep = " &#x000A;&#x000D;",
   neginf.string = "-Inf", nan.string = "NaN", true = "1", false = "0",
   title = deparse(substitute(x)), source = "R", version = " ", date = NULL,
   comment = " ", properties = NULL, ...,
-  unsupported = c("error", "drop"), compress = NULL,
+  unsupported = c("error", "drop", "reset"), promises = c("force", "keep"),
+  compress = NULL,
   threads = getOption("StatDataML.threads"),
   progress = getOption("StatDataML.progress", interactive()))
 }
@@ -33,18 +34,29 @@ writeSDML(x, file = "", textdata = NULL, dtd = NULL, sep = " &#x000A;&#x000D;",
     the current time in ISO 8601. With a fixed one, the same object gives the same bytes.}
   \item{properties}{A list to store in the description. Anything else is wrapped in a list.}
   \item{...}{Must be empty.}
-  \item{unsupported}{What to do with external pointers, weak references, active bindings and bare
-    byte code. \code{"error"} names the place of the first. \code{"drop"} leaves them out, with
-    \code{NULL} in their place in a list, and warns with a list of them.}
+  \item{unsupported}{What to do with external pointers and weak references, which no file can hold.
+    \code{"error"} names the place of the first. \code{"reset"} does what \code{saveRDS} does: a
+    pointer keeps its tag, protected value and attributes, and loses its address. That is enough for
+    lme4 fits, memoised functions and Biostrings. \code{"drop"} leaves them out, with \code{NULL} in
+    their place in a list; it also leaves out bare byte code. Both warn with a list of the places.}
+  \item{promises}{What to do with arguments that a function has not used yet. \code{"force"}
+    evaluates the ones that a caller supplied, so that they have their values in another R session.
+    \code{"keep"} runs nothing.}
   \item{compress}{\code{"gzip"} (or \code{TRUE}), \code{"bzip2"}, \code{"xz"} or \code{"none"} (or
     \code{FALSE}). \code{NULL} goes by the extension: \file{.gz}, \file{.bz2} or \file{.xz}.}
   \item{threads, progress}{See the options in \link{StatDataML-package}.}
 }
 \details{
-  Environments come back with equal contents and the same sharing and cycles. A promise in one is
-  forced and stored as its value, or as its expression if that fails. The pointers that data.table
-  and readr keep as caches are left out without a warning. Reference class objects hold a pointer
-  in their class definition, so they need \code{unsupported = "drop"}.
+  Environments come back with equal contents and the same sharing and cycles, and with their active
+  bindings and promises. \code{missing} and \code{substitute} answer as they do after \code{readRDS}.
+  \code{promises = "force"} never evaluates a default, nor an argument whose expression names a
+  default that is still unevaluated. A promise that fails stays a promise.
+
+  Reference class objects and hash tables need no \code{unsupported} argument. The pointers that
+  data.table and readr keep as caches are left out without a warning.
+
+  A text connection that was opened with an \code{encoding} gets the document in ASCII, with
+  character references for all other characters, so that it is right in any encoding.
 
   A file is written under a temporary name in the same folder and renamed when it is complete, so an
   error, a full disk, an interrupt or a kill leaves the old file whole. A kill can leave

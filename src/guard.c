@@ -89,6 +89,29 @@ GUARDED(allocate_object) {
   return Rf_asS4(Rf_allocS4Object(), args->code ? TRUE : FALSE, 0);
 }
 
+/* A call or a pairlist, as args->code says, of the values in the list x with the tags in y. */
+GUARDED(allocate_cells) {
+  SEXP cells = R_NilValue;
+  for (R_xlen_t i = XLENGTH(args->x) - 1; i >= 0; i--) {
+    SEXP value = VECTOR_ELT(args->x, i);
+    cells = i == 0 && args->code == LANGSXP ? Rf_lcons(value, cells) : Rf_cons(value, cells);
+    SET_TAG(cells, VECTOR_ELT(args->y, i));
+  }
+  return cells;
+}
+
+/* An external pointer with no address, or a weak reference with no key: what readRDS() gives. */
+GUARDED(allocate_pointer) {
+  if (args->code == WEAKREFSXP) return R_MakeWeakRef(R_NilValue, R_NilValue, R_NilValue, FALSE);
+  return R_MakeExternalPtr(NULL, R_NilValue, R_NilValue);
+}
+
+GUARDED(fill_pointer) {
+  R_SetExternalPtrTag(args->x, args->y);
+  R_SetExternalPtrProtected(args->x, args->z);
+  return args->x;
+}
+
 GUARDED(mark_s4) {
   return Rf_asS4(args->x, TRUE, 0);
 }

@@ -41,13 +41,14 @@ is_dtd_valid <- function(files) {
 }
 
 # Runs lines of R in a new process, after `shell` has run, and gives what they print.
-in_child <- function(code, shell = "true", pipe = "") {
+in_child <- function(code, shell = "true", pipe = "", launcher = "") {
   skip_on_os("windows")
   script <- tempfile(fileext = ".R")
   writeLines(c(sprintf(".libPaths(%s)", deparse1(.libPaths())), "library(StatDataML)", code), script)
   command <- paste(
     shell,
     "; R_TESTS=",
+    launcher,
     shQuote(file.path(R.home("bin"), "Rscript")),
     "--vanilla",
     shQuote(script),

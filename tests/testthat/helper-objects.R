@@ -17,8 +17,8 @@ legacy_objects <- function() {
       logicals = c(TRUE, NA, FALSE),
       named_integers = stats::setNames(1:15, paste0("n", 1:15)),
       # 1e-300, which R parses inexactly where it has no long double.
-    specials = c(0.5, Inf, -Inf, NaN, NA, from_bits("01A56E1FC2F8F359"), 1e5),
-      complexes = c(12 + 3i, NA, -1.5e-7 - 2i),
+      specials = c(0.5, Inf, -Inf, NaN, NA, from_bits("01A56E1FC2F8F359"), 1e5),
+      complexes = c(12 + 3i, NA_complex_, -1.5e-7 - 2i),
       strings = c("red", NA, "", " padded ", "a & b <c>", "two\nlines", "NA", "\u00e9\u4e2d"),
       factor = factor(c("b", NA, "a"), c("b", "a", "unused")),
       ordered = ordered(c("low", "high"), c("low", "high")),
@@ -47,7 +47,7 @@ frozen_objects <- function() {
   frame <- do.call(eval(str2lang("function(..., gap) environment()"), globalenv()), list(1, k = "b"))
   s4_class <- structure("Frozen", package = ".GlobalEnv")
   list(
-    atomic = list(c(TRUE, NA), c(-1L, NA), c(0.1, -0, NA, NaN, Inf, 5e-324), c(1i, NA), c("a", "", NA)),
+    atomic = list(c(TRUE, NA), c(-1L, NA), c(0.1, -0, NA, NaN, Inf, 5e-324), c(1i, NA_complex_), c("a", "", NA)),
     complex_parts = complex(real = c(NA, Inf), imaginary = c(1, NaN)),
     raw = as.raw(c(0, 255)),
     integer64 = structure(from_bits("FFFFFFFFFFFFFFFE", "8000000000000000"), class = "integer64"),
@@ -79,6 +79,26 @@ frozen_objects <- function() {
       asS4(structure(1, class = s4_class)),
       `attributes<-`(methods::getClass("S4")@prototype, list(x = 1, class = s4_class))
     )
+  )
+}
+
+# The objects behind fixtures/2.1.0, for what that release added.
+frozen_objects_2_1_0 <- function() {
+  code <- function(text) eval(str2lang(text), globalenv())
+  long <- paste0("function(x, n = 2) sum(x, n, ", toString(1:250), ")")
+  home <- list2env(list(n = 1), parent = baseenv())
+  makeActiveBinding("twice", eval(str2lang("function() 2 * n"), home), home)
+  tables <- list(utils::hashtab(), utils::hashtab("address"))
+  tables[[1]][[1:2]] <- "pair"
+  tables[[2]][[home]] <- "home"
+  pointer <- structure(methods::new("externalptr"), label = "handle")
+  list(
+    words = str2lang(paste0("f(a = NULL, TRUE, 1L, -0.5, 'b', NA_character_, x[], ", toString(1:250), ")")),
+    shared_code = list(eval(str2lang(long), home), eval(str2lang(long), home), code(long)),
+    promises = code("(function(a, b, c = a + 1, d = stop('no'), ...) { c; environment() })(1 + 1, 2 + 2, k = 3 + 3)"),
+    active = home,
+    hash_tables = c(tables, home),
+    pointers = list(pointer, pointer, rlang::new_weakref(home))
   )
 }
 

@@ -108,6 +108,9 @@ test_that("pipes and devices are read and written directly", {
 
 test_that("an interrupt stops the work, reaches the caller and leaves nothing behind", {
   skip_on_os(c("windows", "mac"))
+  # A process that was started in the background inherits an ignored SIGINT, which R 4.6 respects.
+  resets_signal <- system2("env", c("--default-signal=INT", "true"), stderr = FALSE) == 0
+  skip_if_not(resets_signal, "env cannot reset a signal")
   folder <- withr::local_tempdir()
   # Neither call could end by itself for minutes; the file is a gzip member of blanks, repeated.
   blanks <- tempfile()
@@ -115,7 +118,7 @@ test_that("an interrupt stops the work, reaches the caller and leaves nothing be
   close(connection)
   endless <- as_file(rep(bytes_of(blanks), 2000))
   withr::defer(unlink(endless))
-  said <- in_child(c(
+  said <- in_child(launcher = "env --default-signal=INT timeout -s KILL 120", c(
     sprintf("file <- %s; writeSDML(1, file)", deparse(file.path(folder, "a.xz"))),
     "handles <- function() length(list.files('/proc/self/fd'))",
     "interrupted <- function(work) {",

@@ -58,6 +58,25 @@ test_that("the fixtures hold every reserved property, and are valid", {
   expect_true(is_dtd_valid(files))
 })
 
+test_that("files from 2.1.0 read as the objects that were written", {
+  skip_if_not_installed("rlang")
+  read <- function(name) readSDML(test_path("fixtures", "2.1.0", paste0(name, ".sdml")))
+  expect_same(read("words"), frozen_objects_2_1_0()$words)
+  shared <- read("shared_code")
+  expect_identical(vapply(shared, do.call, 0, list(1)), rep(31378, 3))
+  expect_true(identical(lapply(shared[-1], environment), list(environment(shared[[1]]), globalenv())))
+  frame <- read("promises")
+  expect_identical(evalq(list(a, b, c, missing(b), missing(c), ...), frame), list(2, 4, 3, FALSE, TRUE, k = 6))
+  expect_identical(substitute(list(a, b, c, d), frame), quote(list(1 + 1, 2 + 2, a + 1, stop("no"))))
+  expect_identical(list2env(list(n = 4), read("active"))$twice, 8)
+  tables <- read("hash_tables")
+  expect_identical(c(tables[[1]][[1:2]], tables[[2]][[tables[[3]]]]), c("pair", "home"))
+  pointers <- read("pointers")
+  expect_identical(c(attr(pointers[[2]], "label"), typeof(pointers[[3]])), c("handle", "weakref"))
+  skip_without("xmllint")
+  expect_true(is_dtd_valid(list.files(test_path("fixtures", "2.1.0"), full.names = TRUE)))
+})
+
 test_that("what a newer release reserves is refused", {
   expect_refusal(
     read_body(integers(1, properties = properties("sdml:later" = integers(1)))),

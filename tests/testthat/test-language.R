@@ -52,18 +52,6 @@ test_that("the order of assignment does not show in the file", {
   expect_identical(written(filled(letters)), written(filled(rev(letters))))
 })
 
-test_that("a promise is stored as its value, or as its code if it fails", {
-  env <- new.env(parent = emptyenv())
-  delayedAssign("good", 1 + 1, baseenv(), env)
-  delayedAssign("bad", stop("no"), baseenv(), env)
-  for (again in 1:2) {
-    expect_identical(
-      mget(c("good", "bad"), expect_silent(through_file(env))),
-      list(good = 2, bad = quote(stop("no")))
-    )
-  }
-})
-
 test_that("S4 objects come back without being initialised", {
   where <- new.env()
   methods::setClass(
@@ -110,22 +98,69 @@ test_that("reading loads no package and runs no code", {
   )
 })
 
-test_that("what cannot be stored is an error that names its place, or is dropped on request", {
-  pointer <- methods::new("externalptr")
-  env <- list2env(list(kept = 1), parent = emptyenv())
-  makeActiveBinding("live", function() stop("ran"), env)
-  expect_refusal(
-    writeSDML(list(a = list(1, pointer))),
-    "in \\$a\\[\\[2\\]\\]: cannot store an external pointer"
-  )
-  expect_refusal(writeSDML(structure(1, handle = pointer)), "in @handle: ")
-  expect_refusal(writeSDML(env), "in \\$live: cannot store an active binding")
-  expect_refusal(writeSDML(1, properties = list(p = pointer)), "in description\\$properties\\$p: ")
-  x <- list(a = pointer, b = structure(1, handle = pointer), env = env)
-  expect_caveat(
-    back <- through_file(x, unsupported = "drop"),
-    "dropped an external pointer at \\$a, an external pointer at \\$b@handle, an active binding at \\$env\\$live"
-  )
-  expect_identical(list(back[1:2], as.list(back$env)), list(list(a = NULL, b = 1), list(kept = 1)))
-  expect_identical(expect_silent(through_file(structure(cars, problems = pointer))), cars)
+test_that("much code comes back from its words, whatever constants it holds", {
+  constants <- list(NULL, NA, TRUE, NA_integer_, 2L, -0, NaN, NA_real_, -Inf, 0.1, NA_character_, "", " a\n", "\u00e9")
+  others <- list(1i, 1:2, c(a = 1), "\001", as.name("\001"), from_bits("7FF80061000007A2"), y ~ x, sum)
+  environment(others[[7]]) <- globalenv()
+  plain <- as.call(c(quote(f), constants, alist(`a b` = , x[, 1], function(a, b = 2) NULL), 1:300))
+  plain[[18]][[4]] <- NULL
+  expect_match(written(plain), "<e>tag a b</e><e>symbol</e>", fixed = TRUE)
+  expect_round_trip(list(plain, structure(plain, note = 1), as.pairlist(as.list(plain)), stats::lm, stats::glm))
+  for (other in others) {
+    expect_round_trip(as.call(list(quote(g), plain, as.call(list(quote(h), other)), plain)))
+  }
+  expect_round_trip(as.call(c(as.list(plain), "\001" = 1)))
+})
+
+test_that("a little code is spelt out as release 2.0.0 reads it", {
+  expect_no_match(written(list(datasets::CO2, quote(f(x)))), "<e>(code|function)</e>")
+})
+
+test_that("functions that share their code store it once", {
+  skip_if_not_installed("R6")
+  getters <- stats::setNames(lapply(1:20, function(at) eval(bquote(function() self$v + .(at)))), letters[1:20])
+  getters <- lapply(getters, utils::removeSource)
+  for (cloneable in c(TRUE, FALSE)) {
+    box <- R6::R6Class("box", c(getters, v = 1), cloneable = cloneable, parent_env = globalenv())
+    boxes <- replicate(100, box$new())
+    # After readRDS() each has a copy of the code.
+    for (x in list(boxes, unserialize(serialize(boxes, NULL)))) {
+      text <- written(x)
+      expect_lt(nchar(text), 10 * length(serialize(x, NULL)))
+      expect_lt(lengths(gregexpr("<e>integer 20</e>", text)), 2)
+      back <- readSDML(text = text)
+      back[[2]]$v <- 100
+      expect_identical(c(back[[1]]$t(), back[[2]]$t(), back[[100]]$a()), c(21, 120, 2))
+    }
+  }
+})
+
+test_that("code that is stored in an element that was not chosen is still found", {
+  expect_same(readSDML(text = written(list(stats::lm, stats::lm)), select = 2), list(stats::lm))
+})
+
+test_that("a function may hold functions, and its own environment, in its code", {
+  env <- new.env(parent = baseenv())
+  env$inner <- as.function(list(as.call(c(quote(list), env, 1:300))), env)
+  env$outer <- as.function(list(as.call(c(quote(list), env$inner, 1:300))), env)
+  back <- through_file(list(env$inner, env$outer, env$outer))
+  expect_true(identical(back[[3]]()[[1]]()[[1]], environment(back[[1]])))
+})
+
+test_that("shared code cannot multiply", {
+  typed <- function(type, ...) properties("sdml:type" = strings(type), ...)
+  global <- a_list(properties = typed("environment", "sdml:name" = strings("global")))
+  closure <- function(code) a_list(code, global, properties = typed("closure"))
+  shared <- function(id, body) closure(a_list("<empty/>", body, properties = typed("function", "sdml:id" = integers(id))))
+  twice <- a_list(closure(integers(1)), closure(integers(1)), properties = typed("call"))
+  expect_identical(read_body(a_list(shared(1, integers(7)), closure(integers(1))))[[2]](), 7L)
+  expect_refusal(read_body(a_list(shared(1, integers(7)), shared(2, twice))), "cannot hold a function")
+  expect_refusal(read_body(closure(integers(1))), "function 1 is referred to but never stored")
+  expect_refusal(read_body(a_list(closure(integers(1)), shared(1, integers(7)))), "used before")
+  words <- function(...) read_body(sub("</type>", paste0("</type>", typed("code")), strings(...)))
+  expect_identical(words("call 2", "symbol f", "tag n", "real 2"), quote(f(n = 2)))
+  for (wrong in list("null", c("call 2", "null"), c("call 1", "null", "null"), c("call 1", "tag a", "tag b"))) {
+    expect_refusal(do.call(words, as.list(wrong)), "one whole call")
+  }
+  expect_refusal(do.call(words, as.list(c(rep("call 1", 10001), "null"))), "nest more than")
 })

@@ -25,7 +25,7 @@ pub const ESCAPES: [(Reserved, Encoding); 4] = [
 ];
 
 /// The values of `sdml:type`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Storage {
     Raw,
     Integer,
@@ -38,10 +38,19 @@ pub enum Storage {
     Environment,
     Object,
     Null,
+    Code,
+    Function,
+    Promise,
+    Defaults,
+    Dots,
+    Pointer,
+    WeakReference,
+    HashTable,
+    AddressTable,
 }
 
 impl Storage {
-    const NAMES: [(Self, &str); 11] = [
+    const NAMES: [(Self, &str); 20] = [
         (Self::Raw, "raw"),
         (Self::Integer, "integer"),
         (Self::Symbol, "symbol"),
@@ -53,6 +62,15 @@ impl Storage {
         (Self::Environment, "environment"),
         (Self::Object, "object"),
         (Self::Null, "null"),
+        (Self::Code, "code"),
+        (Self::Function, "function"),
+        (Self::Promise, "promise"),
+        (Self::Defaults, "defaults"),
+        (Self::Dots, "dots"),
+        (Self::Pointer, "pointer"),
+        (Self::WeakReference, "weakref"),
+        (Self::HashTable, "hashtab"),
+        (Self::AddressTable, "hashtab.address"),
     ];
 
     pub fn name(self) -> &'static str {

@@ -10,6 +10,7 @@ mod hints;
 pub mod input;
 pub mod inspect;
 pub mod limits;
+pub mod mapping;
 pub mod model;
 pub mod monitor;
 pub mod output;

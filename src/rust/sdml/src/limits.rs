@@ -6,14 +6,15 @@ pub const NESTING: usize = 10_000;
 pub const XML_DEPTH: usize = 2 * NESTING + 16;
 /// Values in one array, and the size of one dimension: what R can index.
 pub const LENGTH: u64 = 1 << 52;
-/// Dimensions of one array or list.
-pub const RANK: usize = 10_000;
 /// Bytes in one string: what R can hold.
 pub const TEXT_BYTES: usize = i32::MAX as usize;
 /// Bytes in one number, time or other value that is not a string.
 pub const TOKEN_BYTES: usize = 1 << 20;
 /// Bytes in one tag, comment, processing instruction or DOCTYPE.
 pub const MARKUP_BYTES: usize = 64 << 20;
+/// Bytes in an XML attribute that is written. Escaping can make it eight times as long, and
+/// libxml2 takes 10 MB.
+pub const WRITTEN_ATTRIBUTE_BYTES: usize = 1 << 19;
 /// Attributes on one tag.
 pub const ATTRIBUTES: usize = 1_000;
 /// Bytes that the entities of one document may expand to in all.

@@ -40,6 +40,8 @@ reserved! {
     Parent = "parent",
     Locked = "locked",
     LockedBindings = "locked.bindings",
+    ActiveBindings = "active.bindings",
+    Defaults = "defaults",
     Description = "description",
 }
 

@@ -39,6 +39,8 @@ impl<'s> Loader<'s> {
             narrowed.as_ref().map_or(head.properties, |narrowed| narrowed.properties.as_ref());
         let properties =
             Properties::of(self.session, list.map(Owned::obj), |message| head.warn(message))?;
+        self.creator = head.creator;
+        self.code.permit(properties.storage)?;
         if let Some(rows) = &rows {
             values.keep_rows(rows.clone());
         }
@@ -56,6 +58,14 @@ impl<'s> Loader<'s> {
             Some(storage @ (Storage::Symbol | Storage::Primitive)) => {
                 return self.named(storage, vector.obj());
             }
+            Some(Storage::Code) => {
+                return self
+                    .finish_object(self.code_of_words(vector.obj().strings()?)?, &properties);
+            }
+            Some(Storage::Closure) => {
+                let closure = self.closure_of_ids(vector.obj())?;
+                return self.finish_object(closure, &properties);
+            }
             Some(Storage::Raw) if vector.obj().kind() == Kind::Raw => {}
             Some(Storage::Integer) if vector.obj().kind() == Kind::Integer => {}
             Some(_) => return Err(malformed(Reserved::Type)),
@@ -66,7 +76,9 @@ impl<'s> Loader<'s> {
             values.infos().for_each(|(index, info)| infos[index] = Some(info));
             implied.push(("info", self.session.strings(infos.into_iter())?));
         }
-        self.dress_vector(vector, shape, properties, &implied, class)
+        let vector = self.dress_vector(vector, shape, properties, &implied, class)?;
+        self.pass_on_warnings(&mut head);
+        Ok(vector)
     }
 
     fn vector(&mut self, reading: &mut Reading<'_, '_, '_, '_, 's>) -> Result<Owned<'s>> {
@@ -203,16 +215,6 @@ impl<'s> Loader<'s> {
         };
         let integers: Option<Vec<i32>> = vector.values().iter().map(narrow).collect();
         self.session.numbers(&integers.ok_or_else(|| malformed(Reserved::Type))?)
-    }
-
-    /// The symbol or primitive of the name in `vector`. They are shared, so take no attributes.
-    fn named(&self, storage: Storage, vector: Obj<'_>) -> Result<Owned<'s>> {
-        let &[name] = vector.strings()? else { return Err(malformed(Reserved::Type)) };
-        match storage {
-            Storage::Primitive => self.session.call(c".Primitive", &[vector]),
-            _ if name.bytes().is_empty() => self.session.own(Obj::missing_argument()),
-            _ => self.session.own(self.session.install(name)?),
-        }
     }
 }
 

@@ -1,13 +1,13 @@
 //! Gives a new object its names, dimensions and other attributes.
 
 use sdml::error::quoted;
-use sdml::model::{Dim, Shape};
+use sdml::model::{Creator, Dim, Shape};
 use sdml::reserved::Reserved;
 use sdml::{Error, Result};
 
-use super::Loader;
 use super::properties::Properties;
-use crate::r::{Kind, Obj, Owned, StringVector};
+use super::{Loader, NodeHead};
+use crate::r::{Obj, Owned, StringVector};
 use crate::soundness;
 
 impl<'s> Loader<'s> {
@@ -47,11 +47,23 @@ impl<'s> Loader<'s> {
         Ok(vector)
     }
 
-    pub(super) fn with_s4_mark(
+    /// Gives the S4 mark and the attributes to an object that is no vector.
+    pub(super) fn finish_object(
         &self,
         object: Owned<'s>,
         properties: &Properties<'_>,
     ) -> Result<Owned<'s>> {
+        let object = self.with_s4_mark(object, properties)?;
+        self.set_attributes(&object, properties)?;
+        Ok(object)
+    }
+
+    #[inline]
+    pub(super) fn pass_on_warnings(&mut self, head: &mut NodeHead<'_, 's>) {
+        self.warnings.get_mut().drain(..).for_each(|message| head.warn(message));
+    }
+
+    fn with_s4_mark(&self, object: Owned<'s>, properties: &Properties<'_>) -> Result<Owned<'s>> {
         if properties.reserved(Reserved::S4).is_some_and(Obj::is_true) {
             object.into_s4()
         } else {
@@ -59,11 +71,7 @@ impl<'s> Loader<'s> {
         }
     }
 
-    pub(super) fn set_attributes(
-        &self,
-        object: &Owned<'s>,
-        properties: &Properties<'_>,
-    ) -> Result<()> {
+    fn set_attributes(&self, object: &Owned<'s>, properties: &Properties<'_>) -> Result<()> {
         for &(symbol, value) in properties.attributes.iter().filter(|(_, value)| !value.is_null()) {
             (self.monitor)(f64::NAN)?;
             self.set(object, symbol, value)?;
@@ -78,21 +86,17 @@ impl<'s> Loader<'s> {
     fn set(&self, object: &Owned<'s>, symbol: Obj<'_>, value: Obj<'_>) -> Result<()> {
         let name = symbol.symbol_name().bytes();
         let not_valid = || format!("the property {} is not valid: ", quoted(name));
-        let is_structural = matches!(name, b"names" | b"dim" | b"dimnames");
-        let is_slot = object.obj().is_s4()
-            && !matches!(name, b"class" | b".Data")
-            && !(is_structural && object.obj().kind().is_vector());
-        // R would convert any other type by calling methods of the class that the file names.
-        let is_text = |names: Obj<'_>| matches!(names.kind(), Kind::String | Kind::Null);
-        let has_right_type = match name {
-            b"names" if !is_slot => is_text(value),
-            b"dimnames" if !is_slot => value.kind() == Kind::List && value.items().all(is_text),
-            b"row.names" if value.kind() == Kind::Real => value.len() != 2,
-            b"row.names" => soundness::row_count(value).is_ok(),
-            _ => true,
-        };
-        if !has_right_type {
-            return Err(Error::content(not_valid() + "it has the wrong type"));
+        let is_slot = soundness::is_slot(object.obj(), name);
+        // Checked first, since R would convert a wrong type with the methods of the file's class.
+        if let Some(fault) = soundness::attribute_fault(object.obj(), name, value)? {
+            if self.creator != Creator::Release200 {
+                return Err(Error::content(not_valid() + fault));
+            }
+            // Release 2.0.0 wrote these unchecked. A stale `tsp` harms nothing, so it can stay.
+            let is_kept = name == b"tsp";
+            let outcome = if is_kept { "" } else { ", so it was left out" };
+            self.warnings.borrow_mut().push(not_valid() + fault + outcome);
+            return if is_kept { object.set_slot(symbol, value) } else { Ok(()) };
         }
         let result = if is_slot {
             object.set_slot(symbol, value)

@@ -1,43 +1,42 @@
-//! Environments, with their sharing and cycles.
+//! Environments, with their sharing and cycles, and the promises in them and in `...`.
 
-use foldhash::HashMap;
-use sdml::error::quoted;
+use foldhash::{HashMap, HashSet};
+use sdml::error::{Problem, quoted};
+use sdml::model::Creator;
 use sdml::reserved::Reserved;
 use sdml::{Error, Result};
 
 use super::Loader;
+use super::code_policy::CodePolicy;
 use super::properties::{Properties, malformed};
-use crate::r::{Kind, Obj, Owned};
+use super::selection::Scope;
+use crate::mapping::Storage;
+use crate::r::{Kind, Obj, Owned, Str, Vector};
+use crate::soundness;
 
-/// Each is made when its id is first met, which inside a cycle is before its content is known.
+/// Environments stay empty until the file ends. Until then R could look into one, as it does
+/// when it is given a parent, and so run an active binding.
 #[derive(Default)]
 pub struct Environments<'s> {
-    by_id: HashMap<u64, Entry<'s>>,
     by_name: HashMap<String, Obj<'s>>,
-}
-
-struct Entry<'s> {
-    environment: Obj<'s>,
-    is_filled: bool,
-}
-
-impl Environments<'_> {
-    pub fn require_complete(&self) -> Result<()> {
-        match self.by_id.iter().filter(|(_, entry)| !entry.is_filled).map(|(id, _)| id).min() {
-            Some(id) => {
-                Err(Error::content(format!("environment {id} is referred to but never stored")))
-            }
-            None => Ok(()),
-        }
-    }
+    parents: Vec<(Obj<'s>, Obj<'s>)>,
+    /// For each of those, the argument of `fill_environment()`.
+    contents: Vec<Owned<'s>>,
+    /// Those that were made as the frame of a call, with their defaults in place.
+    frames: HashSet<u64>,
+    /// The addresses of the lists of defaults that have been checked.
+    defaults: HashSet<usize>,
+    /// The addresses of the lists that stand for promises, until an environment or `...` takes them.
+    promises: HashSet<usize>,
 }
 
 impl<'s> Loader<'s> {
     pub(super) fn environment(
         &mut self,
+        scope: &Scope,
         bindings: Obj<'_>,
         properties: &Properties<'_>,
-        warn: impl FnOnce(String),
+        warn: impl FnMut(String),
     ) -> Result<Owned<'s>> {
         let session = self.session;
         let parent = properties.reserved(Reserved::Parent);
@@ -48,52 +47,162 @@ impl<'s> Loader<'s> {
             return Err(malformed(Reserved::Parent));
         }
         if let Some(name) = name {
-            return session.own(self.named_environment(name, warn)?);
+            return session.own(self.named_environment(scope, name, warn)?);
         }
-        let id = properties.reserved(Reserved::Id).and_then(Obj::to_real).filter(|&id| id >= 1.0);
-        let id = id.ok_or_else(|| malformed(Reserved::Id))? as u64;
-        let entry = match self.environments.by_id.entry(id) {
-            std::collections::hash_map::Entry::Occupied(known) => known.into_mut(),
-            std::collections::hash_map::Entry::Vacant(new) => new.insert(Entry {
-                environment: session.call(c"blank_environment", &[])?.keep(),
-                is_filled: false,
-            }),
-        };
-        let environment = session.own(entry.environment)?;
-        let Some(parent) = parent else { return Ok(environment) };
-        if std::mem::replace(&mut entry.is_filled, true) {
-            return Err(Error::content(format!("environment {id} is stored twice")));
-        }
-        let locked_names = properties.reserved(Reserved::LockedBindings).unwrap_or(Obj::null());
-        let locked_names = session.string_vector(locked_names.strings()?)?;
-        let is_locked =
-            session.flag(properties.reserved(Reserved::Locked).is_some_and(Obj::is_true))?;
-        if parent.kind() != Kind::Environment {
+        let id = properties.id()?;
+        let environment = self.environment_of_id(id)?;
+        let Some(parent) = parent else { return session.own(environment) };
+        // C code can leave an environment with no parent, and release 2.0.0 wrote that as it was.
+        if !matches!(parent.kind(), Kind::Environment | Kind::Null) {
             return Err(malformed(Reserved::Parent));
         }
-        session.call(
-            c"fill_environment",
-            &[environment.obj(), bindings, parent, locked_names.obj(), is_locked.obj()],
-        )?;
-        let environment = self.with_s4_mark(environment, properties)?;
-        self.set_attributes(&environment, properties)?;
-        Ok(environment)
+        self.references.mark_stored(id)?;
+        let names = |mark| {
+            session.string_vector(properties.reserved(mark).unwrap_or(Obj::null()).strings()?)
+        };
+        let is_locked = properties.reserved(Reserved::Locked).is_some_and(Obj::is_true);
+        let defaults = properties.reserved(Reserved::Defaults).unwrap_or(Obj::null());
+        if !defaults.is_null() && !self.environments.defaults.remove(&defaults.address()) {
+            return Err(malformed(Reserved::Defaults));
+        }
+        let content = session.record(&[
+            ("values", bindings),
+            ("is_promise", self.take_promises(bindings)?.obj()),
+            ("defaults", defaults),
+            ("has_defaults", session.flag(self.environments.frames.contains(&id))?.obj()),
+            ("active", names(Reserved::ActiveBindings)?.obj()),
+            ("locked", names(Reserved::LockedBindings)?.obj()),
+            ("is_locked", session.flag(is_locked)?.obj()),
+        ])?;
+        self.environments.contents.push(content);
+        self.environments.parents.push((environment, session.own(parent)?.keep()));
+        self.finish_object(session.own(environment)?, properties)
     }
 
-    fn named_environment(&mut self, name: Obj<'_>, warn: impl FnOnce(String)) -> Result<Obj<'s>> {
+    pub(super) fn environment_of_id(&mut self, id: u64) -> Result<Obj<'s>> {
+        let blank = || Ok(self.session.call(c"blank_environment", &[])?.keep());
+        self.references.get_or_make(Storage::Environment, id, blank)
+    }
+
+    fn named_environment(
+        &mut self,
+        scope: &Scope,
+        name: Obj<'_>,
+        mut warn: impl FnMut(String),
+    ) -> Result<Obj<'s>> {
         let name = name.first_text().ok_or_else(|| malformed(Reserved::Name))?;
+        // Its functions would be the parts of whatever holds it, and print methods call those.
+        if name != "empty" && !(*scope == Scope::Parent && matches!(name, "global" | "base")) {
+            self.code.refuse(&format!("the environment {}", quoted(name)))?;
+        }
         if let Some(&known) = self.environments.by_name.get(name) {
             return Ok(known);
         }
-        let bare_name = self.session.string(name)?;
-        let mut found = self.session.call(c"environment_named", &[bare_name.obj()])?;
-        if found.obj().is_null() {
-            warn(format!(
-                "{} is not loaded, so an empty environment stands in for it; load the package and read again",
-                quoted(name)
-            ));
-            found = self.session.call(c"stand_in_environment", &[bare_name.obj()])?;
+        let (bare_name, loads) =
+            (self.session.string(name)?, self.session.flag(self.code == CodePolicy::Load)?);
+        let mut found = self.session.call(c"environment_named", &[bare_name.obj(), loads.obj()])?;
+        if found.obj().kind() != Kind::Environment {
+            let stands_in = "so an empty environment stands in for it";
+            let name = quoted(name);
+            match found.obj().first_text() {
+                _ if self.code == CodePolicy::Link => {}
+                Some(cause) => warn(format!("{name} cannot be loaded, {stands_in}: {cause}")),
+                None => warn(format!(
+                    "{name} is not loaded, {stands_in}; if you trust the file, read it with `code = \"load\"`"
+                )),
+            }
+            let links = self.session.flag(self.code == CodePolicy::Link)?;
+            found = self.session.call(c"stand_in_environment", &[bare_name.obj(), links.obj()])?;
         }
         Ok(*self.environments.by_name.entry(name.to_owned()).or_insert(found.keep()))
+    }
+
+    /// Makes the environment as the frame of a call, which alone lets `missing()` be true in it.
+    pub(super) fn defaults(
+        &mut self,
+        defaults: Owned<'s>,
+        properties: &Properties<'_>,
+    ) -> Result<Owned<'s>> {
+        let (session, id) = (self.session, properties.id()?);
+        let names = defaults.obj().attribute(Obj::names_symbol()).strings()?;
+        let is_name = |name: &&Str<'_>| !matches!(name.bytes(), b"" | b"...");
+        if names.iter().filter(is_name).collect::<HashSet<_>>().len() != defaults.obj().len() {
+            return Err(malformed(Reserved::Defaults));
+        }
+        if !self.references.is_known(id) {
+            let frame = || Ok(session.call(c"frame_with_defaults", &[defaults.obj()])?.keep());
+            self.references.get_or_make(Storage::Environment, id, frame)?;
+            self.environments.frames.insert(id);
+        }
+        let defaults = defaults.keep();
+        self.environments.defaults.insert(defaults.address());
+        session.own(defaults)
+    }
+
+    /// R would force a real promise as soon as it was looked at, so a list stands for it.
+    pub(super) fn promise(&mut self, parts: Owned<'s>) -> Result<Owned<'s>> {
+        let list = parts.obj();
+        let names: Vec<&[u8]> = list
+            .attribute(Obj::names_symbol())
+            .strings()?
+            .iter()
+            .map(|name| name.bytes())
+            .collect();
+        let is_sound = match names[..] {
+            [b"expression", b"value"] => true,
+            [b"expression", b"environment"] => list.item(1).kind() == Kind::Environment,
+            _ => false,
+        };
+        if !is_sound || list.item(0).symbol_name().bytes() == b"..." {
+            return Err(malformed(Reserved::Type));
+        }
+        let list = parts.keep();
+        self.environments.promises.insert(list.address());
+        self.session.own(list)
+    }
+
+    /// Which items of a list stand for promises.
+    fn take_promises(&mut self, list: Obj<'_>) -> Result<Owned<'s>> {
+        let promises = &mut self.environments.promises;
+        let flags: Vec<i32> =
+            list.items().map(|item| promises.remove(&item.address()).into()).collect();
+        Vector::logical(self.session).filled(&flags)
+    }
+
+    /// The promise that a part of a call stands for, or else the part itself.
+    pub(super) fn promise_or(&mut self, part: Obj<'_>) -> Result<Owned<'s>> {
+        if !self.environments.promises.contains(&part.address()) {
+            return self.session.own(part);
+        }
+        let boxed = self.session.list_of(Kind::List, [part].into_iter())?;
+        let dots = self.dots(boxed.obj())?;
+        self.session.own(dots.obj().first_dot())
+    }
+
+    pub(super) fn dots(&mut self, values: Obj<'_>) -> Result<Owned<'s>> {
+        let is_promise = self.take_promises(values)?;
+        let boxed = self.session.call(c"make_dots", &[values, is_promise.obj()])?;
+        self.session.own(boxed.obj().item(0))
+    }
+
+    pub(super) fn fill_environments(&self) -> Result<Option<Problem>> {
+        let Environments { parents, contents, promises, .. } = &self.environments;
+        if !promises.is_empty() {
+            return Err(Error::content("a promise must be in an environment, a call or `...`"));
+        }
+        // R may follow a new parent's ancestors, and in this order it has none yet.
+        let order = soundness::children_first(parents);
+        let has_cycle = order.len() < parents.len();
+        if has_cycle && self.creator != Creator::Release200 {
+            return Err(Error::content(soundness::OWN_ANCESTOR));
+        }
+        for (child, parent) in order.into_iter().map(|index| parents[index]) {
+            self.session.call(c"set_parent", &[child, parent])?;
+        }
+        for (&(environment, _), content) in parents.iter().zip(contents) {
+            self.session.call(c"fill_environment", &[environment, content.obj()])?;
+        }
+        let message = format!("{}, so it now has no parent", soundness::OWN_ANCESTOR);
+        Ok(has_cycle.then(|| Problem::new(message, None)))
     }
 }

@@ -1,6 +1,6 @@
 //! Lists, and the other objects that are stored as lists. Nothing in them is evaluated.
 
-use sdml::model::Shape;
+use sdml::model::{Creator, Shape};
 use sdml::reserved::Reserved;
 use sdml::{Error, Result};
 
@@ -40,32 +40,46 @@ impl<'s> Loader<'s> {
             self.exact_description =
                 Some(self.session.call(c"description_from_strings", &[exact])?);
         }
-        let object = match properties.storage {
-            None | Some(Storage::Expression) => {
-                return self.ordinary_list(list, shape, properties, head.is_legacy);
-            }
-            Some(Storage::Null) => return self.session.own(Obj::null()),
-            Some(Storage::Environment) => {
-                self.name_items(&list, shape, &mut properties)?;
-                return self.environment(list.obj(), &properties, |message| head.warn(message));
-            }
-            Some(storage @ (Storage::Call | Storage::Pairlist)) if !items.is_empty() => {
-                self.name_items(&list, shape, &mut properties)?;
-                self.session.call(
-                    if storage == Storage::Call { c"as.call" } else { c"as.pairlist" },
-                    &[list.obj()],
-                )?
-            }
-            Some(Storage::Closure) if is_closure(list.obj()) => {
-                self.session.call(c"make_closure", &[list.obj()])?
-            }
-            Some(Storage::Object) if items.is_empty() => {
-                self.session.object(properties.reserved(Reserved::S4).is_some_and(Obj::is_true))?
-            }
-            Some(_) => return Err(malformed(Reserved::Type)),
+        self.creator = head.creator;
+        self.code.permit(properties.storage)?;
+        let Some(storage) = properties.storage.filter(|&storage| storage != Storage::Expression)
+        else {
+            let list = self.ordinary_list(list, shape, properties)?;
+            self.pass_on_warnings(&mut head);
+            return Ok(list);
         };
-        let object = self.with_s4_mark(object, &properties)?;
-        self.set_attributes(&object, &properties)?;
+        if !matches!(storage, Storage::Closure | Storage::Object | Storage::Null) {
+            self.name_items(&list, shape, &mut properties)?;
+        }
+        let object = match storage {
+            Storage::Null => self.session.own(Obj::null())?,
+            Storage::Environment => {
+                self.environment(scope, list.obj(), &properties, |message| head.warn(message))?
+            }
+            Storage::Promise => self.promise(list)?,
+            Storage::Defaults => self.defaults(list, &properties)?,
+            Storage::Dots => self.dots(list.obj())?,
+            Storage::Function => self.shared_code(list.obj(), &properties)?,
+            Storage::Pointer
+            | Storage::WeakReference
+            | Storage::HashTable
+            | Storage::AddressTable => self.pointer(storage, list.obj(), &properties)?,
+            Storage::Call | Storage::Pairlist if !items.is_empty() => {
+                let kind = if storage == Storage::Call { Kind::Call } else { Kind::Pairlist };
+                let cells = self.cells(kind, list.obj())?;
+                self.finish_object(cells, &properties)?
+            }
+            Storage::Closure => {
+                let closure = self.closure(list.obj())?;
+                self.finish_object(closure, &properties)?
+            }
+            Storage::Object if items.is_empty() => {
+                let is_s4 = properties.reserved(Reserved::S4).is_some_and(Obj::is_true);
+                self.finish_object(self.session.object(is_s4)?, &properties)?
+            }
+            _ => return Err(malformed(Reserved::Type)),
+        };
+        self.pass_on_warnings(&mut head);
         Ok(object)
     }
 
@@ -74,8 +88,11 @@ impl<'s> Loader<'s> {
         list: Owned<'s>,
         shape: &Shape,
         properties: Properties<'_>,
-        is_legacy: bool,
     ) -> Result<Owned<'s>> {
+        if properties.has_class("hashtab") {
+            self.require_true_hash_table(list.obj())?;
+        }
+        let is_legacy = self.creator == Creator::Legacy;
         let is_table =
             properties.has_class("data.table") && properties.reserved(Reserved::S4).is_none();
         let row_names = properties.get("row.names");
@@ -105,12 +122,6 @@ impl<'s> Loader<'s> {
             _ => Err(Error::content("a list with sdml:type must have one dimension")),
         }
     }
-}
-
-fn is_closure(parts: Obj<'_>) -> bool {
-    parts.len() == 3
-        && matches!(parts.item(0).kind(), Kind::Null | Kind::Pairlist)
-        && parts.item(2).kind() == Kind::Environment
 }
 
 fn counts_from_one(row_names: Obj<'_>) -> Result<bool> {

@@ -2,24 +2,31 @@
 
 mod array;
 mod attributes;
+mod code_policy;
 mod environment;
+mod language;
 mod list;
 mod narrowing;
+mod pointer;
 mod properties;
+mod references;
 mod selection;
 
+use std::cell::RefCell;
 use std::vec::Drain;
 
 use sdml::Result;
 use sdml::input::Source;
-use sdml::model::Description;
+use sdml::model::{Creator, Description};
 use sdml::monitor::Monitor;
 use sdml::read::{self, Builder, Head, Outcome, Role, Values};
 
 use crate::outcome::Context;
 use crate::r::{Obj, Owned, Session};
 use crate::zones::Zones;
+use code_policy::CodePolicy;
 use environment::Environments;
+use references::References;
 use selection::{Scope, Selection};
 
 pub struct Loader<'s> {
@@ -28,6 +35,11 @@ pub struct Loader<'s> {
     /// The zone for times that have neither an offset nor a zone of their own.
     tz: &'s str,
     zones: Zones<'s>,
+    code: CodePolicy,
+    creator: Creator,
+    /// Warnings about the current node.
+    warnings: RefCell<Vec<String>>,
+    references: References<'s>,
     environments: Environments<'s>,
     selection: Selection<'s>,
     /// The description's strings, if XML could not hold them as they are.
@@ -59,6 +71,7 @@ impl<'s> Builder for Loader<'s> {
     }
 
     fn begin_list(&mut self, scope: &mut Scope, head: NodeHead<'_, 's>) -> Result<()> {
+        self.code.permit_early(&head)?;
         self.selection.begin_list(scope, &head)
     }
 
@@ -97,6 +110,10 @@ pub fn load<'s>(context: &Context<'s>, source: &Source<'_>) -> Result<Outcome<Lo
             monitor,
             tz: request.text("tz").unwrap_or_default(),
             zones: Zones::for_reading(session),
+            code: CodePolicy::named(request.text("code")),
+            creator: Creator::Other,
+            warnings: RefCell::default(),
+            references: References::default(),
             environments: Environments::default(),
             selection: selection.clone(),
             exact_description: None,
@@ -104,12 +121,14 @@ pub fn load<'s>(context: &Context<'s>, source: &Source<'_>) -> Result<Outcome<Lo
     };
     let mut selection = Selection::of(request)?;
     let mut outcome = attempt(&selection)?;
-    if selection.is_partial() && outcome.builder.environments.require_complete().is_err() {
-        // A chosen element shares an environment that is stored in one that was passed over.
+    if selection.is_partial() && outcome.builder.references.require_complete().is_err() {
+        // A chosen element shares an environment or code that is stored in one that was passed over.
         selection.read_everything();
         outcome = attempt(&selection)?;
     }
-    outcome.builder.environments.require_complete()?;
+    outcome.builder.references.require_complete()?;
+    outcome.warnings.extend(outcome.builder.fill_environments()?);
+    outcome.builder.fill_hash_tables()?;
     selection.require_dataset(outcome.document.dataset.is_some())?;
     Ok(outcome)
 }

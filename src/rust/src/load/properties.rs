@@ -61,6 +61,10 @@ impl<'p> Properties<'p> {
         self.reserved.iter().find(|(name, _)| *name == wanted).map(|&(_, value)| value)
     }
 
+    pub fn id(&self) -> Result<u64> {
+        id_in(self.reserved(Reserved::Id).and_then(Obj::to_real))
+    }
+
     /// The attribute of this name, or `NULL`.
     #[inline]
     pub fn get(&self, name: &str) -> Obj<'p> {
@@ -116,6 +120,10 @@ fn symbol(session: &Session, stored: Str<'_>, own: &[u8]) -> Result<Obj<'static>
         return session.install(stored);
     }
     session.install(session.marked_string(own, stored.encoding())?.obj().strings()?[0])
+}
+
+pub fn id_in(number: Option<f64>) -> Result<u64> {
+    number.filter(|&id| id >= 1.0).map(|id| id as u64).ok_or_else(|| malformed(Reserved::Id))
 }
 
 pub fn malformed(name: Reserved) -> Error {

@@ -16,6 +16,9 @@ use crate::soundness;
 pub enum Scope {
     Whole,
     Description,
+    /// The properties of a whole node, and among them the parent of an environment.
+    Properties,
+    Parent,
     /// The dataset, when only part of it is wanted.
     Top,
     /// The properties of a node whose rows are chosen, and the row names among them.
@@ -88,7 +91,12 @@ impl<'s> Selection<'s> {
             false => (!self.passes_over_items).then_some(Scope::Whole),
         };
         Some(match (parent, role) {
-            (Some(Scope::Whole), _) => Scope::Whole,
+            (Some(Scope::Whole), Role::Item { .. }) => Scope::Whole,
+            (Some(Scope::Properties), Role::Item { name, .. })
+                if name == Some(Reserved::Parent.name().as_bytes()) =>
+            {
+                Scope::Parent
+            }
             (_, Role::Dataset) if self.is_partial() => Scope::Top,
             (_, Role::DescriptionProperties) => Scope::Description,
             (Some(Scope::Top | Scope::Column), Role::Properties) if self.rows.is_some() => {
@@ -111,6 +119,7 @@ impl<'s> Selection<'s> {
                     Scope::Whole,
                 );
             }
+            (_, Role::Properties) => Scope::Properties,
             _ => Scope::Whole,
         })
     }

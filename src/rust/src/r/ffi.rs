@@ -43,6 +43,9 @@ unsafe extern "C" {
     pub fn sdml_allocate(arguments: *mut Arguments) -> SEXP;
     pub fn sdml_allocate_preserved(arguments: *mut Arguments) -> SEXP;
     pub fn sdml_allocate_object(arguments: *mut Arguments) -> SEXP;
+    pub fn sdml_allocate_cells(arguments: *mut Arguments) -> SEXP;
+    pub fn sdml_allocate_pointer(arguments: *mut Arguments) -> SEXP;
+    pub fn sdml_fill_pointer(arguments: *mut Arguments) -> SEXP;
     pub fn sdml_mark_s4(arguments: *mut Arguments) -> SEXP;
     pub fn sdml_set_attribute(arguments: *mut Arguments) -> SEXP;
     pub fn sdml_set_slot(arguments: *mut Arguments) -> SEXP;

@@ -16,6 +16,7 @@ pub enum Kind {
     Pairlist = 2,
     Closure = 3,
     Environment = 4,
+    Promise = 5,
     Call = 6,
     Primitive = 8,
     Char = 9,
@@ -24,13 +25,14 @@ pub enum Kind {
     Real = 14,
     Complex = 15,
     String = 16,
+    Dots = 17,
     List = 19,
     Expression = 20,
     ExternalPointer = 22,
     WeakReference = 23,
     Raw = 24,
     Object = 25,
-    /// Byte code, a promise or a `...` list.
+    /// Byte code, and the types that no object has.
     Internal = 99,
 }
 
@@ -44,6 +46,10 @@ impl Kind {
             self,
             Self::Logical | Self::Integer | Self::Real | Self::Complex | Self::String | Self::Raw
         )
+    }
+
+    pub fn has_cells(self) -> bool {
+        matches!(self, Self::Call | Self::Pairlist)
     }
 
     pub fn is_vector(self) -> bool {
@@ -104,6 +110,7 @@ impl<'a> Obj<'a> {
             2 => Kind::Pairlist,
             3 => Kind::Closure,
             4 => Kind::Environment,
+            5 => Kind::Promise,
             6 => Kind::Call,
             7 | 8 => Kind::Primitive,
             9 => Kind::Char,
@@ -112,6 +119,7 @@ impl<'a> Obj<'a> {
             14 => Kind::Real,
             15 => Kind::Complex,
             16 => Kind::String,
+            17 => Kind::Dots,
             19 => Kind::List,
             20 => Kind::Expression,
             22 => Kind::ExternalPointer,
@@ -125,6 +133,11 @@ impl<'a> Obj<'a> {
     #[inline]
     pub fn is_null(self) -> bool {
         self == Self::null()
+    }
+
+    /// Identifies the object for as long as it lives.
+    pub fn address(self) -> usize {
+        self.0.addr()
     }
 
     pub fn is_s4(self) -> bool {
@@ -162,13 +175,53 @@ impl<'a> Obj<'a> {
     pub fn cells(self) -> impl Iterator<Item = (Self, Self)> {
         let mut next = self;
         std::iter::from_fn(move || {
-            let cell = matches!(next.kind(), Kind::Pairlist | Kind::Call).then_some(next.0)?;
+            let cell = next.kind().has_cells().then_some(next.0)?;
             // SAFETY: the type was checked, and a cell protects its three parts.
             unsafe {
                 next = Self::new(api::CDR(cell));
                 Some((Self::new(api::TAG(cell)), Self::new(api::CAR(cell))))
             }
         })
+    }
+
+    /// Whether a pairlist or call ends in `NULL` and has only symbols as tags, as R code makes them.
+    pub fn has_ordinary_cells(self) -> bool {
+        let mut next = self;
+        while next.kind().has_cells() {
+            // SAFETY: the type was checked, and a cell protects its parts.
+            let (tag, rest) = unsafe { (Self::new(api::TAG(next.0)), Self::new(api::CDR(next.0))) };
+            if !matches!(tag.kind(), Kind::Null | Kind::Symbol) {
+                return false;
+            }
+            next = rest;
+        }
+        next.is_null()
+    }
+
+    /// The first argument in a `...` list, as it is; `NULL` for anything else.
+    pub fn first_dot(self) -> Self {
+        if self.kind() == Kind::Dots {
+            // SAFETY: the type was checked, and a cell protects its parts.
+            unsafe { Self::new(api::CAR(self.0)) }
+        } else {
+            Self::null()
+        }
+    }
+
+    /// The tag and the protected value of an external pointer.
+    pub fn pointer_parts(self) -> Option<[Self; 2]> {
+        // SAFETY: the type is checked, and a pointer protects both.
+        (self.kind() == Kind::ExternalPointer).then(|| unsafe {
+            [
+                Self::new(api::R_ExternalPtrTag(self.0)),
+                Self::new(api::R_ExternalPtrProtected(self.0)),
+            ]
+        })
+    }
+
+    pub fn is_null_pointer(self) -> bool {
+        // SAFETY: the type is checked, and the address is only compared.
+        self.kind() == Kind::ExternalPointer && unsafe { api::R_ExternalPtrAddr(self.0) }.is_null()
     }
 
     /// The name of a symbol; the blank string for anything else.

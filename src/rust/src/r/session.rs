@@ -116,6 +116,28 @@ impl Session {
         unsafe { self.create(ffi::sdml_allocate_object, arguments) }
     }
 
+    /// A call or a pairlist. Each tag is a symbol or `NULL`.
+    pub fn cells<'a>(
+        &self,
+        kind: Kind,
+        cells: impl ExactSizeIterator<Item = (Obj<'a>, Obj<'a>)> + Clone,
+    ) -> Result<Owned<'_>> {
+        let tags = self.list_of(Kind::List, cells.clone().map(|(tag, _)| tag))?;
+        let values = self.list_of(Kind::List, cells.map(|(_, value)| value))?;
+        let (x, y, code) = (values.object, tags.object, kind as i32);
+        // SAFETY: both are protected lists of one length.
+        unsafe {
+            self.create(ffi::sdml_allocate_cells, Arguments { x, y, code, ..Arguments::default() })
+        }
+    }
+
+    /// A weak reference with no key if that is the kind, or else an external pointer with no address.
+    pub fn pointer(&self, kind: Kind) -> Result<Owned<'_>> {
+        let arguments = Arguments { code: kind as i32, ..Arguments::default() };
+        // SAFETY: the operation takes only a type.
+        unsafe { self.create(ffi::sdml_allocate_pointer, arguments) }
+    }
+
     /// The symbol that a string names.
     pub fn install(&self, name: Str<'_>) -> Result<Obj<'static>> {
         let mut arguments = Arguments { x: name.0, ..Arguments::default() };
@@ -196,6 +218,14 @@ impl<'s> Owned<'s> {
     /// Sets an attribute as `@<-` does, with no meaning attached to its name.
     pub fn set_slot(&self, symbol: Obj<'_>, value: Obj<'_>) -> Result<()> {
         self.assign(ffi::sdml_set_slot, symbol, value)
+    }
+
+    /// Does nothing to an object that is no external pointer.
+    pub fn fill_pointer(&self, tag: Obj<'_>, protected: Obj<'_>) -> Result<()> {
+        if self.obj().kind() != Kind::ExternalPointer {
+            return Ok(());
+        }
+        self.assign(ffi::sdml_fill_pointer, tag, protected)
     }
 
     #[inline]

@@ -2,10 +2,10 @@
 
 use std::borrow::Cow;
 
-use sdml::Result;
 use sdml::model::{Bounds, Complex64, Type, is_unusual_nan};
 use sdml::reserved::Reserved;
 use sdml::write::{Layout, Writer};
+use sdml::{Result, limits};
 
 use super::column::{Array, Source};
 use super::node::{Attributes, Content, Marks, Node, is_bare};
@@ -36,12 +36,16 @@ impl<'s> Storer<'s> {
         Ok(Node { content: Content::Array(kind, array), attributes, reserved })
     }
 
-    /// A character array of one string, which stands for a symbol or a primitive.
-    pub(super) fn named(&mut self, storage: Storage, name: Str<'s>) -> Result<Node<'s>> {
+    /// A character array that stands for a symbol, a primitive or code.
+    pub(super) fn spelt(
+        &mut self,
+        storage: Storage,
+        words: Cow<'s, [Str<'s>]>,
+    ) -> Result<Node<'s>> {
         let mut reserved = vec![self.storage(storage)?];
-        let texts = self.texts_of(Cow::Owned(vec![name]))?;
+        let texts = self.texts_of(words)?;
         self.mark_escapes(&texts, &mut reserved)?;
-        let array = Array { count: 1, source: Source::Text(texts), infos: None };
+        let array = Array { count: texts.len(), source: Source::Text(texts), infos: None };
         Ok(Node {
             content: Content::Array(Type::Character, array),
             attributes: Attributes::default(),
@@ -80,14 +84,15 @@ impl<'s> Storer<'s> {
 
     /// The `info` attribute, if the elements' `info` would give it back exactly.
     fn infos(&self, count: usize, attributes: &mut Attributes<'s>) -> Result<Option<Texts<'s>>> {
-        const LONGEST_INFO: usize = 1 << 20;
         let info = attributes.get("info");
         if !is_bare(info, Kind::String) || info.len() != count {
             return Ok(None);
         }
         let infos = self.texts(info)?;
         let longest = info.strings()?.iter().filter_map(|info| info.text()).map(<[u8]>::len).max();
-        if !infos.escaped.is_empty() || longest.is_none_or(|longest| longest > LONGEST_INFO) {
+        if !infos.escaped.is_empty()
+            || longest.is_none_or(|longest| longest > limits::WRITTEN_ATTRIBUTE_BYTES)
+        {
             return Ok(None);
         }
         attributes.account_for("info");
@@ -99,7 +104,7 @@ impl<'s> Storer<'s> {
             let marked = texts.escaped.iter().filter(|(_, own)| *own == encoding);
             let positions: Vec<usize> = marked.map(|(index, _)| index + 1).collect();
             if !positions.is_empty() {
-                reserved.push((name, self.session.counts(&positions)?.keep()));
+                reserved.push((name, self.session.counts(&positions)?.keep().into()));
             }
         }
         Ok(())
@@ -127,8 +132,9 @@ impl<'s> Storer<'s> {
             Ok(true)
         })?;
         if !positions.is_empty() {
-            reserved.push((Reserved::NanAt, self.session.counts(&positions)?.keep()));
-            reserved.push((Reserved::NanBits, self.session.strings(bits.into_iter())?.keep()));
+            reserved.push((Reserved::NanAt, self.session.counts(&positions)?.keep().into()));
+            reserved
+                .push((Reserved::NanBits, self.session.strings(bits.into_iter())?.keep().into()));
         }
         Ok(())
     }

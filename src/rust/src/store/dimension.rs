@@ -1,8 +1,8 @@
 //! `names`, `dim` and `dimnames`. What `<dimension>` cannot hold exactly stays a property too.
 
-use sdml::Result;
 use sdml::reserved::Reserved;
 use sdml::write::Writer;
+use sdml::{Result, limits};
 
 use super::node::{Content, Items, Node, is_bare};
 use super::walk::Storer;
@@ -16,7 +16,10 @@ impl<'s> Storer<'s> {
         node: &mut Node<'s>,
     ) -> Result<()> {
         if !object.kind().is_vector() {
-            let Content::List(items) = &node.content else { return writer.bare_dim(1) };
+            let items = match &node.content {
+                Content::List(items) => items,
+                Content::Array(_, array) => return writer.bare_dim(array.count),
+            };
             let exact = self.item_names(writer, items)?;
             node.attributes.0.extend(exact.map(|names| (Obj::names_symbol(), names)));
             return Ok(());
@@ -33,7 +36,7 @@ impl<'s> Storer<'s> {
         let reads_as_array = (has_named_dimension || attributes.has_class("table"))
             && !attributes.has_class("data.frame");
         if rank <= 1 && reads_as_array != (rank == 1) {
-            node.reserved.push((Reserved::Rank, self.session.counts(&[rank])?.keep()));
+            node.reserved.push((Reserved::Rank, self.session.counts(&[rank])?.keep().into()));
         }
         Ok(())
     }
@@ -71,10 +74,13 @@ impl<'s> Storer<'s> {
         let own_names = dimnames.attribute(Obj::names_symbol());
         let titles = self.texts(own_names)?;
         let is_titled = titles.len() > 0;
+        let is_short = |title: &&[u8]| title.len() <= limits::WRITTEN_ATTRIBUTE_BYTES;
         let mut is_exact = titles.is_exact()
+            && titles.shown().all(|title| is_short(&title))
             && dimnames.attributes().len() == usize::from(is_titled)
             && !own_names.has_attributes();
         let mut says_something = is_titled;
+        let has_written_title = titles.shown().any(|title| is_short(&title));
         let (dimnames, mut titles) = (self.session.ordinary_list(dimnames)?, titles.shown());
         for (index, size) in dim.to_reals()?.into_iter().enumerate() {
             let along = dimnames.item(index);
@@ -82,14 +88,15 @@ impl<'s> Storer<'s> {
             is_exact &= along.is_null()
                 || (names.len() > 0 && names.is_exact() && is_bare(along, Kind::String));
             says_something |= !along.is_null();
-            writer.dim(size as usize, titles.next(), names.shown())?;
+            writer.dim(size as usize, titles.next().filter(is_short), names.shown())?;
         }
+        is_exact &= dimnames.len() == dim.len();
         if is_bare(dim, Kind::Integer) {
             node.attributes.account_for("dim");
         }
         if is_exact && says_something {
             node.attributes.account_for("dimnames");
         }
-        Ok(is_titled)
+        Ok(has_written_title)
     }
 }

@@ -4,9 +4,12 @@ mod atomic;
 mod classes;
 mod column;
 mod dimension;
+mod environment;
+mod language;
 mod node;
-mod special;
+mod pointer;
 mod texts;
+mod unsupported;
 mod walk;
 
 use std::io::Write;
@@ -61,7 +64,10 @@ pub fn store(
         }
         storer.dataset(writer, request.get("x"))
     })?;
-    context.warnings.extend(storer.dropped().map(|message| Problem::new(message, None)));
+    storer.require_finite_ancestry()?;
+    context
+        .warnings
+        .extend(storer.unsupported.warning().map(|message| Problem::new(message, None)));
     Ok(())
 }
 

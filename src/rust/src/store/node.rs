@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use sdml::Result;
 use sdml::model::Type;
 use sdml::reserved::Reserved;
 
@@ -15,8 +16,34 @@ pub struct Node<'s> {
     pub reserved: Marks<'s>,
 }
 
+impl<'s> Node<'s> {
+    pub fn list(items: Items<'s>, attributes: Attributes<'s>, reserved: Marks<'s>) -> Self {
+        Self { content: Content::List(items), attributes, reserved }
+    }
+}
+
 /// Reserved properties and their values.
-pub type Marks<'s> = Vec<(Reserved, Obj<'s>)>;
+pub type Marks<'s> = Vec<(Reserved, Item<'s>)>;
+
+/// What becomes one node.
+#[derive(Clone, Copy)]
+pub enum Item<'s> {
+    Object(Obj<'s>),
+    /// A list of an expression, and its value or environment.
+    Promise(Obj<'s>),
+    /// The id of an environment, and the list of its arguments' defaults.
+    Defaults(usize, Obj<'s>),
+    /// The formals and body of a function, which later ones may share.
+    Function(Obj<'s>, Obj<'s>),
+    /// The pointer inside this `hashtab`.
+    HashTable(Obj<'s>),
+}
+
+impl<'s> From<Obj<'s>> for Item<'s> {
+    fn from(object: Obj<'s>) -> Self {
+        Self::Object(object)
+    }
+}
 
 pub enum Content<'s> {
     Array(Type, Array<'s>),
@@ -31,25 +58,43 @@ pub struct Items<'s> {
 
 pub enum ItemValues<'s> {
     OfList(Obj<'s>),
-    Gathered(Vec<Obj<'s>>),
+    Gathered(Vec<Item<'s>>),
+    /// Code that later functions can refer to by this id, once it is all written.
+    Shared(usize, [Obj<'s>; 2]),
 }
 
 impl<'s> Items<'s> {
-    pub fn gathered(values: Vec<Obj<'s>>, names: Vec<Str<'s>>) -> Self {
+    pub fn gathered<T: Into<Item<'s>>>(
+        values: impl IntoIterator<Item = T>,
+        names: Vec<Str<'s>>,
+    ) -> Self {
+        let values = values.into_iter().map(T::into).collect();
         Self { values: ItemValues::Gathered(values), names: Cow::Owned(names) }
+    }
+
+    pub fn none() -> Self {
+        Self::gathered::<Item<'s>>([], Vec::new())
+    }
+
+    /// The items and names of a list that this package's R code made.
+    pub fn of_list(list: Obj<'s>) -> Result<Self> {
+        let names = list.attribute(Obj::names_symbol()).strings()?.into();
+        Ok(Self { values: ItemValues::OfList(list), names })
     }
 
     pub fn len(&self) -> usize {
         match &self.values {
             ItemValues::OfList(list) => list.len(),
             ItemValues::Gathered(values) => values.len(),
+            ItemValues::Shared(_, code) => code.len(),
         }
     }
 
-    pub fn get(&self, index: usize) -> Obj<'s> {
+    pub fn get(&self, index: usize) -> Item<'s> {
         match &self.values {
-            ItemValues::OfList(list) => list.item(index),
+            ItemValues::OfList(list) => list.item(index).into(),
             ItemValues::Gathered(values) => values[index],
+            ItemValues::Shared(_, code) => code[index].into(),
         }
     }
 }

@@ -50,6 +50,12 @@ fn form(string: Str<'_>, is_utf8_locale: bool) -> Form {
 }
 
 impl<'s> Storer<'s> {
+    /// The text of a string that needs neither converting nor escaping, and is not missing.
+    pub(super) fn plain_text(&self, string: Str<'s>) -> Option<&'s str> {
+        let is_plain = matches!(form(string, self.is_utf8_locale), Form::Text);
+        std::str::from_utf8(string.text().filter(|_| is_plain)?).ok()
+    }
+
     pub(super) fn texts(&self, vector: Obj<'s>) -> Result<Texts<'s>> {
         self.texts_of(Cow::Borrowed(vector.strings()?))
     }

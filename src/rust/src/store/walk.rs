@@ -3,7 +3,8 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use foldhash::HashMap;
+use foldhash::{HashMap, HashSet};
+use sdml::error::quoted;
 use sdml::model::Type;
 use sdml::monitor::Monitor;
 use sdml::path::{self, Step};
@@ -12,7 +13,10 @@ use sdml::write::Writer;
 use sdml::{Error, Result};
 
 use super::column::Array;
-use super::node::{Attributes, Content, ItemValues, Items, Marks, Node};
+use super::environment::Environments;
+use super::language::Code;
+use super::node::{Attributes, Content, Item, ItemValues, Items, Marks, Node};
+use super::unsupported::Unsupported;
 use crate::mapping::Storage;
 use crate::outcome::Context;
 use crate::r::{Kind, Obj, Session, Str};
@@ -25,14 +29,17 @@ pub struct Storer<'s> {
     pub(super) is_utf8_locale: bool,
     pub(super) is_hopeful: bool,
     pub(super) zones: Zones<'s>,
-    /// The reserved properties by which each environment met so far is referred to.
-    pub(super) environments: HashMap<Obj<'s>, (Reserved, Obj<'s>)>,
+    pub(super) forces_promises: bool,
+    pub(super) unsupported: Unsupported,
+    /// The environments, pointers and hash tables that have been met.
+    pub(super) ids: HashMap<(Storage, Obj<'s>), usize>,
+    last_id: usize,
+    pub(super) environments: Environments<'s>,
+    pub(super) code: Code<'s>,
     /// Character vectors of one constant word, made once.
     words: HashMap<&'static str, Obj<'s>>,
     tasks: Vec<Task<'s>>,
     path_prefix: &'static str,
-    /// What has been left out, or `None` if that is an error.
-    dropped: Option<Vec<String>>,
 }
 
 /// What is left to write of an open node.
@@ -49,11 +56,15 @@ impl<'s> Storer<'s> {
             is_utf8_locale: context.request.flag("utf8"),
             is_hopeful,
             zones: Zones::for_writing(context.session),
-            environments: HashMap::default(),
+            forces_promises: context.request.text("promises") == Some("force"),
+            unsupported: Unsupported::named(context.request.text("unsupported")),
+            ids: HashMap::default(),
+            last_id: 0,
+            environments: Environments::default(),
+            code: Code::default(),
             words: HashMap::default(),
             tasks: Vec::new(),
             path_prefix: "",
-            dropped: context.request.flag("drop").then(Vec::new),
         }
     }
 
@@ -63,7 +74,7 @@ impl<'s> Storer<'s> {
             return Ok(());
         }
         writer.begin_dataset();
-        self.run(writer, |storer, writer| storer.object(writer, object, None, 0.0..1.0))?;
+        self.run(writer, |storer, writer| storer.item(writer, object.into(), None, 0.0..1.0))?;
         writer.end_dataset();
         Ok(())
     }
@@ -76,18 +87,7 @@ impl<'s> Storer<'s> {
         extra: Option<(Reserved, Obj<'s>)>,
     ) -> Result<()> {
         self.path_prefix = "description$properties";
-        self.run(writer, |storer, writer| storer.object(writer, list, extra, 0.0..0.0))
-    }
-
-    /// The warning for what `unsupported = "drop"` left out.
-    pub fn dropped(&self) -> Option<String> {
-        const MOST_LISTED: usize = 20;
-        let dropped = self.dropped.as_ref().filter(|dropped| !dropped.is_empty())?;
-        let listed = dropped[..dropped.len().min(MOST_LISTED)].join(", ");
-        Some(match dropped.len().saturating_sub(MOST_LISTED) {
-            0 => format!("dropped {listed}"),
-            more => format!("dropped {listed} and {more} more"),
-        })
+        self.run(writer, |storer, writer| storer.item(writer, list.into(), extra, 0.0..0.0))
     }
 
     fn run(
@@ -114,11 +114,11 @@ impl<'s> Storer<'s> {
                 };
                 let (item, share) = (items.get(*next), at(*next)..at(*next + 1));
                 *next += 1;
-                let is_stored = !item.is_null() && self.admit(item, None)?;
-                return if is_stored {
-                    self.object(writer, item, None, share)
-                } else {
-                    writer.empty()
+                return match item {
+                    Item::Object(object) if object.is_null() || !self.admit(object, None)? => {
+                        writer.empty()
+                    }
+                    _ => self.item(writer, item, None, share),
                 };
             }
         }
@@ -127,7 +127,10 @@ impl<'s> Storer<'s> {
                 writer.set_share(share);
                 writer.values(&kind, &array)?;
             }
-            Some(Task::Items { is_properties, .. }) => {
+            Some(Task::Items { items, is_properties, .. }) => {
+                if let ItemValues::Shared(id, code) = items.values {
+                    self.share_code(id, code)?;
+                }
                 writer.end_list();
                 if is_properties {
                     writer.end_properties();
@@ -138,30 +141,60 @@ impl<'s> Storer<'s> {
         Ok(())
     }
 
-    /// Writes the head of a node, and leaves its properties and content as tasks.
-    fn object(
-        &mut self,
-        writer: &mut Writer<'_, 's>,
-        object: Obj<'s>,
-        extra: Option<(Reserved, Obj<'s>)>,
-        share: Range<f64>,
-    ) -> Result<()> {
+    fn node(&mut self, writer: &Writer<'_, 's>, object: Obj<'s>) -> Result<Node<'s>> {
         let kind = object.kind();
         let attributes = Attributes(object.attributes());
         if !attributes.0.is_empty() {
+            require_sound_attributes(object, &attributes)?;
             soundness::check(self.session, object)?;
+            if object.is_s4() {
+                self.note_class_token(&attributes);
+            }
         }
-        let mut node = if kind.is_atomic() {
-            self.atomic(object, attributes, writer)?
-        } else if kind.is_list() {
-            self.list(object, attributes)?
-        } else {
-            self.special(object, attributes)?
+        let mut node = match kind {
+            _ if kind.is_atomic() => self.atomic(object, attributes, writer)?,
+            Kind::List | Kind::Expression => self.list(object, attributes)?,
+            Kind::Symbol => return self.spelt(Storage::Symbol, vec![object.symbol_name()].into()),
+            Kind::Primitive => {
+                let name = self.session.call(c"primitive_name", &[object])?.keep();
+                return self.spelt(Storage::Primitive, name.strings()?.into());
+            }
+            Kind::Environment => return self.environment(object),
+            Kind::ExternalPointer | Kind::WeakReference => return self.pointer(object),
+            Kind::Dots => return self.dots(object),
+            Kind::Call | Kind::Pairlist => self.call(object, attributes)?,
+            Kind::Closure => self.closure(object, attributes)?,
+            Kind::Object => {
+                Node::list(Items::none(), attributes, vec![self.storage(Storage::Object)?])
+            }
+            _ => Node::list(Items::none(), attributes, vec![self.storage(Storage::Null)?]),
         };
-        node.reserved.extend(extra);
-        if object.is_s4() && !matches!(kind, Kind::Environment | Kind::Primitive) {
-            node.reserved.push((Reserved::S4, self.session.flag(true)?.keep()));
-        }
+        node.reserved.extend(self.s4_mark(object)?);
+        Ok(node)
+    }
+
+    /// Writes the head of a node, and leaves its properties and content as tasks.
+    fn item(
+        &mut self,
+        writer: &mut Writer<'_, 's>,
+        item: Item<'s>,
+        extra: Option<(Reserved, Obj<'s>)>,
+        share: Range<f64>,
+    ) -> Result<()> {
+        let bare = |items, marks| Node::list(items, Attributes::default(), marks);
+        let mut node = match item {
+            Item::Object(object) => self.node(writer, object)?,
+            Item::Promise(parts) => {
+                bare(Items::of_list(parts)?, vec![self.storage(Storage::Promise)?])
+            }
+            Item::Defaults(id, defaults) => {
+                bare(Items::of_list(defaults)?, self.identified(Storage::Defaults, id)?)
+            }
+            Item::Function(formals, body) => self.shared_code(formals, body)?,
+            Item::HashTable(table) => self.hash_table(table)?,
+        };
+        let object = if let Item::Object(object) = item { object } else { Obj::null() };
+        node.reserved.extend(extra.map(|(name, value)| (name, value.into())));
         writer.set_share(share.clone());
         match node.content {
             Content::Array(..) => writer.begin_array()?,
@@ -191,8 +224,15 @@ impl<'s> Storer<'s> {
             // An empty property, since a reader would otherwise number the rows.
             attributes.0.push((Obj::row_names_symbol(), Obj::null()));
         }
+        let is_hash_table =
+            attributes.has_class("hashtab") && list.item(0).kind() == Kind::ExternalPointer;
         let names = Cow::Borrowed(attributes.get("names").strings()?);
-        let items = Items { values: ItemValues::OfList(self.session.ordinary_list(list)?), names };
+        let values = match is_hash_table {
+            true if list.len() == 1 => ItemValues::Gathered(vec![Item::HashTable(list)]),
+            true => return Err(Error::content("malformed hash table")),
+            false => ItemValues::OfList(self.session.ordinary_list(list)?),
+        };
+        let items = Items { values, names };
         let storage = (list.kind() == Kind::Expression)
             .then(|| self.storage(Storage::Expression))
             .transpose()?;
@@ -222,7 +262,7 @@ impl<'s> Storer<'s> {
                 && self.admit(value, Some(Step::Property { index: 0, name: Some(name.bytes()) }))?
             {
                 names.push(self.stored_name(name)?);
-                values.push(value);
+                values.push(value.into());
             }
         }
         Ok((!values.is_empty()).then(|| Items::gathered(values, names)))
@@ -264,35 +304,54 @@ impl<'s> Storer<'s> {
         Ok(*self.words.entry(word).or_insert(self.session.string(word)?.keep()))
     }
 
-    pub(super) fn storage(&mut self, storage: Storage) -> Result<(Reserved, Obj<'s>)> {
-        Ok((Reserved::Type, self.word(storage.name())?))
+    pub(super) fn storage(&mut self, storage: Storage) -> Result<(Reserved, Item<'s>)> {
+        Ok((Reserved::Type, self.word(storage.name())?.into()))
     }
 
-    /// Whether the object can be stored. `step` leads to it from the current node.
-    #[inline]
-    pub(super) fn admit(&mut self, object: Obj<'s>, step: Option<Step<'_>>) -> Result<bool> {
-        let what = match object.kind() {
-            Kind::ExternalPointer => "an external pointer",
-            Kind::WeakReference => "a weak reference",
-            Kind::Internal | Kind::Char => "an internal object (byte code, a promise or `...`)",
-            _ => return Ok(true),
-        };
-        self.leave_out(what, step).map(|()| false)
+    pub(super) fn new_id(&mut self) -> usize {
+        self.last_id += 1;
+        self.last_id
     }
 
-    /// Fails, unless the caller asked for what cannot be stored to be dropped.
-    pub(super) fn leave_out(&mut self, what: &str, step: Option<Step<'_>>) -> Result<()> {
-        let path = self.path(step);
-        let Some(dropped) = &mut self.dropped else {
-            let message = format!("cannot store {what} (`unsupported = \"drop\"` leaves it out)");
-            return Err(Error::content(message).within(|| path));
-        };
-        dropped.push(if path.is_empty() { what.to_owned() } else { format!("{what} at {path}") });
-        Ok(())
+    /// The marks of a node that has an id, or that refers to one.
+    pub(super) fn identified(&mut self, storage: Storage, id: usize) -> Result<Marks<'s>> {
+        Ok(vec![self.storage(storage)?, (Reserved::Id, self.session.counts(&[id])?.keep().into())])
     }
 
-    fn path(&self, last: Option<Step<'_>>) -> String {
-        let steps = self.tasks.iter().filter_map(|task| {
+    /// Gives an object its id. It is held, so that no later one can get the same address.
+    pub(super) fn identify(&mut self, storage: Storage, object: Obj<'s>) -> Result<usize> {
+        let id = self.new_id();
+        self.ids.insert((storage, self.session.own(object)?.keep()), id);
+        Ok(id)
+    }
+
+    /// A reference to the object, if it has been met before.
+    pub(super) fn reference(
+        &mut self,
+        storage: Storage,
+        object: Obj<'s>,
+    ) -> Result<Option<Node<'s>>> {
+        let Some(&id) = self.ids.get(&(storage, object)) else { return Ok(None) };
+        Ok(Some(Node::list(Items::none(), Attributes::default(), self.identified(storage, id)?)))
+    }
+
+    /// The attributes of an object that can change in place, held against code that promises run.
+    pub(super) fn held_attributes(&self, object: Obj<'s>) -> Result<Attributes<'s>> {
+        let attributes = Attributes(object.attributes());
+        self.session.list_of(Kind::List, attributes.0.iter().map(|&(_, value)| value))?.keep();
+        Ok(attributes)
+    }
+
+    pub(super) fn s4_mark(&self, object: Obj<'s>) -> Result<Option<(Reserved, Item<'s>)>> {
+        object
+            .is_s4()
+            .then(|| Ok((Reserved::S4, self.session.flag(true)?.keep().into())))
+            .transpose()
+    }
+
+    /// The steps from the dataset to the current node.
+    pub(super) fn steps(&self) -> impl Iterator<Item = Step<'_>> {
+        self.tasks.iter().filter_map(|task| {
             let Task::Items { items, next, is_properties, .. } = task else { return None };
             let index = next.checked_sub(1)?;
             let name = items.names.get(index).map(|name| name.bytes());
@@ -301,7 +360,27 @@ impl<'s> Storer<'s> {
             } else {
                 Step::Item { index, name }
             })
-        });
-        format!("{}{}", self.path_prefix, path::render(steps.chain(last)))
+        })
     }
+
+    pub(super) fn path<'p>(&'p self, last: Option<Step<'p>>) -> String {
+        format!("{}{}", self.path_prefix, path::render(self.steps().chain(last)))
+    }
+}
+
+/// Refuses attributes that a reader could not set again.
+fn require_sound_attributes(object: Obj<'_>, attributes: &Attributes<'_>) -> Result<()> {
+    let mut seen = HashSet::default();
+    for &(symbol, value) in attributes.0.iter().filter(|(_, value)| !value.is_null()) {
+        let name = symbol.symbol_name().bytes();
+        let is_repeated = attributes.0.len() > 1 && !seen.insert(symbol);
+        let fault = soundness::attribute_fault(object, name, value)?;
+        if let Some(fault) = fault.or(is_repeated.then_some("it is there twice")) {
+            return Err(Error::content(format!(
+                "the attribute {} is not valid: {fault}",
+                quoted(name)
+            )));
+        }
+    }
+    Ok(())
 }

@@ -128,10 +128,29 @@ pub struct Description {
 impl Description {
     pub const FIELDS: [&str; 6] = ["title", "source", "date", "version", "comment", "creator"];
 
-    /// Whether the R package wrote the file before release 2, with the habits it had then.
-    pub fn is_legacy(&self) -> bool {
-        let [.., Some(creator)] = &self.fields else { return false };
-        creator.trim_start().starts_with("R-")
-            && (creator.contains(":StatDataML_0.") || creator.contains(":StatDataML_1."))
+    /// What the `creator` field says wrote the file.
+    pub fn creator(&self) -> Creator {
+        let [.., Some(creator)] = &self.fields else { return Creator::Other };
+        let release =
+            creator.trim().strip_prefix("R-").and_then(|rest| rest.split_once(":StatDataML_"));
+        match release {
+            Some((_, "2.0.0")) => Creator::Release200,
+            Some((_, number)) if number.starts_with("0.") || number.starts_with("1.") => {
+                Creator::Legacy
+            }
+            _ => Creator::Other,
+        }
     }
+}
+
+/// The writers whose habits a reader has to allow for.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Creator {
+    /// The R package before release 2.
+    Legacy,
+    /// Release 2.0.0 of the R package, which wrote attributes without checking them.
+    Release200,
+    /// A later release, or another program.
+    #[default]
+    Other,
 }

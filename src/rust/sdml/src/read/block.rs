@@ -223,7 +223,7 @@ impl Parser<'_, '_> {
         let mut text = Vec::new();
         let special = self.text_or_special(&mut text, limits::TOKEN_BYTES)?;
         let text = text.trim_ascii();
-        let value = match parse_real(text).or_else(|| decode::days(text, self.is_legacy)) {
+        let value = match parse_real(text).or_else(|| decode::days(text, self.is_legacy())) {
             Some(value) if special.is_none() => Ok(value),
             _ => decode::real(special.map_or(Item::Text(text), Item::Marker)),
         };

@@ -4,7 +4,7 @@ use std::vec::Drain;
 
 use super::Values;
 use crate::Result;
-use crate::model::Shape;
+use crate::model::{Creator, Shape};
 
 /// Why a node is where it is.
 #[derive(Clone, Copy, Debug)]
@@ -23,8 +23,7 @@ pub enum Role<'a> {
 pub struct Head<'a, N> {
     pub shape: &'a Shape,
     pub properties: Option<&'a N>,
-    /// See [`crate::model::Description::is_legacy`].
-    pub is_legacy: bool,
+    pub creator: Creator,
     pub(super) warnings: &'a mut Vec<String>,
 }
 

@@ -97,7 +97,7 @@ impl Parser<'_, '_> {
             parser.allow_attributes(&[])?;
             if let Some(field) = description.fields.get_mut(index) {
                 *field = Some(parser.xml.element_text()?);
-                parser.is_legacy = description.is_legacy();
+                parser.creator = description.creator();
             } else {
                 document.properties =
                     parser.only_node(builder, Role::DescriptionProperties, "properties")?;

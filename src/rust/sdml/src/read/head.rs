@@ -16,9 +16,7 @@ impl Parser<'_, '_> {
             if self.xml.name() != b"dim" {
                 return Err(self.unexpected("dimension"));
             }
-            if shape.dims.len() == limits::RANK {
-                return Err(self.invalid(format!("there are over {} dimensions", limits::RANK)));
-            }
+            shape.dims.try_reserve(1)?;
             shape.dims.push(self.dim()?);
         }
         if shape.count() as u64 > limits::LENGTH {
@@ -149,7 +147,7 @@ impl Parser<'_, '_> {
             };
             let mut label = self.xml.element_text()?;
             // The R package never left a label unnamed, so there an empty one is a blank level.
-            if label.is_empty() && !self.is_legacy {
+            if label.is_empty() && !self.is_legacy() {
                 label = code.to_string();
             }
             categories.codes.try_reserve(1)?;

@@ -21,7 +21,7 @@ pub use values::{Rows, Slots, Values, Width};
 
 use crate::error::{Error, Kind, Problem};
 use crate::input::Source;
-use crate::model::{Description, Strings};
+use crate::model::{Creator, Description, Strings};
 use crate::xml::{Token, XmlReader};
 use crate::{Result, limits};
 use findings::Findings;
@@ -107,15 +107,18 @@ struct Parser<'a, 'f> {
     xml: XmlReader<'a>,
     options: Options,
     findings: &'f mut Findings,
-    /// See [`Description::is_legacy`].
-    is_legacy: bool,
+    creator: Creator,
     /// A buffer kept between arrays, since most are short.
     spare_strings: Strings,
 }
 
 impl<'a, 'f> Parser<'a, 'f> {
     fn new(xml: XmlReader<'a>, options: Options, findings: &'f mut Findings) -> Self {
-        Self { xml, options, findings, is_legacy: false, spare_strings: Strings::default() }
+        Self { xml, options, findings, creator: Creator::Other, spare_strings: Strings::default() }
+    }
+
+    fn is_legacy(&self) -> bool {
+        self.creator == Creator::Legacy
     }
 
     /// Reads a start tag and returns true, or the end of the current element.

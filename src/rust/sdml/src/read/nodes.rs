@@ -116,7 +116,7 @@ impl<B: Builder> Walk<'_, '_, '_, B> {
         let Some(shape) = shape else {
             return Err(parser.invalid("<dimension> must come before the data".into()));
         };
-        Ok(Head { shape, properties: properties.as_ref(), is_legacy: parser.is_legacy, warnings })
+        Ok(Head { shape, properties: properties.as_ref(), creator: parser.creator, warnings })
     }
 
     /// Starts on the list or array just opened, or passes over it if it has no scope.

@@ -185,14 +185,14 @@ impl<'v, 'a, 'f> Values<'v, 'a, 'f> {
 
     /// Release 1.0-27 declared raw vectors as complex. Reads them if this is one.
     pub fn read_legacy_raw(&mut self, slots: &mut impl Slots<u8>) -> Result<bool> {
-        let is_raw = self.block.parser.is_legacy
+        let is_raw = self.block.parser.is_legacy()
             && matches!(self.block.peek()?, Some(Item::Text(text)) if hex_byte(text).is_some());
         Ok(is_raw && self.read(&decode::Hex, slots)?)
     }
 
     /// Reads days since 1970 by the wall clock, whatever the offsets.
     pub fn read_days(&mut self, slots: &mut impl Slots<f64>) -> Result<()> {
-        self.read(&decode::Time { zone: None, is_legacy: self.block.parser.is_legacy }, slots)
+        self.read(&decode::Time { zone: None, is_legacy: self.block.parser.is_legacy() }, slots)
             .map(drop)
     }
 
@@ -203,7 +203,7 @@ impl<'v, 'a, 'f> Values<'v, 'a, 'f> {
         slots: &mut impl Slots<f64>,
         mut zone_knowing: impl FnMut([i64; 2]) -> Result<Arc<Zone>>,
     ) -> Result<()> {
-        let is_legacy = self.block.parser.is_legacy;
+        let is_legacy = self.block.parser.is_legacy();
         let mut zone = Arc::new(Zone::default());
         while !self.read(&decode::Time { zone: Some(&zone), is_legacy }, slots)? {
             drop(zone); // So that the host can extend its own copy in place.
@@ -260,7 +260,7 @@ impl<'v, 'a, 'f> Values<'v, 'a, 'f> {
             Type::Integer(bounds) | Type::Real(bounds) => *bounds,
             _ => Bounds::default(),
         };
-        let mut numbers = Numbers::new(bounds, self.block.parser.is_legacy);
+        let mut numbers = Numbers::new(bounds, self.block.parser.is_legacy());
         numbers.may_be_dates = self.may_be_dates;
         numbers
     }

@@ -106,7 +106,7 @@ impl Splitter {
         word: &mut Vec<u8>,
     ) -> Result<bool> {
         let limit = if holds_strings { limits::TEXT_BYTES } else { limits::TOKEN_BYTES };
-        let drops_indents = holds_strings && !parser.is_legacy;
+        let drops_indents = holds_strings && !parser.is_legacy();
         word.clear();
         loop {
             word.try_reserve(self.unsplit.len() - self.next)?;

@@ -5,12 +5,12 @@ use crate::error::quoted;
 use crate::model::{Bounds, Categories, Description, NAMESPACE, Shape, Type};
 use crate::text::number::{write_integer, write_real};
 use crate::xml::{escape_attribute, escape_text, is_xml_text};
-use crate::{Error, Result};
+use crate::{Error, Result, limits};
 
 impl Writer<'_, '_> {
     pub(super) fn prolog(&mut self) -> Result<()> {
         let dtd = self.options.dtd;
-        if !is_xml_text(dtd.as_bytes()) {
+        if !is_xml_text(dtd.as_bytes()) || dtd.len() > limits::WRITTEN_ATTRIBUTE_BYTES {
             return Err(Error::content(format!("XML cannot hold the DTD name {}", quoted(dtd))));
         }
         // A system identifier is a URI, and takes no character references.

@@ -1,7 +1,7 @@
 //! Which characters XML can carry, and how they are escaped.
 
 use crate::error::{Kind, quoted};
-use crate::{Error, Result};
+use crate::{Error, Result, limits};
 
 /// A set of bytes that costs one load to test.
 #[derive(Clone)]
@@ -97,6 +97,13 @@ pub fn escape_text(out: &mut Vec<u8>, text: &[u8]) -> Result<()> {
 
 /// Appends ` name="value"`.
 pub fn escape_attribute(out: &mut Vec<u8>, name: &str, value: &[u8]) -> Result<()> {
+    if value.len() > limits::WRITTEN_ATTRIBUTE_BYTES {
+        let most = limits::WRITTEN_ATTRIBUTE_BYTES >> 10;
+        return Err(Error::content(format!(
+            "the {name} {} is over {most} KiB long",
+            quoted(value)
+        )));
+    }
     out.push(b' ');
     out.extend_from_slice(name.as_bytes());
     out.extend_from_slice(b"=\"");

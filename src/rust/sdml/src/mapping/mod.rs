@@ -1,0 +1,3 @@
+//! What the nodes of a document mean.
+
+pub mod code;

@@ -1,0 +1,123 @@
+//! Environments, and the promises in them and in `...`.
+
+use foldhash::HashMap;
+use sdml::path::Step;
+use sdml::reserved::Reserved;
+use sdml::{Error, Result};
+
+use super::node::{Attributes, Item, Items, Node};
+use super::walk::Storer;
+use crate::mapping::Storage;
+use crate::r::{Kind, Numbers, Obj, Str};
+use crate::soundness;
+
+#[derive(Default)]
+pub struct Environments<'s> {
+    /// The names of those that R knows by name.
+    names: HashMap<Obj<'s>, Obj<'s>>,
+    /// Each of the others, with its parent.
+    parents: Vec<(Obj<'s>, Obj<'s>)>,
+}
+
+impl<'s> Storer<'s> {
+    /// The first time, all of it; after that, or if R knows it by name, only a reference.
+    pub(super) fn environment(&mut self, environment: Obj<'s>) -> Result<Node<'s>> {
+        if let Some(reference) = self.reference(Storage::Environment, environment)? {
+            return Ok(reference);
+        }
+        if let Some(name) = self.environment_name(environment)? {
+            let marks = vec![self.storage(Storage::Environment)?, (Reserved::Name, name.into())];
+            return Ok(Node::list(Items::none(), Attributes::default(), marks));
+        }
+        let id = self.identify(Storage::Environment, environment)?;
+        let attributes = self.held_attributes(environment)?;
+        let forces = self.session.flag(self.forces_promises)?;
+        let parts = self.session.call(c"environment_parts", &[environment, forces.obj()])?.keep();
+        self.environments.parents.push((environment, parts.field("parent")));
+        let mut marks = self.identified(Storage::Environment, id)?;
+        // Before the parent, which may refer back: a reader needs the defaults to make the frame.
+        let defaults = Some(parts.field("defaults")).filter(|defaults| defaults.len() > 0);
+        marks.extend(defaults.map(|defaults| (Reserved::Defaults, Item::Defaults(id, defaults))));
+        marks.push((Reserved::Parent, parts.field("parent").into()));
+        let is_locked = Some(parts.field("is_locked")).filter(|flag| flag.is_true());
+        marks.extend(is_locked.map(|flag| (Reserved::Locked, flag.into())));
+        let (items, dropped) = self.bindings(parts)?;
+        for (mark, field) in
+            [(Reserved::LockedBindings, "locked"), (Reserved::ActiveBindings, "active")]
+        {
+            let mut names = parts.field(field).strings()?.to_vec();
+            names.retain(|name| !dropped.contains(name));
+            names.sort_unstable_by_key(|name| name.bytes());
+            if !names.is_empty() {
+                marks.push((mark, self.session.string_vector(&names)?.keep().into()));
+            }
+        }
+        marks.extend(self.s4_mark(environment)?);
+        Ok(Node::list(items, attributes, marks))
+    }
+
+    fn environment_name(&mut self, environment: Obj<'s>) -> Result<Option<Obj<'s>>> {
+        if let Some(&name) = self.environments.names.get(&environment) {
+            return Ok(Some(name));
+        }
+        let name = self.session.call(c"environment_name", &[environment])?;
+        if name.obj().is_null() {
+            return Ok(None);
+        }
+        let environment = self.session.own(environment)?.keep();
+        Ok(Some(*self.environments.names.entry(environment).or_insert(name.keep())))
+    }
+
+    /// The bindings that are stored, and the names of those that are dropped.
+    fn bindings(&mut self, parts: Obj<'s>) -> Result<(Items<'s>, Vec<Str<'s>>)> {
+        let (names, values) = (parts.field("names").strings()?, values_or_promises(parts)?);
+        // Sorted by bytes, so that neither hashing nor the locale shows in the file.
+        let mut order: Vec<usize> = (0..names.len()).collect();
+        order.sort_unstable_by_key(|&index| names[index].bytes());
+        let (mut kept_values, mut kept_names, mut dropped) = (Vec::new(), Vec::new(), Vec::new());
+        for index in order {
+            let name = names[index];
+            if let Item::Object(value) = values[index] {
+                if name.bytes() == b"..." && value.kind() == Kind::List {
+                    return Err(Error::content("cannot store a list in a variable named `...`"));
+                }
+                if !self.admit(value, Some(Step::Item { index, name: Some(name.bytes()) }))? {
+                    dropped.push(name);
+                    continue;
+                }
+            }
+            kept_values.push(values[index]);
+            kept_names.push(name);
+        }
+        Ok((Items::gathered(kept_values, kept_names), dropped))
+    }
+
+    pub(super) fn dots(&mut self, dots: Obj<'s>) -> Result<Node<'s>> {
+        let boxed = self.session.list_of(Kind::List, [dots].into_iter())?;
+        let forces = self.session.flag(self.forces_promises)?;
+        let parts = self.session.call(c"dots_parts", &[boxed.obj(), forces.obj()])?.keep();
+        let items =
+            Items::gathered(values_or_promises(parts)?, parts.field("names").strings()?.to_vec());
+        Ok(Node::list(items, Attributes::default(), vec![self.storage(Storage::Dots)?]))
+    }
+
+    pub(super) fn require_finite_ancestry(&self) -> Result<()> {
+        let parents = &self.environments.parents;
+        if soundness::children_first(parents).len() == parents.len() {
+            return Ok(());
+        }
+        Err(Error::content(soundness::OWN_ANCESTOR))
+    }
+}
+
+fn values_or_promises(parts: Obj<'_>) -> Result<Vec<Item<'_>>> {
+    let is_promise = Numbers::<i32>::of(parts.field("is_promise"))?.all()?;
+    let values = parts.field("values").items().zip(is_promise.iter());
+    Ok(values
+        .map(
+            |(value, &is_promise)| {
+                if is_promise == 1 { Item::Promise(value) } else { value.into() }
+            },
+        )
+        .collect())
+}
