@@ -16,7 +16,7 @@ test_that("an attribute that R would not set again is refused, and the old file 
     attr(x, stand_in) <- value
     unserialize(charToRaw(sub(stand_in, name, rawToChar(serialize(x, NULL, ascii = TRUE)), fixed = TRUE)))
   }
-  objects <- list(1:2, list(1, 2), matrix(1:2), quote(f(x)), emptyenv, asS4(1:2), new.env(parent = emptyenv()))
+  objects <- list(1:2, list(1, 2), matrix(1:2), quote(f(x)), stats::sd, asS4(1:2), new.env(parent = emptyenv()))
   values <- list(1L, 2:1, c(1, 2, 1), "a", letters, list("a"), list(1:2, NULL), factor(1:2), c(NA, NA_integer_), sum)
   outcomes <- character()
   for (name in c("names", "dim", "dimnames", "tsp", "comment", "row.names")) {
@@ -35,7 +35,8 @@ test_that("an attribute that R would not set again is refused, and the old file 
 
 test_that("an environment that is its own ancestor is refused", {
   bytes <- rawToChar(serialize(new.env(hash = FALSE, parent = emptyenv()), NULL, ascii = TRUE))
-  cyclic <- unserialize(charToRaw(sub("\n242\n", "\n511\n", bytes)))
+  cyclic <- tryCatch(unserialize(charToRaw(sub("\n242\n", "\n511\n", bytes))), error = function(error) NULL)
+  skip_if(is.null(cyclic), "this R cannot make one")
   expect_refusal(written(cyclic), "its own ancestor")
 })
 
