@@ -26,14 +26,6 @@ description_strings <- function(title, source, date, version, comment) {
   )
 }
 
-# Rust calls this for a description whose strings XML could not hold as they are.
-description_from_strings <- function(strings) {
-  if (!is.character(strings) || is.object(strings) || length(strings) != 6) {
-    stop("the property \"sdml:description\" is malformed")
-  }
-  as.list(strings)
-}
-
 named_description <- function(fields) {
   stats::setNames(fields, c("title", "source", "date", "version", "comment", "creator"))
 }
@@ -54,5 +46,5 @@ with_description <- function(document) {
   x <- if (is.null(document$dataset)) list() else document$dataset
   name <- "SDMLdescription"
   attr(x, name) <- c(named_description(document$description), document["properties"])
-  if (!isS4(x) && "data.table" %in% oldClass(x)) revive_data_table(x) else x
+  if (!isS4(x) && "data.table" %in% oldClass(x)) with_spare_columns(x) else x
 }

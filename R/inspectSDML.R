@@ -15,7 +15,8 @@ inspectSDML <- function(
     dimensions = found$dim,
     class = found$class,
     rows = found$rows,
-    depth = found$depth
+    depth = found$depth,
+    attributes = found$attributes
   ))
   structure(
     list(description = named_description(found$description), nodes = nodes),
@@ -78,5 +79,18 @@ tree_lines <- function(nodes, shown) {
     ifelse(is.na(nodes$class), "", encodeString(nodes$class)),
     ifelse(is.na(nodes$rows), "", paste0(", ", counted(nodes$rows, "row")))
   )
-  trimws(paste(format(labels), format(nodes$type), format(sizes), notes, sep = "  "), "right")
+  lines <- paste(format(labels), format(nodes$type), format(sizes), notes, sep = "  ")
+  summaries <- vapply(nodes$attributes, attribute_summary, "")
+  lines <- trimws(paste0(lines, ifelse(nzchar(notes) & nzchar(summaries), "; ", ""), summaries), "right")
+  width <- max(getOption("width"), 40)
+  ifelse(nchar(lines, "width") > width & nzchar(summaries), paste0(strtrim(lines, width - 3), "..."), lines)
+}
+
+attribute_summary <- function(attributes) {
+  shown <- vapply(attributes, FUN.VALUE = "", function(value) {
+    value <- unlist(value)
+    text <- encodeString(as.character(value))
+    listed(if (is.null(names(value))) text else paste(encodeString(names(value)), "=", text), 5)
+  })
+  paste(paste0(encodeString(as.character(names(attributes))), ": ", shown)[nzchar(shown)], collapse = "; ")
 }

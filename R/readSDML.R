@@ -6,6 +6,8 @@ readSDML <- function(
   ...,
   select = NULL,
   rows = NULL,
+  element = NULL,
+  int64 = c("double", "integer64"),
   code = getOption("StatDataML.code", "keep"),
   tz = "",
   encoding = NULL,
@@ -23,7 +25,9 @@ readSDML <- function(
   }
   settings <- c(
     work_settings(threads, progress),
-    list(select = check_select(select), rows = check_rows(rows), tz = check_zone(tz)),
+    selection(select, rows, element),
+    int64 = check_choice(int64, c("double", "integer64")),
+    tz = check_zone(tz),
     code = check_choice(code, c("keep", "load", "refuse"))
   )
   document <- with_source(file, text, encoding, function(source, label) {
@@ -66,36 +70,6 @@ check_parser_arguments <- function(arguments) {
     abort("unknown argument `", unknown[1], "`")
   }
   stats::setNames(arguments, full)
-}
-
-check_select <- function(select) {
-  if (is.null(select)) {
-    return(NULL)
-  }
-  is_valid <- if (is.character(select)) !anyNA(select) else is_whole(select) && all(select >= 1)
-  if (!is_valid || anyDuplicated(select) > 0) {
-    abort("`select` must be names or positions, with no repeats")
-  }
-  if (is.character(select)) convert_to_utf8(select) else as.numeric(select)
-}
-
-# Gives the number of rows before the range, and its last row.
-check_rows <- function(rows) {
-  if (is.null(rows)) {
-    return(NULL)
-  }
-  count <- length(rows)
-  if (is.numeric(rows) && count == 0) {
-    return(c(0, 0))
-  }
-  is_range <- is_whole(rows) &&
-    rows[1] >= 1 &&
-    rows[count] - rows[1] == count - 1 &&
-    !is.unsorted(rows, strictly = TRUE)
-  if (!is_range) {
-    abort("`rows` must be one unbroken range of rows, such as 101:200")
-  }
-  c(rows[1] - 1, rows[count])
 }
 
 require_valid <- function(request, label) {

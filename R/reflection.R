@@ -36,7 +36,7 @@ fill_hash_table <- function(pointer, entries) {
 }
 
 # A file may not load data.table. If the user has, `:=` and set() need spare column slots.
-revive_data_table <- function(x) {
+with_spare_columns <- function(x) {
   if (!isNamespaceLoaded("data.table")) {
     return(x)
   }

@@ -1,85 +1,54 @@
-# Rust calls these for `select` and `rows`, to make a node's properties fit the part that is kept.
-# They strip classes before they index, so that no method that a file names can run.
+# Parts of objects whose class the core does not know. Rust calls these to have `[` take them.
 
-# `bounds`: the rows before the range, its last row, the rows in all, and the node's length.
-properties_of_rows <- function(properties, bounds, is_record) {
-  properties <- without_row_indices(unclass(properties))
-  total <- bounds[3]
-  rows <- seq.int(bounds[1] + 1, length.out = bounds[2] - bounds[1])
-  properties[["row.names"]] <- row_names_of_rows(properties, rows, total)
-  if (is_record) {
-    return(properties)
+# Only a package that the user has loaded counts: a file never loads one.
+has_subset_method <- function(classes, is_s4) {
+  if (is_s4) {
+    return(isNamespaceLoaded("methods") && !is.null(methods::getClassDef(classes[1])))
   }
-
-  for (name in intersect(c("names", "info"), names(properties))) {
-    columns <- seq_len(bounds[4] / max(total, 1)) - 1
-    properties[[name]] <- part_of(properties[[name]], c(outer(rows, columns * total, "+")), bounds[4])
-  }
-  if (is.integer(properties[["dim"]])) {
-    properties[["dim"]] <- replace(unclass(properties[["dim"]]), 1, length(rows))
-  }
-  if (is.list(properties[["dimnames"]])) {
-    dimnames <- unclass(properties[["dimnames"]])
-    properties[["dimnames"]] <- replace(dimnames, 1, list(part_of(dimnames[[1]], rows, total)))
-  }
-  without(properties, "tsp", c("ts", "mts"))
+  has_method <- function(class) !is.null(utils::getS3method("[", class, optional = TRUE, envir = globalenv()))
+  any(vapply(classes[nzchar(classes)], has_method, NA))
 }
 
-# Leaves alone anything that does not have one entry for each of `count` things.
-part_of <- function(x, at, count) {
-  if (is.atomic(x) && length(unclass(x)) == count) .subset(x, at) else x
+subset_object <- function(x, rows, select) {
+  package <- attr(attr(x, "class"), "package")
+  if (isS4(x) && !(is_string(package) && (package == ".GlobalEnv" || isNamespaceLoaded(package)))) {
+    stop("cannot take a part of an object of class ", quoted(attr(x, "class")[1]), ": load its package first")
+  }
+  rank <- length(dim(x))
+  picks_items <- is.null(rows) && is.list(x) && (is.data.frame(x) || rank != 2)
+  if (!is.null(select) && rank != 2 && !picks_items) {
+    stop("`select` needs a list, a data frame or a matrix")
+  }
+  if (picks_items) {
+    return(x[existing_keys(select, names(x), length(x))])
+  }
+  if (length(rows) > 0 && max(rows) > NROW(x)) {
+    stop("`rows` ends at ", format(max(rows), scientific = FALSE), ", but the object has ", counted(NROW(x), "row"))
+  }
+  if (rank < 2) {
+    return(x[rows])
+  }
+  indices <- rep(alist(, ), length.out = rank)
+  indices[c(!is.null(rows), FALSE, logical(rank - 2))] <- alist(rows)
+  indices[c(FALSE, !is.null(select), logical(rank - 2))] <- alist(existing_keys(select, colnames(x), ncol(x)))
+  eval(as.call(c(alist(`[`, x), indices, drop = FALSE)))
 }
 
-row_names_of_rows <- function(properties, rows, total) {
-  names <- properties[["row.names"]]
-  if (is.null(names)) {
-    return(NULL)
+existing_keys <- function(select, names, count) {
+  if (is.character(select) && !all(select %in% names)) {
+    stop("`select` asks for ", quoted(setdiff(select, names)[1]), ", but no element has that name")
   }
-  is_compact <- is.integer(names) && !is.object(names) && length(names) == 2 && is.na(names[1])
-  if (!is_compact) {
-    return(part_of(names, rows, total))
+  if (is.numeric(select) && any(select > count)) {
+    stop("`select` asks for element ", max(select), ", but the object has ", counted(count, "element"))
   }
-  has_no_row_names <- any(c("tbl_df", "data.table") %in% class_in(properties))
-  if (has_no_row_names || isTRUE(rows[1] == 1)) .set_row_names(length(rows)) else as.integer(rows)
+  select
 }
 
-properties_of_items <- function(properties, positions, names) {
-  properties <- unclass(properties)
-  # <dimension> has no way to say that a list of no items has names.
-  exact_names <- if (length(positions) == 0) character() else .subset(properties[["names"]], positions)
-  if (!"data.frame" %in% class_in(properties)) {
-    return(list(names = exact_names))
-  }
-  properties <- without_row_indices(properties)
-  properties[["names"]] <- exact_names
-  # A data.table stays sorted by as much of the start of its key as is left.
-  key <- if (is.character(properties[["sorted"]])) unclass(properties[["sorted"]])
-  key <- key[cumsum(!key %in% names) == 0]
-  if ("data.table" %in% class_in(properties)) {
-    properties[["sorted"]] <- if (length(key) > 0) key
-  }
-  properties
-}
+# dplyr's `[` works the groups out again.
+regroup <- function(x) x[seq_len(nrow(x)), ]
 
-# data.table and dplyr keep row numbers in attributes, and trust them.
-without_row_indices <- function(properties) {
-  if ("data.table" %in% class_in(properties)) {
-    properties[["index"]] <- NULL
-  }
-  grouped <- c("grouped_df", "rowwise_df")
-  if (any(grouped %in% class_in(properties))) without(properties, "groups", grouped) else properties
-}
-
-without <- function(properties, name, classes) {
-  if (is.null(properties[[name]])) {
-    return(properties)
-  }
-  properties[[name]] <- NULL
-  left <- setdiff(class_in(properties), classes)
-  properties[["class"]] <- if (!all(left %in% c("matrix", "array"))) left
-  properties
-}
-
-class_in <- function(properties) {
-  if (is.character(properties[["class"]])) as.vector(unclass(properties[["class"]]))
+# As `[` names a row that is chosen twice.
+unique_row_names <- function(names) {
+  names <- as.character(unclass(names))
+  make.unique(replace(names, is.na(names), "NA"))
 }

@@ -11,7 +11,7 @@ validateSDML <- function(
   with_source(file, text, encoding, function(source, label) {
     request <- c(source, settings)
     found <- find_problems(request, label)
-    can_load <- found$size <= 1e7 && !"error" %in% found$problems$severity
+    can_load <- found$has_language && found$size <= 1e7 && !"error" %in% found$problems$severity
     rbind(found$problems, if (can_load) loading_problem(request))
   })
 }
@@ -28,10 +28,11 @@ problem_frame <- function(problems, severity) {
 
 find_problems <- function(request, label) {
   found <- run_native(validate_sdml, request, label)
-  list(problems = problem_frame(found$problems, found$severity), size = found$size)
+  found$problems <- problem_frame(found$problems, found$severity)
+  found
 }
 
-# Only building the object shows whether R accepts its attributes.
+# Only building them shows whether R accepts a file's functions and environments.
 loading_problem <- function(request) {
   tryCatch(
     {

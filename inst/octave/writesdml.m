@@ -10,9 +10,15 @@ function writesdml(x, file, varargin)
 %     'TITLE', 'SOURCE', 'DATE', 'VERSION', 'COMMENT'
 %                   Text for the description.
 %     'PROPERTIES'  A struct or cell to store in the description.
+%     'ATTRIBUTES'  R's attributes, as READSDML gives them or made by hand.
 %     'TEXTDATA'    'TRUE' or true writes values as blocks of text, and
 %                   'FALSE' or false as one element each. By default only
 %                   strings are elements.
+%
+%   This writes a data frame with a factor and a date:
+%     x = struct('arm', {{'b'; 'a'}}, 'day', datenum(2024, 1, [5; 6]));
+%     items = struct('arm', struct('class', 'factor'), 'day', struct('class', 'Date'));
+%     writesdml(x, 'trial.sdml', 'ATTRIBUTES', struct('class', 'data.frame', 'items', items));
 %
 %   Errors have the identifier sdml:error.
 %
@@ -20,10 +26,10 @@ function writesdml(x, file, varargin)
 
   narginchk(2, Inf);
   texts = {'title', 'source', 'date', 'version', 'comment'};
-  options = sdml_options(varargin, [texts, {'properties', 'textdata'}]);
+  options = sdml_options(varargin, [texts, {'properties', 'textdata', 'attributes'}]);
 
   host = 'MATLAB';
-  if exist('OCTAVE_VERSION', 'builtin')
+  if sdml_is_octave()
     host = 'Octave';
   end
   request = struct('title', inputname(1), 'source', host, 'creator', [host, '-', version]);
@@ -39,6 +45,9 @@ function writesdml(x, file, varargin)
   end
   if isfield(options, 'textdata')
     request.textdata = truth(options.textdata);
+  end
+  if isfield(options, 'attributes')
+    request.attributes = options.attributes;
   end
   request.value = x;
   sdml_call(file, request);

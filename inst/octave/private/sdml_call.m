@@ -1,7 +1,7 @@
 function reply = sdml_call(file, request)
 % Calls the MEX function, and raises the warnings and the error that it returns.
   request.file = sdml_text(file, 'FILE');
-  if exist('OCTAVE_VERSION', 'builtin')
+  if sdml_is_octave()
     request.file = tilde_expand(request.file);
   end
   reply = sdml_mex(request);

@@ -1,8 +1,9 @@
 //! What each fuzz target asserts, beyond that nothing panics or hangs.
 
 use sdml::input::Source;
-use sdml::inspect::Inspector;
-use sdml::read::{self, Options, Severity};
+use sdml::inspect::inspect;
+use sdml::mapping::Zones;
+use sdml::read::{Options, Severity};
 use sdml::tree::{self, Node};
 use sdml::validate::validate;
 use sdml_formats::Converted;
@@ -12,13 +13,13 @@ pub fn reader(bytes: &[u8]) {
     let (source, options) =
         (Source::bytes(bytes), Options { nesting: tree::NESTING, ..Options::default() });
     let document = tree::read(&source, options);
-    let findings = validate(&source, options).expect("bytes can always be opened").findings;
-    let outline = read::read(&source, options, Inspector::default);
+    let findings = validate(&source, options, Zones::utc(), "").expect("bytes can always be opened").findings;
+    let outline = inspect(&source, options);
     if findings.iter().all(|finding| finding.severity == Severity::Warning) {
         assert!(outline.is_ok(), "a valid document cannot be inspected");
-        // Only a host's own types, which a validation does not know, can still refuse a value.
+        // A tree holds values as they are stored, so only the raw vectors of 1.0-27 are beyond it.
         assert!(
-            document.as_ref().err().is_none_or(|error| error.to_string().contains("of type")),
+            document.as_ref().err().is_none_or(|error| error.to_string().contains("complex")),
             "{document:?}"
         );
     }
@@ -38,7 +39,7 @@ pub fn scanner(bytes: &[u8]) {
                     .and_then(|node| tree::to_bytes(node, &Default::default()).ok());
                 format!("{document:?} {written:?}")
             }
-            Err(error) => format!("{error} {:?}", error.problem.path),
+            Err(error) => format!("{error} {:?}", error.problem().path),
         }
     };
     assert_eq!(outcome(true), outcome(false));

@@ -53,6 +53,10 @@ int sdml_mx_reshape(mxArray *array, const size_t *sizes, size_t rank) {
   });
 }
 
+mxArray *sdml_mx_duplicate(const mxArray *array) {
+  return or_nothing([=] { return mxDuplicateArray(array); });
+}
+
 void sdml_mx_destroy(mxArray *array) { mxDestroyArray(array); }
 
 // -1 for a class that cannot be stored.

@@ -2,16 +2,16 @@
 
 #![deny(unsafe_code)]
 
+mod formats;
+mod inspect;
 mod load;
-mod mapping;
-mod neighbours;
 mod outcome;
 #[allow(unsafe_code)]
 mod r;
 mod request;
 mod soundness;
 mod store;
-mod survey;
+mod validate;
 mod zones;
 
 use extendr_api::prelude::*;
@@ -30,27 +30,27 @@ fn write_sdml(request: Robj) -> Robj {
 
 #[extendr]
 fn validate_sdml(request: Robj) -> Robj {
-    respond(&request, survey::validate)
+    respond(&request, validate::validate)
 }
 
 #[extendr]
 fn inspect_sdml(request: Robj) -> Robj {
-    respond(&request, survey::inspect)
+    respond(&request, inspect::inspect)
 }
 
 #[extendr]
-fn read_neighbour(request: Robj) -> Robj {
-    respond(&request, neighbours::read)
+fn read_other_format(request: Robj) -> Robj {
+    respond(&request, formats::read)
 }
 
 #[extendr]
-fn write_neighbour(request: Robj) -> Robj {
-    respond(&request, neighbours::write)
+fn write_other_format(request: Robj) -> Robj {
+    respond(&request, formats::write)
 }
 
 #[extendr]
-fn adopt_file(request: Robj) -> Robj {
-    respond(&request, neighbours::adopt)
+fn copy_file(request: Robj) -> Robj {
+    respond(&request, formats::copy_file)
 }
 
 /// Unlike R's own count, this respects a container's limits.
@@ -65,8 +65,8 @@ extendr_module! {
     fn write_sdml;
     fn validate_sdml;
     fn inspect_sdml;
-    fn read_neighbour;
-    fn write_neighbour;
-    fn adopt_file;
+    fn read_other_format;
+    fn write_other_format;
+    fn copy_file;
     fn available_cores;
 }

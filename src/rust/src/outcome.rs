@@ -3,7 +3,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use extendr_api::Robj;
-use sdml::error::{Kind, Problem};
+use sdml::error::Problem;
 use sdml::model::NA_REAL;
 use sdml::monitor::Monitor;
 use sdml::{Error, Result};
@@ -39,18 +39,15 @@ pub fn respond(
     let outcome = attempt.unwrap_or_else(|panic| {
         let cause =
             panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref().copied());
-        Err(Error::fatal(format!(
-            "internal error, please report it: {}",
-            cause.unwrap_or("a panic")
-        )))
+        Err(Error::internal(cause.unwrap_or("a panic")))
     });
     let outcome = outcome.or_else(|error| failure(&session, error));
     outcome.map_or_else(|_| Obj::null().to_robj(), |outcome| outcome.obj().to_robj())
 }
 
 fn failure(session: &Session, error: Error) -> Result<Owned<'_>> {
-    let jumped = session.flag(error.kind == Kind::Cancelled)?;
-    let error = problems(session, &[*error.problem])?;
+    let jumped = session.flag(error.is_cancelled())?;
+    let error = problems(session, &[error.problem()])?;
     session.record(&[("error", error.obj()), ("jumped", jumped.obj())])
 }
 

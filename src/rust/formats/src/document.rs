@@ -8,7 +8,12 @@ use sdml::text::number::{parse_integer, parse_real};
 use sdml::xml::{Token, XmlReader, escape_attribute, escape_text, require_utf8};
 use sdml::{Error, Result, limits};
 
-use crate::Converted;
+/// A result, and what had to be guessed or left out to get it.
+#[derive(Debug)]
+pub struct Converted<T> {
+    pub value: T,
+    pub warnings: Vec<Problem>,
+}
 
 /// The parsers recurse, and what they build is nested about twice as deep as the elements.
 const DEEPEST: usize = 100;

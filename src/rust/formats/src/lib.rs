@@ -1,4 +1,4 @@
-//! Formats that neighbour StatDataML, each read into and written from a [`sdml::tree::Node`].
+//! PMML, AIDA, TabsML and Gnumeric, each read into and written from a [`sdml::tree::Node`].
 //!
 //! The help page of each R function describes the layout of its nodes.
 
@@ -13,16 +13,9 @@ pub mod tabsml;
 mod value;
 mod view;
 
-use sdml::error::Problem;
+pub use document::Converted;
 use sdml::input::Source;
 use sdml::tree::Node;
-
-/// A result, and what had to be guessed or left out to get it.
-#[derive(Debug)]
-pub struct Converted<T> {
-    pub value: T,
-    pub warnings: Vec<Problem>,
-}
 
 /// The name of a document's root element, which tells these formats apart.
 pub fn root_name(source: &Source<'_>) -> sdml::Result<Converted<Node>> {

@@ -1,11 +1,15 @@
 //! Builds the nodes that R sees as vectors, lists and data frames.
 
-use sdml::model::{NA_INTEGER, Shape, Type};
-use sdml::tree::{Content, Data, Node};
+use sdml::mapping::compose::automatic_row_names;
+use sdml::model::{NA_INTEGER, Type};
+use sdml::tree::{Data, Node};
+
+/// The named items of a list that is being built.
+pub type Fields = Vec<(&'static str, Node)>;
 
 pub fn texts<T: AsRef<str>>(values: impl IntoIterator<Item = Option<T>>) -> Node {
     let strings: sdml::model::Strings = values.into_iter().collect();
-    Node::vector(strings.len(), Type::Character, Data::Strings(strings))
+    Node::vector(Type::Character, Data::Strings(strings))
 }
 
 pub fn text(value: &str) -> Node {
@@ -14,7 +18,7 @@ pub fn text(value: &str) -> Node {
 
 pub fn reals(values: impl IntoIterator<Item = f64>) -> Node {
     let values: Vec<f64> = values.into_iter().collect();
-    Node::vector(values.len(), Type::REAL, Data::Reals(values))
+    Node::vector(Type::REAL, Data::Reals(values))
 }
 
 /// A value that R's integers cannot hold is missing.
@@ -22,25 +26,17 @@ pub fn integers<T: TryInto<i32>>(values: impl IntoIterator<Item = Option<T>>) ->
     let narrow =
         |value: Option<T>| value.and_then(|value| value.try_into().ok()).unwrap_or(NA_INTEGER);
     let values: Vec<i32> = values.into_iter().map(narrow).collect();
-    Node::vector(values.len(), Type::INTEGER, Data::Integers(values))
+    Node::vector(Type::INTEGER, Data::Integers(values))
 }
 
 pub fn integer64(values: Vec<i128>) -> Node {
-    with_class(Node::vector(values.len(), Type::INTEGER, Data::Wide(values)), &["integer64"])
+    with_class(Node::vector(Type::INTEGER, Data::Wide(values)), &["integer64"])
 }
 
 pub fn logicals(values: impl IntoIterator<Item = Option<bool>>) -> Node {
     let values: Vec<i32> =
         values.into_iter().map(|value| value.map_or(NA_INTEGER, i32::from)).collect();
-    Node::vector(values.len(), Type::Logical, Data::Integers(values))
-}
-
-pub fn list(items: Vec<Node>) -> Node {
-    Node {
-        shape: Shape::vector(items.len()),
-        properties: Vec::new(),
-        content: Content::List(items),
-    }
+    Node::vector(Type::Logical, Data::Integers(values))
 }
 
 pub fn with_names<T: AsRef<str>>(mut node: Node, names: impl IntoIterator<Item = T>) -> Node {
@@ -50,18 +46,12 @@ pub fn with_names<T: AsRef<str>>(mut node: Node, names: impl IntoIterator<Item =
     node
 }
 
-pub fn record<T: AsRef<str>>(fields: impl IntoIterator<Item = (T, Node)>) -> Node {
-    let (names, items): (Vec<T>, Vec<Node>) = fields.into_iter().unzip();
-    with_names(list(items), names)
-}
-
 /// The columns must be of one length.
 pub fn frame<T: AsRef<str>>(columns: impl IntoIterator<Item = (T, Node)>) -> Node {
-    let frame = record(columns);
-    let rows = frame.items().next().map_or(0, |(_, column)| column.shape.count()) as i64;
-    let row_names = if rows == 0 { Vec::new() } else { vec![None, Some(-rows)] };
+    let frame = Node::record(columns);
+    let rows = frame.items().next().map_or(0, |(_, column)| column.shape.count());
     let mut frame =
-        with_property(with_class(frame, &["data.frame"]), "row.names", integers(row_names));
+        with_property(with_class(frame, &["data.frame"]), "row.names", automatic_row_names(rows));
     if frame.shape.count() == 0 {
         frame = with_property(frame, "names", texts::<&str>([]));
     }

@@ -2,8 +2,9 @@
 
 use std::sync::LazyLock;
 
+use sdml::error::Problem;
+use sdml::mapping::has_escapes;
 use sdml::model::{NA_INTEGER, NA_REAL, NA_WIDE, Type};
-use sdml::reserved::Reserved;
 use sdml::tree::{Content, Data, Node};
 use sdml::{Error, Result};
 
@@ -22,6 +23,10 @@ impl<'n> View<'n> {
 
     pub fn error(&self, message: impl Into<String>) -> Error {
         Error::content(message).within(|| self.path.clone())
+    }
+
+    pub fn warning(&self, message: impl Into<String>) -> Problem {
+        self.error(message).problem()
     }
 
     pub fn is_absent(&self) -> bool {
@@ -62,7 +67,7 @@ impl<'n> View<'n> {
 
     /// A string, a label, or `None` if it is missing or past the end.
     pub fn text_at(&self, index: usize) -> Result<Option<&'n str>> {
-        if Reserved::ESCAPES.iter().any(|name| self.node.property(name.name()).is_some()) {
+        if has_escapes(self.node) {
             return Err(self.error("XML cannot hold a control character or invalid text"));
         }
         match &self.node.content {
@@ -92,7 +97,9 @@ impl<'n> View<'n> {
         let found = match &self.node.content {
             Content::Empty => None,
             Content::Array(Type::Categorical(_), _) => return Err(self.error("it must be numeric")),
-            Content::Array(_, Data::Reals(values)) => values.get(index).copied(),
+            Content::Array(_, Data::Reals(values) | Data::Days(values)) => {
+                values.get(index).copied()
+            }
             Content::Array(_, Data::Integers(values)) => {
                 values.get(index).filter(|&&value| value != NA_INTEGER).map(|&value| value.into())
             }

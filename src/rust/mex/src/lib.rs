@@ -2,12 +2,15 @@
 
 #![deny(unsafe_code)]
 
+mod conventions;
 mod load;
 #[allow(unsafe_code)]
 mod mx;
 mod numbers;
+mod request;
 mod store;
 mod strings;
+mod zones;
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::path::Path;
@@ -15,19 +18,7 @@ use std::path::Path;
 use sdml::error::Problem;
 use sdml::{Error, Result};
 
-use mx::{Array, Value};
-
-/// The properties in which a file keeps what only Octave tells apart.
-const CLASS: &str = "octave.class";
-const SIZE: &str = "octave.size";
-const FIELDS: &str = "octave.fields";
-
-/// The fields of a reply, apart from `error` and `warnings`.
-type Fields = Vec<(&'static str, Array)>;
-
-fn threads() -> usize {
-    std::thread::available_parallelism().map_or(1, |cores| cores.get().min(8))
-}
+use mx::{Array, Fields, Value};
 
 /// Answers a struct with a struct. Errors and panics are answers too, so nothing unwinds.
 fn respond(request: Value<'_>) -> Result<Array> {
@@ -37,11 +28,10 @@ fn respond(request: Value<'_>) -> Result<Array> {
         Some(value) => store::write(Path::new(&file), value, request).map(|()| Fields::new()),
         None => load::read(Path::new(&file), request, &mut warnings),
     });
-    let outcome = catch_unwind(work)
-        .unwrap_or_else(|_| Err(Error::fatal("internal error, please report it")));
+    let outcome = catch_unwind(work).unwrap_or_else(|_| Err(Error::internal("a panic")));
     let (mut fields, error) = match outcome {
         Ok(fields) => (fields, String::new()),
-        Err(error) => (Fields::new(), error.problem.describe(&file)),
+        Err(error) => (Fields::new(), error.problem().describe(&file)),
     };
     let warnings = warnings
         .iter()

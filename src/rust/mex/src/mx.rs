@@ -18,6 +18,7 @@ unsafe extern "C" {
         field_count: c_int,
     ) -> Raw;
     fn sdml_mx_reshape(array: Raw, sizes: *const usize, rank: usize) -> c_int;
+    fn sdml_mx_duplicate(array: Raw) -> Raw;
     fn sdml_mx_destroy(array: Raw);
     fn sdml_mx_class(array: Raw) -> c_int;
     fn sdml_mx_class_name(array: Raw) -> *const c_char;
@@ -105,7 +106,7 @@ macro_rules! elements {
 elements!(f64, f32, i8, u8, i16, u16, i32, u32, i64, u64);
 
 fn no_memory() -> Error {
-    Error::fatal("there is not enough memory")
+    sdml::error::Cause::OutOfMemory.into()
 }
 
 /// An array that the host, or an [`Array`], keeps alive for `'a`.
@@ -216,6 +217,9 @@ unsafe fn text<'a>(start: *const c_char) -> &'a [u8] {
     if start.is_null() { &[] } else { unsafe { CStr::from_ptr(start) }.to_bytes() }
 }
 
+/// The fields of a struct that is being built.
+pub type Fields = Vec<(&'static str, Array)>;
+
 /// An array of ours, until it goes inside another or back to the host.
 pub struct Array(NonNull<c_void>);
 
@@ -281,6 +285,11 @@ impl Array {
 
     pub fn value(&self) -> Value<'_> {
         Value(self.0.as_ptr(), PhantomData)
+    }
+
+    pub fn duplicate(&self) -> Result<Self> {
+        // SAFETY: the array is alive, and the copy is ours.
+        NonNull::new(unsafe { sdml_mx_duplicate(self.0.as_ptr()) }).map(Self).ok_or_else(no_memory)
     }
 
     pub fn values_mut<T: Element>(&mut self, is_imaginary: bool) -> Result<&mut [T]> {

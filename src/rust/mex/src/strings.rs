@@ -65,7 +65,7 @@ fn join<T: Element + From<u8>>(rows: &[&[T]], sizes: Option<&[usize]>) -> Result
     if count != Some(rows.len() * sizes[1]) {
         return Err(Error::content(format!(
             "the strings do not fit the property \"{}\"",
-            crate::SIZE
+            crate::conventions::SIZE
         )));
     }
     let mut array = Array::new(Class::Char, false, &sizes)?;

@@ -3,40 +3,69 @@
 use std::vec::Drain;
 
 use crate::Result;
-use crate::hints::{self, Hint};
-use crate::model::Type;
+use crate::error::Problem;
+use crate::input::Source;
+use crate::mapping::{self, Array, ArrayMeaning, Head, Host, ListMeaning, Place, compose};
+use crate::model::{Data, Description, Node, Shape, Type};
 use crate::path::{self, Step};
-use crate::read::{Builder, Head, Role, Values};
+use crate::read::Options;
+
+/// An attribute with more values than this is not shown.
+pub const SMALL_ATTRIBUTE_VALUES: usize = 1000;
+/// What an entry shows in another way.
+const SHOWN_OTHERWISE: [&[u8]; 5] = [b"class", b"dim", b"dimnames", b"names", b"row.names"];
 
 /// One list, array or empty item of the dataset.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Entry {
     /// The step from the enclosing list, such as `$income`; empty for the dataset itself.
     pub step: String,
+    /// How many lists it is inside.
     pub depth: usize,
+    /// `list`, `empty`, or the type of an array.
     pub kind: &'static str,
+    /// The size of each dimension.
     pub dims: Vec<usize>,
-    /// The first class, or else the value of `sdml:type`.
+    /// The first class, or else what the node stands for.
     pub class: Option<String>,
     /// The row count of a data frame.
     pub rows: Option<usize>,
+    /// Its small attributes, such as its label, units, zone and levels.
+    pub attributes: Vec<(String, Node)>,
 }
 
-/// Collects an [`Entry`] for each node, parents first.
-#[derive(Default)]
-pub struct Inspector {
+/// The description and the structure of a document.
+pub struct Outline {
+    /// The description, if there is one.
+    pub description: Option<Description>,
+    /// Each node of the dataset, parents first.
     pub entries: Vec<Entry>,
+    /// What had to be guessed.
+    pub warnings: Vec<Problem>,
 }
 
-pub enum Scope {
+/// Outlines a document. Its values are passed over unchecked.
+pub fn inspect(source: &Source<'_>, options: Options) -> Result<Outline> {
+    let options = mapping::Options { read: options, skips_checks: true, ..Default::default() };
+    let outcome = mapping::read(source, &options, Inspector::default)?;
+    Ok(Outline {
+        description: outcome.document.description,
+        entries: outcome.host.entries,
+        warnings: outcome.warnings,
+    })
+}
+
+#[derive(Default)]
+struct Inspector {
+    entries: Vec<Entry>,
+}
+
+#[derive(Clone, Copy)]
+enum Scope {
     Entry(usize),
-    Properties,
-    Hint,
-    RowNames,
-}
-
-fn is_row_names(name: Option<&[u8]>) -> bool {
-    name == Some(b"row.names")
+    Attribute,
+    /// An item of an attribute that is a list, as units are.
+    AttributeItem,
 }
 
 impl Inspector {
@@ -45,74 +74,112 @@ impl Inspector {
         Scope::Entry(self.entries.len() - 1)
     }
 
-    fn describe(&mut self, index: usize, kind: &'static str, head: &Head<'_, Hint>) -> Hint {
+    fn describe(
+        &mut self,
+        index: usize,
+        kind: &'static str,
+        head: Head<'_, Option<Node>>,
+    ) -> &mut Entry {
         let entry = &mut self.entries[index];
         entry.kind = kind;
         entry.dims = head.shape.dims.iter().map(|dim| dim.size).collect();
-        if let Some(hints) = Hint::hints(head.properties) {
-            entry.class = hints.class.get_str(0).or(hints.storage.as_deref()).map(str::to_owned);
-            entry.rows = hints.rows;
-        }
-        Hint::Nothing
+        entry.class = head
+            .class
+            .names()
+            .next()
+            .or(head.marks.storage.map(|storage| storage.name()))
+            .map(str::to_owned);
+        let small = head.attributes.into_iter().filter_map(|attribute| {
+            Some((String::from_utf8(attribute.name).ok()?, attribute.value?))
+        });
+        entry.attributes = small.collect();
+        entry
     }
 }
 
-impl Builder for Inspector {
-    type Node = Hint;
+fn small_array(
+    meaning: ArrayMeaning,
+    shape: &Shape,
+    values: &mut Array<'_, '_, '_, '_>,
+) -> Result<Option<Node>> {
+    let (mut flags, mut numbers) = (Vec::new(), Vec::new());
+    let node = match meaning {
+        _ if shape.count() > SMALL_ATTRIBUTE_VALUES => return Ok(None),
+        ArrayMeaning::Text => compose::texts(values.collect_strings()?.iter())?,
+        ArrayMeaning::Logical => values
+            .read_logicals(&mut flags)
+            .map(|()| Node::vector(Type::Logical, Data::Integers(flags)))?,
+        ArrayMeaning::Integer => values
+            .read_reals(&mut numbers)
+            .map(|()| Node::vector(Type::INTEGER, Data::Reals(numbers)))?,
+        ArrayMeaning::Real => values
+            .read_reals(&mut numbers)
+            .map(|()| Node::vector(Type::REAL, Data::Reals(numbers)))?,
+        _ => return Ok(None),
+    };
+    Ok(Some(Node { shape: shape.clone(), ..node }))
+}
+
+impl Host for Inspector {
+    /// The value of a small attribute.
+    type Node = Option<Node>;
     type Scope = Scope;
 
-    fn enter(&mut self, parent: Option<&Scope>, role: Role<'_>) -> Option<Scope> {
-        match (parent, role) {
-            (None, Role::Dataset) => Some(self.add(String::new(), 0)),
-            (Some(Scope::Entry(_)), Role::Properties) => Some(Scope::Properties),
-            (Some(&Scope::Entry(list)), Role::Item { index, name }) => {
+    fn enter(&mut self, parent: Option<Scope>, place: Place<'_>) -> Option<Scope> {
+        match (parent, place) {
+            (None, Place::Dataset) => Some(self.add(String::new(), 0)),
+            (Some(Scope::Entry(list)), Place::Item { index, name }) => {
                 let step = path::render([Step::Item { index, name }].into_iter());
                 Some(self.add(step, self.entries[list].depth + 1))
             }
-            (Some(Scope::Properties), Role::Item { name, .. }) if is_row_names(name) => {
-                Some(Scope::RowNames)
+            (Some(Scope::Entry(_)), Place::Attribute(name)) => {
+                (!SHOWN_OTHERWISE.contains(&name)).then_some(Scope::Attribute)
             }
-            (Some(Scope::Properties), Role::Item { name, .. }) if hints::is_hint(name) => {
-                Some(Scope::Hint)
+            (Some(Scope::Attribute), Place::Item { index, .. }) => {
+                (index < SMALL_ATTRIBUTE_VALUES).then_some(Scope::AttributeItem)
             }
             _ => None,
         }
     }
 
-    fn empty(&mut self, _: Scope) -> Result<Hint> {
-        Ok(Hint::Nothing)
+    fn null(&mut self, _: Scope) -> Result<Option<Node>> {
+        Ok(None)
     }
 
     fn array(
         &mut self,
-        scope: &Scope,
-        head: Head<'_, Hint>,
-        values: &mut Values<'_, '_, '_>,
-    ) -> Result<Hint> {
-        match *scope {
-            Scope::Entry(index) => Ok(self.describe(index, values.kind().name(), &head)),
-            Scope::Hint if *values.kind() == Type::Character => Hint::read_words(values),
-            Scope::RowNames => Hint::read_row_count(head.shape, values),
-            Scope::Hint | Scope::Properties => Ok(Hint::Nothing),
-        }
+        scope: Scope,
+        meaning: ArrayMeaning,
+        head: Head<'_, Self::Node>,
+        values: &mut Array<'_, '_, '_, '_>,
+    ) -> Result<Self::Node> {
+        let Scope::Entry(index) = scope else { return small_array(meaning, head.shape, values) };
+        self.describe(index, values.kind().name(), head);
+        Ok(None)
     }
 
     fn list(
         &mut self,
-        scope: &Scope,
-        head: Head<'_, Hint>,
-        items: Drain<'_, Hint>,
-    ) -> Result<Hint> {
-        Ok(match *scope {
-            Scope::Entry(index) => self.describe(index, "list", &head),
-            Scope::Properties => {
-                let names = (0..head.shape.count()).map(|index| head.shape.name_of(index));
-                Hint::gather(
-                    names.filter(|&name| is_row_names(name) || hints::is_hint(name)),
-                    items,
-                )
-            }
-            Scope::Hint | Scope::RowNames => Hint::Nothing,
-        })
+        scope: Scope,
+        meaning: ListMeaning,
+        head: Head<'_, Self::Node>,
+        items: Drain<'_, Self::Node>,
+    ) -> Result<Self::Node> {
+        let Scope::Entry(index) = scope else {
+            let is_whole = meaning == ListMeaning::Plain && items.len() == head.shape.count();
+            let items = items.collect::<Option<Vec<Node>>>().filter(|_| is_whole);
+            return Ok(items.map(|items| Node { shape: head.shape.clone(), ..Node::list(items) }));
+        };
+        self.describe(index, "list", head).rows =
+            if let ListMeaning::Table { rows, .. } = meaning { Some(rows) } else { None };
+        Ok(None)
+    }
+
+    fn keeps_values(&self) -> bool {
+        false
+    }
+
+    fn duplicate(&mut self, node: &Self::Node) -> Result<Self::Node> {
+        Ok(node.clone())
     }
 }

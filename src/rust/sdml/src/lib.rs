@@ -1,12 +1,12 @@
 //! The StatDataML format, with no host program in it.
 //!
-//! A host reads by implementing [`read::Builder`] and writes by driving [`write::Writer`].
-//! [`tree`] is the simplest such host.
+//! A host reads by implementing [`mapping::Host`], and writes by driving a [`write::Sink`]. Both
+//! modules start with an example. [`tree`] keeps a small document in memory.
 
 #![forbid(unsafe_code)]
+#![deny(missing_docs)]
 
 pub mod error;
-mod hints;
 pub mod input;
 pub mod inspect;
 pub mod limits;
@@ -16,7 +16,6 @@ pub mod monitor;
 pub mod output;
 pub mod path;
 pub mod read;
-pub mod reserved;
 pub mod text;
 mod threads;
 pub mod tree;

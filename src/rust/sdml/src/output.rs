@@ -25,10 +25,11 @@ enum Encoder {
 
 /// It has no place in the object: a full disk is no fault of what was being written.
 pub fn write_failure(error: io::Error) -> Error {
-    Error::io("cannot write the file", &error).within(String::new)
+    Error::io("cannot write the file", error).within(String::new)
 }
 
 impl Output {
+    /// Starts a file that will replace whatever is at `path`.
     pub fn create(path: &Path, compression: Compression) -> Result<Self> {
         let (file, replacement) = open(path).map_err(write_failure)?;
         let encoder = match compression {
@@ -54,6 +55,7 @@ impl Output {
         self.replacement.is_some()
     }
 
+    /// Ends the file, and puts it in place.
     pub fn commit(self) -> Result<()> {
         let file = match self.encoder {
             Encoder::Plain(file) => Ok(file),

@@ -3,8 +3,20 @@
 /// One step from a node to something inside it.
 #[derive(Clone, Copy, Debug)]
 pub enum Step<'a> {
-    Item { index: usize, name: Option<&'a [u8]> },
-    Property { index: usize, name: Option<&'a [u8]> },
+    /// To an item of a list.
+    Item {
+        /// Counted from 0.
+        index: usize,
+        /// Its name, if it has one.
+        name: Option<&'a [u8]>,
+    },
+    /// To a property.
+    Property {
+        /// Counted from 0.
+        index: usize,
+        /// Its name, if it has one.
+        name: Option<&'a [u8]>,
+    },
 }
 
 impl Step<'_> {

@@ -12,9 +12,9 @@ pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
 }
 
 /// Raises its flag if the thread panics, so that others stop waiting for it.
-pub(crate) struct PanicAlarm<'a>(pub &'a AtomicBool);
+pub(crate) struct FlagOnPanic<'a>(pub &'a AtomicBool);
 
-impl Drop for PanicAlarm<'_> {
+impl Drop for FlagOnPanic<'_> {
     fn drop(&mut self) {
         if thread::panicking() {
             self.0.store(true, Ordering::Relaxed);

@@ -5,12 +5,12 @@
 mod common;
 
 use common::{CHARACTER, INTEGER, REAL, array, document, random_node, read};
-use sdml::error::{Error, Kind};
+use sdml::error::Cause;
 use sdml::input::Source;
 use sdml::tree;
 
 fn refusal(text: impl AsRef<[u8]>) -> String {
-    read(text, Default::default()).unwrap_err().problem.describe("f")
+    read(text, Default::default()).unwrap_err().problem().describe("f")
 }
 
 #[test]
@@ -102,9 +102,9 @@ fn a_monitor_stops_a_read_on_any_thread() {
         &format!("<textdata>{}</textdata>", "1.25 ".repeat(200_000)),
     ));
     let monitor =
-        |done: f64| if done > 0.5 { Err(Error::new(Kind::Cancelled, "stop")) } else { Ok(()) };
+        |done: f64| if done > 0.5 { Err(Cause::Cancelled("stop".into()).into()) } else { Ok(()) };
     for options in common::all_options() {
         let source = Source { monitor: &monitor, ..Source::bytes(text.as_bytes()) };
-        assert_eq!(tree::read(&source, options).unwrap_err().kind, Kind::Cancelled);
+        assert!(tree::read(&source, options).unwrap_err().is_cancelled());
     }
 }

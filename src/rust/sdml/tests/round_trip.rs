@@ -7,6 +7,7 @@ mod common;
 use common::{all_options, fingerprint, random_array, random_node, read};
 use fastrand::Rng;
 use sdml::input::Source;
+use sdml::mapping::Zones;
 use sdml::model::{Marker, Shape, TextFormat};
 use sdml::tree;
 use sdml::validate::validate;
@@ -48,7 +49,9 @@ fn nested_trees_come_back_in_every_layout_and_format() {
             assert_eq!(fingerprint(&back), fingerprint(&node), "{shown}");
         }
         assert_eq!(
-            validate(&Source::bytes(&bytes), Default::default()).unwrap().findings,
+            validate(&Source::bytes(&bytes), Default::default(), Zones::utc(), "")
+                .unwrap()
+                .findings,
             [],
             "{shown}"
         );

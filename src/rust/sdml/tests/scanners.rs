@@ -14,7 +14,7 @@ fn assert_paths_agree(bytes: &[u8]) {
     let outcomes = all_options().map(|options| match read(bytes, options) {
         Ok(node) => tree::to_bytes(&node, &Default::default())
             .map_or_else(|_| format!("{node:?}"), |_| fingerprint(&node)),
-        Err(error) => error.problem.describe("file"),
+        Err(error) => error.problem().describe("file"),
     });
     let start = |text: &str| text.chars().take(300).collect::<String>();
     for outcome in &outcomes[1..] {

@@ -1,139 +1,87 @@
-//! Gives a new object its names, dimensions and other attributes.
+//! Gives a new object its names, dimensions and other attributes, which the core has checked.
 
-use sdml::error::quoted;
-use sdml::model::{Creator, Dim, Shape};
-use sdml::reserved::Reserved;
+use sdml::error::{Cause, quoted};
+use sdml::mapping::soundness::is_slot;
+use sdml::model::{Dim, Shape};
 use sdml::{Error, Result};
 
-use super::properties::Properties;
-use super::{Loader, NodeHead};
+use super::loader::{Loader, NodeHead};
 use crate::r::{Obj, Owned, StringVector};
-use crate::soundness;
 
 impl<'s> Loader<'s> {
-    /// `implied` attributes give way to properties of the same name, unless those are blank.
-    /// `class` is added to a class property that lacks it, as release 1.0-27 left it out.
-    pub(super) fn dress_vector(
+    #[inline]
+    pub(super) fn apply_attributes(
         &self,
         vector: Owned<'s>,
-        shape: &Shape,
-        mut properties: Properties<'_>,
-        implied: &[(&str, Owned<'s>)],
-        class: &[&str],
+        head: &mut NodeHead<'_, 's>,
     ) -> Result<Owned<'s>> {
-        let vector = self.with_s4_mark(vector, &properties)?;
-        self.set_shape(&vector, shape, &mut properties)?;
-        for (name, value) in implied {
-            if *name == "tzone" {
-                properties.take(name);
-            }
-            if properties.get(name).is_null() {
-                vector.set_attribute(self.session.symbol(name)?, value.obj())?;
-            }
+        let vector = if head.marks.is_s4 { vector.into_s4()? } else { vector };
+        if head.attributes.is_empty()
+            && !head.is_array
+            && head.shape.dims.first().is_none_or(|only| only.names.is_empty())
+        {
+            return Ok(vector);
         }
-        if !class.is_empty() && !class.iter().any(|name| properties.has_class(name)) {
-            let own = properties.take("class").strings()?.iter().map(|name| name.bytes());
-            let all = own.chain(class.iter().map(|name| name.as_bytes())).map(Some);
-            self.set(&vector, Obj::class_symbol(), self.session.strings(all)?.obj())?;
+        self.set_shape(&vector, head)?;
+        // In the order that factor() gives them.
+        if let Some(levels) =
+            head.class.has("factor").then(|| head.take_attribute("levels")).flatten()
+        {
+            self.set(&vector, Obj::levels_symbol(), levels.obj())?;
         }
-        if properties.has_class("data.frame") && !properties.has("row.names") {
-            // Other programs have no row names, and R would see no rows without them.
-            self.number_rows(
-                &vector,
-                soundness::rows_in_column(vector.obj().item(0))?.unwrap_or(0),
-            )?;
-        }
-        self.set_attributes(&vector, &properties)?;
-        Ok(vector)
+        self.set_attributes(&vector, head).map(|()| vector)
     }
 
     /// Gives the S4 mark and the attributes to an object that is no vector.
     pub(super) fn finish_object(
         &self,
         object: Owned<'s>,
-        properties: &Properties<'_>,
+        head: &NodeHead<'_, 's>,
     ) -> Result<Owned<'s>> {
-        let object = self.with_s4_mark(object, properties)?;
-        self.set_attributes(&object, properties)?;
-        Ok(object)
+        let object = if head.marks.is_s4 { object.into_s4()? } else { object };
+        self.set_attributes(&object, head).map(|()| object)
     }
 
-    #[inline]
-    pub(super) fn pass_on_warnings(&mut self, head: &mut NodeHead<'_, 's>) {
-        self.warnings.get_mut().drain(..).for_each(|message| head.warn(message));
-    }
-
-    fn with_s4_mark(&self, object: Owned<'s>, properties: &Properties<'_>) -> Result<Owned<'s>> {
-        if properties.reserved(Reserved::S4).is_some_and(Obj::is_true) {
-            object.into_s4()
-        } else {
-            Ok(object)
-        }
-    }
-
-    fn set_attributes(&self, object: &Owned<'s>, properties: &Properties<'_>) -> Result<()> {
-        for &(symbol, value) in properties.attributes.iter().filter(|(_, value)| !value.is_null()) {
+    fn set_attributes(&self, object: &Owned<'s>, head: &NodeHead<'_, 's>) -> Result<()> {
+        for attribute in &head.attributes {
             (self.monitor)(f64::NAN)?;
-            self.set(object, symbol, value)?;
+            let name = self.session.marked_string(&attribute.name, attribute.encoding)?;
+            let (symbol, value) =
+                (self.session.install(name.obj().strings()?[0])?, attribute.value.obj());
+            if attribute.is_stale {
+                object.set_slot(symbol, value)
+            } else {
+                self.set(object, symbol, value)
+            }?;
         }
-        if properties.attributes.is_empty() {
-            Ok(())
-        } else {
-            soundness::check(self.session, object.obj())
-        }
+        Ok(())
     }
 
     fn set(&self, object: &Owned<'s>, symbol: Obj<'_>, value: Obj<'_>) -> Result<()> {
         let name = symbol.symbol_name().bytes();
-        let not_valid = || format!("the property {} is not valid: ", quoted(name));
-        let is_slot = soundness::is_slot(object.obj(), name);
-        // Checked first, since R would convert a wrong type with the methods of the file's class.
-        if let Some(fault) = soundness::attribute_fault(object.obj(), name, value)? {
-            if self.creator != Creator::Release200 {
-                return Err(Error::content(not_valid() + fault));
-            }
-            // Release 2.0.0 wrote these unchecked. A stale `tsp` harms nothing, so it can stay.
-            let is_kept = name == b"tsp";
-            let outcome = if is_kept { "" } else { ", so it was left out" };
-            self.warnings.borrow_mut().push(not_valid() + fault + outcome);
-            return if is_kept { object.set_slot(symbol, value) } else { Ok(()) };
-        }
-        let result = if is_slot {
-            object.set_slot(symbol, value)
-        } else {
-            object.set_attribute(symbol, value)
+        let result = match is_slot(name, object.obj().is_s4(), object.obj().kind().is_vector()) {
+            true => object.set_slot(symbol, value),
+            false => object.set_attribute(symbol, value),
         };
-        result.map_err(|error| Error::new(error.kind, not_valid()))
+        result.map_err(|_| {
+            Cause::Cancelled(format!("the property {} is not valid: ", quoted(name))).into()
+        })
     }
 
-    fn set_shape(
-        &self,
-        vector: &Owned<'s>,
-        shape: &Shape,
-        properties: &mut Properties<'_>,
-    ) -> Result<()> {
-        let [names, dim, dimnames] = ["names", "dim", "dimnames"].map(|name| properties.take(name));
-        let is_array = match shape.dims.as_slice() {
-            [] => false,
-            [only] => match properties.reserved(Reserved::Rank) {
-                Some(rank) => rank.to_real() == Some(1.0),
-                None => {
-                    (only.name.is_some() || properties.has_class("table"))
-                        && !properties.has_class("data.frame")
-                }
-            },
-            _ => true,
-        };
+    fn set_shape(&self, vector: &Owned<'s>, head: &mut NodeHead<'_, 's>) -> Result<()> {
+        let (shape, is_array) = (head.shape, head.is_array);
+        let [names, dim, dimnames] =
+            ["names", "dim", "dimnames"].map(|name| head.take_attribute(name));
         // Names go first: once there is one dimension, R would take them for its dimnames.
-        if !names.is_null() {
-            self.set(vector, Obj::names_symbol(), names)?;
+        if let Some(names) = names {
+            self.set(vector, Obj::names_symbol(), names.obj())?;
         } else if let Some(only) =
             shape.dims.first().filter(|only| !is_array && !only.names.is_empty())
         {
             vector.set_attribute(Obj::names_symbol(), self.names(only, shape)?.obj())?;
         }
-        if !dim.is_null() {
-            self.set(vector, Obj::dim_symbol(), dim)?;
+        if let Some(dim) = dim {
+            self.set(vector, Obj::dim_symbol(), dim.obj())?;
         } else if is_array {
             let sizes: Vec<usize> = shape.dims.iter().map(|dim| dim.size).collect();
             if sizes.iter().any(|&size| size > i32::MAX as usize) {
@@ -141,8 +89,8 @@ impl<'s> Loader<'s> {
             }
             vector.set_attribute(Obj::dim_symbol(), self.session.counts(&sizes)?.obj())?;
         }
-        if !dimnames.is_null() {
-            self.set(vector, Obj::dimnames_symbol(), dimnames)?;
+        if let Some(dimnames) = dimnames {
+            self.set(vector, Obj::dimnames_symbol(), dimnames.obj())?;
         } else if is_array
             && shape.dims.iter().any(|dim| dim.name.is_some() || !dim.names.is_empty())
         {
@@ -182,16 +130,5 @@ impl<'s> Loader<'s> {
         names.grow(dim.size)?;
         names.store(0, dim.names.iter())?;
         names.finish()
-    }
-
-    /// Sets automatic row names, in R's compact form.
-    pub(super) fn number_rows(&self, frame: &Owned<'s>, rows: usize) -> Result<()> {
-        match i32::try_from(rows) {
-            Ok(rows @ 1..) => frame.set_attribute(
-                Obj::row_names_symbol(),
-                self.session.numbers(&[i32::MIN, -rows])?.obj(),
-            ),
-            _ => Ok(()),
-        }
     }
 }

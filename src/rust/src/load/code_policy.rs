@@ -1,10 +1,7 @@
 //! The argument `code`: what a read does about the things in a file that could run later.
 
-use sdml::reserved::Reserved;
+use sdml::mapping::Storage;
 use sdml::{Error, Result};
-
-use super::NodeHead;
-use crate::mapping::Storage;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum CodePolicy {
@@ -33,6 +30,7 @@ impl CodePolicy {
     }
 
     /// Symbols and environments are judged where they are made, since some are only data.
+    #[inline]
     pub fn permit(self, storage: Option<Storage>) -> Result<()> {
         self.refuse(match storage {
             Some(Storage::Closure | Storage::Function | Storage::Primitive) => "a function",
@@ -42,15 +40,5 @@ impl CodePolicy {
             Some(Storage::Pointer) => "an external pointer",
             _ => return Ok(()),
         })
-    }
-
-    /// Before a list's items, so that the error names the function and not a part of it.
-    #[inline]
-    pub fn permit_early(self, head: &NodeHead<'_, '_>) -> Result<()> {
-        let Some(properties) = head.properties.filter(|_| self == Self::Refuse) else {
-            return Ok(());
-        };
-        let name = properties.obj().field(Reserved::Type.name()).first_text();
-        self.permit(name.map(Storage::parse).transpose()?)
     }
 }

@@ -1,82 +1,60 @@
 //! Environments, with their sharing and cycles, and the promises in them and in `...`.
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashSet;
 use sdml::error::{Problem, quoted};
+use sdml::mapping::{Storage, malformed_defaults, malformed_environment, malformed_storage};
 use sdml::model::Creator;
-use sdml::reserved::Reserved;
 use sdml::{Error, Result};
 
-use super::Loader;
 use super::code_policy::CodePolicy;
-use super::properties::{Properties, malformed};
-use super::selection::Scope;
-use crate::mapping::Storage;
+use super::loader::{Loader, NodeHead, Scope};
 use crate::r::{Kind, Obj, Owned, Str, Vector};
 use crate::soundness;
-
-/// Environments stay empty until the file ends. Until then R could look into one, as it does
-/// when it is given a parent, and so run an active binding.
-#[derive(Default)]
-pub struct Environments<'s> {
-    by_name: HashMap<String, Obj<'s>>,
-    parents: Vec<(Obj<'s>, Obj<'s>)>,
-    /// For each of those, the argument of `fill_environment()`.
-    contents: Vec<Owned<'s>>,
-    /// Those that were made as the frame of a call, with their defaults in place.
-    frames: HashSet<u64>,
-    /// The addresses of the lists of defaults that have been checked.
-    defaults: HashSet<usize>,
-    /// The addresses of the lists that stand for promises, until an environment or `...` takes them.
-    promises: HashSet<usize>,
-}
 
 impl<'s> Loader<'s> {
     pub(super) fn environment(
         &mut self,
-        scope: &Scope,
+        scope: Scope,
         bindings: Obj<'_>,
-        properties: &Properties<'_>,
-        warn: impl FnMut(String),
+        head: &mut NodeHead<'_, 's>,
     ) -> Result<Owned<'s>> {
-        let session = self.session;
-        let parent = properties.reserved(Reserved::Parent);
-        let name = properties.reserved(Reserved::Name);
+        let (session, marks) = (self.session, head.marks);
+        let (parent, name) = (marks.parent.as_ref().map(Owned::obj), marks.name.as_deref());
         // Only a definition may change an environment, and never one that R already has.
-        let is_bare = bindings.len() == 0 && properties.attributes.is_empty();
+        let is_bare = bindings.len() == 0 && head.attributes.is_empty();
         if (parent.is_none() || name.is_some()) && !is_bare {
-            return Err(malformed(Reserved::Parent));
+            return Err(malformed_environment());
         }
         if let Some(name) = name {
-            return session.own(self.named_environment(scope, name, warn)?);
+            return session.own(self.named_environment(scope, name, |message| head.warn(message))?);
         }
-        let id = properties.id()?;
+        let id = marks.required_id()?;
         let environment = self.environment_of_id(id)?;
         let Some(parent) = parent else { return session.own(environment) };
         // C code can leave an environment with no parent, and release 2.0.0 wrote that as it was.
         if !matches!(parent.kind(), Kind::Environment | Kind::Null) {
-            return Err(malformed(Reserved::Parent));
+            return Err(malformed_environment());
         }
         self.references.mark_stored(id)?;
-        let names = |mark| {
-            session.string_vector(properties.reserved(mark).unwrap_or(Obj::null()).strings()?)
+        let names = |mark: &Option<Owned<'s>>| {
+            session.string_vector(mark.as_ref().map_or(Obj::null(), Owned::obj).strings()?)
         };
-        let is_locked = properties.reserved(Reserved::Locked).is_some_and(Obj::is_true);
-        let defaults = properties.reserved(Reserved::Defaults).unwrap_or(Obj::null());
+        let defaults = marks.defaults.as_ref().map_or(Obj::null(), Owned::obj);
         if !defaults.is_null() && !self.environments.defaults.remove(&defaults.address()) {
-            return Err(malformed(Reserved::Defaults));
+            return Err(malformed_defaults());
         }
         let content = session.record(&[
             ("values", bindings),
             ("is_promise", self.take_promises(bindings)?.obj()),
             ("defaults", defaults),
             ("has_defaults", session.flag(self.environments.frames.contains(&id))?.obj()),
-            ("active", names(Reserved::ActiveBindings)?.obj()),
-            ("locked", names(Reserved::LockedBindings)?.obj()),
-            ("is_locked", session.flag(is_locked)?.obj()),
+            ("active", names(&marks.active_bindings)?.obj()),
+            ("locked", names(&marks.locked_bindings)?.obj()),
+            ("is_locked", session.flag(marks.is_locked)?.obj()),
         ])?;
         self.environments.contents.push(content);
         self.environments.parents.push((environment, session.own(parent)?.keep()));
-        self.finish_object(session.own(environment)?, properties)
+        self.finish_object(session.own(environment)?, head)
     }
 
     pub(super) fn environment_of_id(&mut self, id: u64) -> Result<Obj<'s>> {
@@ -86,13 +64,12 @@ impl<'s> Loader<'s> {
 
     fn named_environment(
         &mut self,
-        scope: &Scope,
-        name: Obj<'_>,
+        scope: Scope,
+        name: &str,
         mut warn: impl FnMut(String),
     ) -> Result<Obj<'s>> {
-        let name = name.first_text().ok_or_else(|| malformed(Reserved::Name))?;
         // Its functions would be the parts of whatever holds it, and print methods call those.
-        if name != "empty" && !(*scope == Scope::Parent && matches!(name, "global" | "base")) {
+        if name != "empty" && !(scope == Scope::Parent && matches!(name, "global" | "base")) {
             self.code.refuse(&format!("the environment {}", quoted(name)))?;
         }
         if let Some(&known) = self.environments.by_name.get(name) {
@@ -118,16 +95,12 @@ impl<'s> Loader<'s> {
     }
 
     /// Makes the environment as the frame of a call, which alone lets `missing()` be true in it.
-    pub(super) fn defaults(
-        &mut self,
-        defaults: Owned<'s>,
-        properties: &Properties<'_>,
-    ) -> Result<Owned<'s>> {
-        let (session, id) = (self.session, properties.id()?);
+    pub(super) fn defaults(&mut self, defaults: Owned<'s>, id: u64) -> Result<Owned<'s>> {
+        let session = self.session;
         let names = defaults.obj().attribute(Obj::names_symbol()).strings()?;
         let is_name = |name: &&Str<'_>| !matches!(name.bytes(), b"" | b"...");
         if names.iter().filter(is_name).collect::<HashSet<_>>().len() != defaults.obj().len() {
-            return Err(malformed(Reserved::Defaults));
+            return Err(malformed_defaults());
         }
         if !self.references.is_known(id) {
             let frame = || Ok(session.call(c"frame_with_defaults", &[defaults.obj()])?.keep());
@@ -154,7 +127,7 @@ impl<'s> Loader<'s> {
             _ => false,
         };
         if !is_sound || list.item(0).symbol_name().bytes() == b"..." {
-            return Err(malformed(Reserved::Type));
+            return Err(malformed_storage());
         }
         let list = parts.keep();
         self.environments.promises.insert(list.address());
@@ -185,9 +158,10 @@ impl<'s> Loader<'s> {
         self.session.own(boxed.obj().item(0))
     }
 
-    pub(super) fn fill_environments(&self) -> Result<Option<Problem>> {
-        let Environments { parents, contents, promises, .. } = &self.environments;
-        if !promises.is_empty() {
+    pub(super) fn fill_environments(&mut self) -> Result<()> {
+        let parents = &std::mem::take(&mut self.environments.parents);
+        let contents = std::mem::take(&mut self.environments.contents);
+        if !self.environments.promises.is_empty() {
             return Err(Error::content("a promise must be in an environment, a call or `...`"));
         }
         // R may follow a new parent's ancestors, and in this order it has none yet.
@@ -203,6 +177,7 @@ impl<'s> Loader<'s> {
             self.session.call(c"fill_environment", &[environment, content.obj()])?;
         }
         let message = format!("{}, so it now has no parent", soundness::OWN_ANCESTOR);
-        Ok(has_cycle.then(|| Problem::new(message, None)))
+        self.warnings.extend(has_cycle.then(|| Problem::new(message, None)));
+        Ok(())
     }
 }

@@ -1,13 +1,11 @@
 //! Symbols, calls and functions. Nothing in them is evaluated.
 
 use sdml::mapping::code::Word;
+use sdml::mapping::{Storage, id_of, malformed_storage};
 use sdml::model::NA_INTEGER;
-use sdml::reserved::Reserved;
 use sdml::{Error, Result, limits};
 
-use super::Loader;
-use super::properties::{Properties, id_in, malformed};
-use crate::mapping::Storage;
+use super::loader::Loader;
 use crate::r::{Kind, Obj, Owned, Str, Vector};
 use crate::soundness;
 
@@ -25,7 +23,7 @@ impl<'s> Loader<'s> {
     pub(super) fn named(&self, storage: Storage, vector: Obj<'_>) -> Result<Owned<'s>> {
         /// What R keeps in an S4 slot that is `NULL`.
         const NULL_SLOT: &[u8] = b"\x01NULL\x01";
-        let &[name] = vector.strings()? else { return Err(malformed(Reserved::Type)) };
+        let &[name] = vector.strings()? else { return Err(malformed_storage()) };
         if name.bytes() != NULL_SLOT {
             self.code.refuse("a symbol")?;
         }
@@ -104,14 +102,10 @@ impl<'s> Loader<'s> {
     }
 
     /// Keeps the formals and body that closures share, and stands for them by their id.
-    pub(super) fn shared_code(
-        &mut self,
-        parts: Obj<'_>,
-        properties: &Properties<'_>,
-    ) -> Result<Owned<'s>> {
-        let (session, id) = (self.session, properties.id()?);
+    pub(super) fn shared_code(&mut self, parts: Obj<'_>, id: u64) -> Result<Owned<'s>> {
+        let session = self.session;
         if parts.len() != 2 || !is_formals(parts.item(0)) {
-            return Err(malformed(Reserved::Type));
+            return Err(malformed_storage());
         }
         if soundness::holds_function(&[parts.item(0), parts.item(1)]) {
             return Err(Error::content("code that is shared cannot hold a function"));
@@ -131,29 +125,30 @@ impl<'s> Loader<'s> {
         match parts.len() {
             2 => self.closure_sharing(parts.item(0).to_real(), parts.item(1)),
             3 => self.make_closure(parts, parts.item(2)),
-            _ => Err(malformed(Reserved::Type)),
+            _ => Err(malformed_storage()),
         }
     }
 
     /// A closure from the ids of its code and its environment.
     pub(super) fn closure_of_ids(&mut self, ids: Obj<'_>) -> Result<Owned<'s>> {
         let &[code, environment] = ids.to_reals().unwrap_or_default().as_slice() else {
-            return Err(malformed(Reserved::Type));
+            return Err(malformed_storage());
         };
-        let environment = self.environment_of_id(id_in(Some(environment))?)?;
+        let environment = self.environment_of_id(id_of(environment)?)?;
         self.closure_sharing(Some(code), environment)
     }
 
     fn closure_sharing(&mut self, id: Option<f64>, environment: Obj<'_>) -> Result<Owned<'s>> {
         // Code that was passed over is left blank, and the read then starts again or fails.
         let code =
-            self.references.get_or_make(Storage::Function, id_in(id)?, || Ok(Obj::null()))?;
+            self.references
+                .get_or_make(Storage::Function, id_of(id.unwrap_or(0.0))?, || Ok(Obj::null()))?;
         self.make_closure(code, environment)
     }
 
     fn make_closure(&self, code: Obj<'_>, environment: Obj<'_>) -> Result<Owned<'s>> {
         if !is_formals(code.item(0)) || environment.kind() != Kind::Environment {
-            return Err(malformed(Reserved::Type));
+            return Err(malformed_storage());
         }
         let code = self.session.list_of(Kind::List, [code.item(0), code.item(1)].into_iter())?;
         self.session.call(c"make_closure", &[code.obj(), environment])

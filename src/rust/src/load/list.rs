@@ -1,134 +1,131 @@
 //! Lists, and the other objects that are stored as lists. Nothing in them is evaluated.
 
-use sdml::model::{Creator, Shape};
-use sdml::reserved::Reserved;
+use sdml::mapping::{ListMeaning, RowNames, Storage, malformed_description, malformed_storage};
+use sdml::model::NA_INTEGER;
 use sdml::{Error, Result};
 
-use super::properties::{Properties, malformed};
-use super::selection::Scope;
-use super::{Loader, NodeHead};
-use crate::mapping::Storage;
-use crate::r::{Kind, Numbers, Obj, Owned};
+use super::loader::{Loader, NodeHead, Scope};
+use crate::r::{Kind, Obj, Owned};
 
 impl<'s> Loader<'s> {
+    #[inline]
     pub(super) fn load_list(
         &mut self,
-        scope: &Scope,
+        scope: Scope,
+        meaning: ListMeaning,
         mut head: NodeHead<'_, 's>,
         items: &[Owned<'s>],
     ) -> Result<Owned<'s>> {
-        let narrowed = self.narrow_list(scope, &head)?;
-        let shape = narrowed.as_ref().map_or(head.shape, |narrowed| &narrowed.shape);
-        let list =
-            narrowed.as_ref().map_or(head.properties, |narrowed| narrowed.properties.as_ref());
-        let mut properties =
-            Properties::of(self.session, list.map(Owned::obj), |message| head.warn(message))?;
-        let kind = if properties.storage == Some(Storage::Expression) {
-            Kind::Expression
-        } else {
-            Kind::List
-        };
-        let list = match self.selection.order(scope, items.len()) {
-            Some(order) => {
-                self.session.list_of(kind, order.iter().map(|&index| items[index].obj()))?
-            }
-            None => self.session.list_of(kind, items.iter().map(Owned::obj))?,
-        };
+        let is_expression = meaning == ListMeaning::Language(Storage::Expression);
+        let list = self.session.list_of(
+            if is_expression { Kind::Expression } else { Kind::List },
+            items.iter().map(Owned::obj),
+        )?;
         if let Some(exact) =
-            properties.reserved(Reserved::Description).filter(|_| *scope == Scope::Description)
+            head.marks.description.as_ref().filter(|_| scope == Scope::DescriptionProperties)
         {
-            self.exact_description =
-                Some(self.session.call(c"description_from_strings", &[exact])?);
+            self.exact_description = Some(self.description_fields(exact.obj())?);
         }
-        self.creator = head.creator;
-        self.code.permit(properties.storage)?;
-        let Some(storage) = properties.storage.filter(|&storage| storage != Storage::Expression)
-        else {
-            let list = self.ordinary_list(list, shape, properties)?;
-            self.pass_on_warnings(&mut head);
-            return Ok(list);
-        };
-        if !matches!(storage, Storage::Closure | Storage::Object | Storage::Null) {
-            self.name_items(&list, shape, &mut properties)?;
-        }
-        let object = match storage {
-            Storage::Null => self.session.own(Obj::null())?,
-            Storage::Environment => {
-                self.environment(scope, list.obj(), &properties, |message| head.warn(message))?
+        match meaning {
+            ListMeaning::Language(storage) if !is_expression => {
+                self.language_list(scope, storage, list, head)
             }
-            Storage::Promise => self.promise(list)?,
-            Storage::Defaults => self.defaults(list, &properties)?,
-            Storage::Dots => self.dots(list.obj())?,
-            Storage::Function => self.shared_code(list.obj(), &properties)?,
+            ListMeaning::Table { rows, row_names } => self.table(list, rows, row_names, head),
+            _ => {
+                if head.class.has("hashtab") {
+                    self.require_true_hash_table(list.obj())?;
+                }
+                self.apply_attributes(list, &mut head)
+            }
+        }
+    }
+
+    fn description_fields(&self, strings: Obj<'_>) -> Result<Owned<'s>> {
+        let fields = strings
+            .strings()?
+            .iter()
+            .map(|&field| self.session.string_vector(&[field]))
+            .collect::<Result<Vec<_>>>()?;
+        if fields.len() == 6 { self.session.list(&fields) } else { Err(malformed_description()) }
+    }
+
+    fn table(
+        &self,
+        list: Owned<'s>,
+        rows: usize,
+        row_names: RowNames,
+        mut head: NodeHead<'_, 's>,
+    ) -> Result<Owned<'s>> {
+        if head.class.has("hashtab") {
+            self.require_true_hash_table(list.obj())?;
+        }
+        match (row_names, head.attribute("row.names")) {
+            (RowNames::Absent, _) | (RowNames::Attribute, Some(_)) => {}
+            (RowNames::Repeated, Some(names)) => {
+                let unique = self.session.call(c"unique_row_names", &[names.obj()])?;
+                head.set_attribute("row.names", unique);
+            }
+            _ => {
+                let rows = i32::try_from(rows).map_err(|_| {
+                    Error::content("R cannot hold a data frame of 2^31 rows or more")
+                })?;
+                let compact =
+                    [NA_INTEGER, if row_names == RowNames::Numbered { rows } else { -rows }];
+                head.set_attribute(
+                    "row.names",
+                    self.session.numbers(&compact[..if rows == 0 { 0 } else { 2 }])?,
+                );
+            }
+        }
+        let table = self.apply_attributes(list, &mut head)?;
+        match head.class.has("data.table") && !head.marks.is_s4 {
+            true => self.session.call(c"with_spare_columns", &[table.obj()]),
+            false => Ok(table),
+        }
+    }
+
+    fn language_list(
+        &mut self,
+        scope: Scope,
+        storage: Storage,
+        list: Owned<'s>,
+        mut head: NodeHead<'_, 's>,
+    ) -> Result<Owned<'s>> {
+        self.creator = head.creator;
+        if !matches!(storage, Storage::Closure | Storage::Object | Storage::Null) {
+            self.name_items(&list, &mut head)?;
+        }
+        let is_empty = list.obj().len() == 0;
+        let object = match storage {
+            Storage::Null => return self.session.own(Obj::null()),
+            Storage::Environment => return self.environment(scope, list.obj(), &mut head),
+            Storage::Promise => return self.promise(list),
+            Storage::Defaults => return self.defaults(list, head.marks.required_id()?),
+            Storage::Dots => return self.dots(list.obj()),
+            Storage::Function => return self.shared_code(list.obj(), head.marks.required_id()?),
             Storage::Pointer
             | Storage::WeakReference
             | Storage::HashTable
-            | Storage::AddressTable => self.pointer(storage, list.obj(), &properties)?,
-            Storage::Call | Storage::Pairlist if !items.is_empty() => {
-                let kind = if storage == Storage::Call { Kind::Call } else { Kind::Pairlist };
-                let cells = self.cells(kind, list.obj())?;
-                self.finish_object(cells, &properties)?
+            | Storage::AddressTable => {
+                return self.pointer(storage, list.obj(), &head);
             }
-            Storage::Closure => {
-                let closure = self.closure(list.obj())?;
-                self.finish_object(closure, &properties)?
-            }
-            Storage::Object if items.is_empty() => {
-                let is_s4 = properties.reserved(Reserved::S4).is_some_and(Obj::is_true);
-                self.finish_object(self.session.object(is_s4)?, &properties)?
-            }
-            _ => return Err(malformed(Reserved::Type)),
+            Storage::Call if !is_empty => self.cells(Kind::Call, list.obj())?,
+            Storage::Pairlist if !is_empty => self.cells(Kind::Pairlist, list.obj())?,
+            Storage::Closure => self.closure(list.obj())?,
+            Storage::Object if is_empty => self.session.object(head.marks.is_s4)?,
+            _ => return Err(malformed_storage()),
         };
-        self.pass_on_warnings(&mut head);
-        Ok(object)
-    }
-
-    fn ordinary_list(
-        &self,
-        list: Owned<'s>,
-        shape: &Shape,
-        properties: Properties<'_>,
-    ) -> Result<Owned<'s>> {
-        if properties.has_class("hashtab") {
-            self.require_true_hash_table(list.obj())?;
-        }
-        let is_legacy = self.creator == Creator::Legacy;
-        let is_table =
-            properties.has_class("data.table") && properties.reserved(Reserved::S4).is_none();
-        let row_names = properties.get("row.names");
-        let is_numbered = counts_from_one(row_names)? && (is_legacy || row_names.len() > 2);
-        let list = self.dress_vector(list, shape, properties, &[], &[])?;
-        if is_numbered {
-            // Writers that spell out 1, 2, 3 mean automatic row names.
-            self.number_rows(&list, row_names.len())?;
-        }
-        if is_table { self.session.call(c"revive_data_table", &[list.obj()]) } else { Ok(list) }
+        self.finish_object(object, &head)
     }
 
     /// Names the items of a list that stands for a call, a pairlist or an environment.
-    fn name_items(
-        &self,
-        list: &Owned<'s>,
-        shape: &Shape,
-        properties: &mut Properties<'_>,
-    ) -> Result<()> {
-        let exact = properties.take("names");
-        match shape.dims.as_slice() {
-            _ if exact.kind() == Kind::String => list.set_attribute(Obj::names_symbol(), exact),
-            [only] if !only.names.is_empty() => {
-                list.set_attribute(Obj::names_symbol(), self.names(only, shape)?.obj())
-            }
-            [] | [_] => Ok(()),
-            _ => Err(Error::content("a list with sdml:type must have one dimension")),
-        }
+    fn name_items(&self, list: &Owned<'s>, head: &mut NodeHead<'_, 's>) -> Result<()> {
+        let shown = head.shape.dims.first().filter(|only| !only.names.is_empty());
+        let names =
+            match head.take_attribute("names").filter(|exact| exact.obj().kind() == Kind::String) {
+                None => shown.map(|only| self.names(only, head.shape)).transpose()?,
+                exact => exact,
+            };
+        names.map_or(Ok(()), |names| list.set_attribute(Obj::names_symbol(), names.obj()))
     }
-}
-
-fn counts_from_one(row_names: Obj<'_>) -> Result<bool> {
-    if row_names.kind() != Kind::Integer || row_names.has_attributes() {
-        return Ok(false);
-    }
-    Numbers::<i32>::of(row_names)?.all_stretches(|start, names| {
-        Ok(names.iter().map(|&name| name as usize).eq(start + 1..=start + names.len()))
-    })
 }

@@ -4,94 +4,30 @@ mod array;
 mod attributes;
 mod code_policy;
 mod environment;
+mod host;
 mod language;
 mod list;
-mod narrowing;
+mod loader;
 mod pointer;
-mod properties;
 mod references;
 mod selection;
 
-use std::cell::RefCell;
-use std::vec::Drain;
-
 use sdml::Result;
 use sdml::input::Source;
-use sdml::model::{Creator, Description};
-use sdml::monitor::Monitor;
-use sdml::read::{self, Builder, Head, Outcome, Role, Values};
+use sdml::mapping::{self, Options, Outcome};
+use sdml::model::{Description, Node};
 
 use crate::outcome::Context;
 use crate::r::{Obj, Owned, Session};
-use crate::zones::Zones;
-use code_policy::CodePolicy;
-use environment::Environments;
-use references::References;
-use selection::{Scope, Selection};
-
-pub struct Loader<'s> {
-    session: &'s Session,
-    monitor: Monitor<'s>,
-    /// The zone for times that have neither an offset nor a zone of their own.
-    tz: &'s str,
-    zones: Zones<'s>,
-    code: CodePolicy,
-    creator: Creator,
-    /// Warnings about the current node.
-    warnings: RefCell<Vec<String>>,
-    references: References<'s>,
-    environments: Environments<'s>,
-    selection: Selection<'s>,
-    /// The description's strings, if XML could not hold them as they are.
-    exact_description: Option<Owned<'s>>,
-}
-
-type NodeHead<'h, 's> = Head<'h, Owned<'s>>;
-
-impl<'s> Builder for Loader<'s> {
-    type Node = Owned<'s>;
-    type Scope = Scope;
-
-    #[inline]
-    fn enter(&mut self, parent: Option<&Scope>, role: Role<'_>) -> Option<Scope> {
-        self.selection.enter(parent, role)
-    }
-
-    fn empty(&mut self, _: Scope) -> Result<Owned<'s>> {
-        self.session.own(Obj::null())
-    }
-
-    fn array(
-        &mut self,
-        scope: &Scope,
-        head: NodeHead<'_, 's>,
-        values: &mut Values<'_, '_, '_>,
-    ) -> Result<Owned<'s>> {
-        self.load_array(scope, head, values)
-    }
-
-    fn begin_list(&mut self, scope: &mut Scope, head: NodeHead<'_, 's>) -> Result<()> {
-        self.code.permit_early(&head)?;
-        self.selection.begin_list(scope, &head)
-    }
-
-    fn list(
-        &mut self,
-        scope: &Scope,
-        head: NodeHead<'_, 's>,
-        items: Drain<'_, Owned<'s>>,
-    ) -> Result<Owned<'s>> {
-        self.load_list(scope, head, items.as_slice())
-    }
-}
+use loader::Loader;
 
 /// Gives `list(dataset, description, properties)`.
 pub fn read<'s>(context: &mut Context<'s>) -> Result<Owned<'s>> {
     let Context { session, request, monitor, .. } = *context;
-    let Outcome { document, builder, warnings } =
+    let Outcome { document, host, warnings } =
         request.with_source(monitor, |source| load(context, source))?;
     context.warnings = warnings;
-    let description = match builder.exact_description {
+    let description = match host.exact_description {
         Some(exact) => exact,
         None => description_fields(session, document.description.as_ref())?,
     };
@@ -102,35 +38,30 @@ pub fn read<'s>(context: &mut Context<'s>) -> Result<Owned<'s>> {
     ])
 }
 
-pub fn load<'s>(context: &Context<'s>, source: &Source<'_>) -> Result<Outcome<Loader<'s>>> {
-    let Context { session, request, monitor, .. } = *context;
-    let attempt = |selection: &Selection<'s>| {
-        read::read(source, request.read_options(), || Loader {
-            session,
-            monitor,
-            tz: request.text("tz").unwrap_or_default(),
-            zones: Zones::for_reading(session),
-            code: CodePolicy::named(request.text("code")),
-            creator: Creator::Other,
-            warnings: RefCell::default(),
-            references: References::default(),
-            environments: Environments::default(),
-            selection: selection.clone(),
-            exact_description: None,
-        })
+fn load<'s>(context: &Context<'s>, source: &Source<'_>) -> Result<Outcome<Loader<'s>>> {
+    let request = context.request;
+    let mut options = Options {
+        read: request.read_options(),
+        selection: selection::of(request)?,
+        keeps_large_integers: request.text("int64") == Some("integer64"),
+        ..Options::default()
     };
-    let mut selection = Selection::of(request)?;
-    let mut outcome = attempt(&selection)?;
-    if selection.is_partial() && outcome.builder.references.require_complete().is_err() {
+    let mut outcome = mapping::read(source, &options, || Loader::new(context))?;
+    if options.selection.is_partial() && outcome.host.references.require_complete().is_err() {
         // A chosen element shares an environment or code that is stored in one that was passed over.
-        selection.read_everything();
-        outcome = attempt(&selection)?;
+        options.selection.builds_everything = true;
+        outcome = mapping::read(source, &options, || Loader::new(context))?;
     }
-    outcome.builder.references.require_complete()?;
-    outcome.warnings.extend(outcome.builder.fill_environments()?);
-    outcome.builder.fill_hash_tables()?;
-    selection.require_dataset(outcome.document.dataset.is_some())?;
+    outcome.host.fill_references()?;
+    outcome.warnings.append(&mut outcome.host.warnings);
     Ok(outcome)
+}
+
+/// The R object that a node in memory stands for.
+pub fn replay<'s>(context: &mut Context<'s>, node: &Node) -> Result<Owned<'s>> {
+    let outcome = mapping::replay(node, &Options::default(), Loader::new(context))?;
+    context.warnings.extend(outcome.warnings);
+    outcome.document.dataset.map_or_else(|| context.session.own(Obj::null()), Ok)
 }
 
 /// A list of the six text fields, each `NULL` if it is absent.

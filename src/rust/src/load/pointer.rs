@@ -1,11 +1,9 @@
 //! External pointers, weak references and hash tables.
 
-use sdml::reserved::Reserved;
+use sdml::mapping::{Storage, malformed_storage};
 use sdml::{Error, Result};
 
-use super::Loader;
-use super::properties::{Properties, malformed};
-use crate::mapping::Storage;
+use super::loader::{Loader, NodeHead};
 use crate::r::{Kind, Obj, Owned};
 
 impl<'s> Loader<'s> {
@@ -14,9 +12,9 @@ impl<'s> Loader<'s> {
         &mut self,
         storage: Storage,
         parts: Obj<'_>,
-        properties: &Properties<'_>,
+        head: &NodeHead<'_, 's>,
     ) -> Result<Owned<'s>> {
-        let (session, id) = (self.session, properties.id()?);
+        let (session, id) = (self.session, head.marks.required_id()?);
         let pointer = self.references.get_or_make(storage, id, || {
             Ok(match storage {
                 Storage::Pointer => session.pointer(Kind::ExternalPointer)?.keep(),
@@ -34,7 +32,7 @@ impl<'s> Loader<'s> {
         let pointer = session.own(pointer)?;
         let (first, second) = (parts.item(0), parts.item(1));
         match parts.len() {
-            0 if properties.attributes.is_empty() => return Ok(pointer),
+            0 if head.attributes.is_empty() => return Ok(pointer),
             2 if !is_table => pointer.fill_pointer(first, second)?,
             2 if first.kind() == Kind::List
                 && second.kind() == Kind::List
@@ -43,10 +41,10 @@ impl<'s> Loader<'s> {
                 let entry = [session.own(pointer.obj())?.keep(), session.own(parts)?.keep()];
                 self.references.hash_tables.push(entry);
             }
-            _ => return Err(malformed(Reserved::Type)),
+            _ => return Err(malformed_storage()),
         }
         self.references.mark_stored(id)?;
-        self.finish_object(pointer, properties)
+        self.finish_object(pointer, head)
     }
 
     /// R's C code trusts the layout of a hash table, so only R may have made it.
@@ -60,8 +58,8 @@ impl<'s> Loader<'s> {
         Err(Error::content("malformed hash table"))
     }
 
-    pub(super) fn fill_hash_tables(&self) -> Result<()> {
-        let fill = |table: &[Obj<'s>; 2]| self.session.call(c"fill_hash_table", table).map(drop);
-        self.references.hash_tables.iter().try_for_each(fill)
+    pub(super) fn fill_hash_tables(&mut self) -> Result<()> {
+        let fill = |table: [Obj<'s>; 2]| self.session.call(c"fill_hash_table", &table).map(drop);
+        self.references.hash_tables.drain(..).try_for_each(fill)
     }
 }

@@ -3,11 +3,9 @@
 use std::collections::BTreeMap;
 
 use foldhash::HashSet;
-use sdml::reserved::Reserved;
+use sdml::mapping::Storage;
 use sdml::{Error, Result};
 
-use super::properties::malformed;
-use crate::mapping::Storage;
 use crate::r::Obj;
 
 /// Each is made when its id is first met, which inside a cycle is before its content is known.
@@ -57,7 +55,7 @@ impl<'s> References<'s> {
                 entry.is_stored = true;
                 Ok(())
             }
-            None => Err(malformed(Reserved::Id)),
+            None => Err(Error::internal("an id is stored before it is known")),
         }
     }
 

@@ -3,12 +3,13 @@
 use std::ptr::null_mut;
 
 use extendr_ffi as api;
+use sdml::mapping::Encoding;
 use sdml::{Error, Result};
 
 use super::ffi::{self, Arguments, Span};
 use super::interning::Interner;
 use super::vector::values_of;
-use super::{Encoding, Kind, Obj, Owned, Session, Str};
+use super::{Kind, Obj, Owned, Session, Str};
 
 /// A new character vector, which grows as [`sdml::read::Slots`] do.
 pub struct StringVector<'s> {
@@ -81,12 +82,6 @@ impl<'s> StringVector<'s> {
         };
         // SAFETY: the range was checked, and the callers still borrow the bytes of the spans.
         unsafe { ffi::guarded(ffi::sdml_store_strings, &mut arguments) }.map(drop)
-    }
-
-    /// A copy of the bytes of a string that is set and not missing.
-    pub fn bytes_at(&self, index: usize) -> Option<Vec<u8>> {
-        let string = *self.owned.as_ref()?.obj().strings().ok()?.get(index)?;
-        string.text().map(<[u8]>::to_vec)
     }
 
     pub fn finish(self) -> Result<Owned<'s>> {

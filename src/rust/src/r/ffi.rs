@@ -4,8 +4,8 @@ use std::ffi::{c_char, c_int, c_void};
 use std::ptr::null_mut;
 
 use extendr_ffi::SEXP;
-use sdml::error::Kind;
-use sdml::{Error, Result};
+use sdml::Result;
+use sdml::error::Cause;
 
 #[repr(C)]
 pub struct Arguments {
@@ -69,5 +69,5 @@ unsafe extern "C" {
 pub unsafe fn guarded(operation: Operation, arguments: &mut Arguments) -> Result<SEXP> {
     // SAFETY: the caller's promise; the operation itself never unwinds or jumps.
     let result = unsafe { operation(arguments) };
-    if result.is_null() { Err(Error::new(Kind::Cancelled, "")) } else { Ok(result) }
+    if result.is_null() { Err(Cause::Cancelled(String::new()).into()) } else { Ok(result) }
 }

@@ -12,6 +12,6 @@ mod watch;
 pub use character::StringVector;
 pub use object::{Kind, Obj};
 pub use session::{Owned, Session};
-pub use string::{Encoding, Str};
+pub use string::Str;
 pub use vector::{Element, Numbers, Vector};
 pub use watch::{BrokenPipes, Watch};

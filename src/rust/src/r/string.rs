@@ -4,16 +4,9 @@ use std::marker::PhantomData;
 
 use extendr_ffi::{self as api, SEXP};
 
-use super::ffi;
+use sdml::mapping::Encoding;
 
-/// The mark on a string, numbered as R's `cetype_t`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Encoding {
-    Native = 0,
-    Utf8 = 1,
-    Latin1 = 2,
-    Bytes = 3,
-}
+use super::ffi;
 
 /// R keeps one copy of each string, so equal pointers mean equal bytes and marks.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]

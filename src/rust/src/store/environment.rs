@@ -1,23 +1,13 @@
 //! Environments, and the promises in them and in `...`.
 
-use foldhash::HashMap;
+use sdml::mapping::Storage;
 use sdml::path::Step;
-use sdml::reserved::Reserved;
 use sdml::{Error, Result};
 
-use super::node::{Attributes, Item, Items, Node};
-use super::walk::Storer;
-use crate::mapping::Storage;
+use super::node::{Attributes, Item, Items, Marks, Node, identified};
+use super::storer::Storer;
 use crate::r::{Kind, Numbers, Obj, Str};
 use crate::soundness;
-
-#[derive(Default)]
-pub struct Environments<'s> {
-    /// The names of those that R knows by name.
-    names: HashMap<Obj<'s>, Obj<'s>>,
-    /// Each of the others, with its parent.
-    parents: Vec<(Obj<'s>, Obj<'s>)>,
-}
 
 impl<'s> Storer<'s> {
     /// The first time, all of it; after that, or if R knows it by name, only a reference.
@@ -26,7 +16,10 @@ impl<'s> Storer<'s> {
             return Ok(reference);
         }
         if let Some(name) = self.environment_name(environment)? {
-            let marks = vec![self.storage(Storage::Environment)?, (Reserved::Name, name.into())];
+            let marks = Marks {
+                name: name.first_text().map(str::to_owned),
+                ..Marks::of(Storage::Environment)
+            };
             return Ok(Node::list(Items::none(), Attributes::default(), marks));
         }
         let id = self.identify(Storage::Environment, environment)?;
@@ -34,25 +27,22 @@ impl<'s> Storer<'s> {
         let forces = self.session.flag(self.forces_promises)?;
         let parts = self.session.call(c"environment_parts", &[environment, forces.obj()])?.keep();
         self.environments.parents.push((environment, parts.field("parent")));
-        let mut marks = self.identified(Storage::Environment, id)?;
-        // Before the parent, which may refer back: a reader needs the defaults to make the frame.
+        let mut marks = identified(Storage::Environment, id);
         let defaults = Some(parts.field("defaults")).filter(|defaults| defaults.len() > 0);
-        marks.extend(defaults.map(|defaults| (Reserved::Defaults, Item::Defaults(id, defaults))));
-        marks.push((Reserved::Parent, parts.field("parent").into()));
-        let is_locked = Some(parts.field("is_locked")).filter(|flag| flag.is_true());
-        marks.extend(is_locked.map(|flag| (Reserved::Locked, flag.into())));
+        marks.defaults = defaults.map(|defaults| Item::Defaults(id, defaults));
+        marks.parent = Some(parts.field("parent").into());
+        (marks.is_locked, marks.is_s4) = (parts.field("is_locked").is_true(), environment.is_s4());
         let (items, dropped) = self.bindings(parts)?;
         for (mark, field) in
-            [(Reserved::LockedBindings, "locked"), (Reserved::ActiveBindings, "active")]
+            [(&mut marks.locked_bindings, "locked"), (&mut marks.active_bindings, "active")]
         {
             let mut names = parts.field(field).strings()?.to_vec();
             names.retain(|name| !dropped.contains(name));
             names.sort_unstable_by_key(|name| name.bytes());
             if !names.is_empty() {
-                marks.push((mark, self.session.string_vector(&names)?.keep().into()));
+                *mark = Some(self.session.string_vector(&names)?.keep().into());
             }
         }
-        marks.extend(self.s4_mark(environment)?);
         Ok(Node::list(items, attributes, marks))
     }
 
@@ -81,7 +71,7 @@ impl<'s> Storer<'s> {
                 if name.bytes() == b"..." && value.kind() == Kind::List {
                     return Err(Error::content("cannot store a list in a variable named `...`"));
                 }
-                if !self.admit(value, Some(Step::Item { index, name: Some(name.bytes()) }))? {
+                if !self.keeps(value, Some(Step::Item { index, name: Some(name.bytes()) }))? {
                     dropped.push(name);
                     continue;
                 }
@@ -98,7 +88,7 @@ impl<'s> Storer<'s> {
         let parts = self.session.call(c"dots_parts", &[boxed.obj(), forces.obj()])?.keep();
         let items =
             Items::gathered(values_or_promises(parts)?, parts.field("names").strings()?.to_vec());
-        Ok(Node::list(items, Attributes::default(), vec![self.storage(Storage::Dots)?]))
+        Ok(Node::list(items, Attributes::default(), Marks::of(Storage::Dots)))
     }
 
     pub(super) fn require_finite_ancestry(&self) -> Result<()> {

@@ -1,32 +1,19 @@
 //! Calls and functions. A little code is spelt out as nodes, which release 2.0.0 reads too. The
 //! rest is written as words, and functions with the same code share it.
 
-use foldhash::{HashMap, HashSet};
+use sdml::mapping::Storage;
 use sdml::mapping::code::Word;
 use sdml::model::{NA_INTEGER, Type, is_unusual_nan};
 use sdml::{Error, Result, limits};
 
 use super::column::{Array, Source};
-use super::node::{Attributes, Content, Item, ItemValues, Items, Node, is_bare};
-use super::walk::Storer;
-use crate::mapping::Storage;
+use super::node::{Attributes, Content, Item, ItemValues, Items, Marks, Node, identified, is_bare};
+use super::storer::{Storer, Words};
 use crate::r::{Kind, Numbers, Obj};
 use crate::soundness;
 
 /// How many parts of calls a file spells out as nodes, each of which takes some 300 bytes.
 const SPELT_OUT_PARTS: usize = 200;
-
-type Words = Vec<Option<String>>;
-
-#[derive(Default)]
-pub struct Code<'s> {
-    spelt_out_parts: usize,
-    /// Calls that hold something that has no word, so that none is searched twice.
-    wordless: HashSet<Obj<'s>>,
-    /// The ids of the formals and bodies that have been written.
-    by_address: HashMap<[Obj<'s>; 2], usize>,
-    by_words: HashMap<Words, usize>,
-}
 
 impl<'s> Storer<'s> {
     /// A call or a pairlist.
@@ -43,7 +30,7 @@ impl<'s> Storer<'s> {
         let storage = if call.kind() == Kind::Call { Storage::Call } else { Storage::Pairlist };
         let parts =
             values.into_iter().map(|value| self.part_of_call(value)).collect::<Result<Vec<_>>>()?;
-        Ok(Node::list(Items::gathered(parts, names), attributes, vec![self.storage(storage)?]))
+        Ok(Node::list(Items::gathered(parts, names), attributes, Marks::of(storage)))
     }
 
     /// C code, such as dplyr's, can put a promise in a call.
@@ -65,7 +52,7 @@ impl<'s> Storer<'s> {
     ) -> Result<Node<'s>> {
         let parts = self.session.call(c"closure_parts", &[closure])?.keep();
         let (code, environment) = ([parts.item(0), parts.item(1)], parts.item(2));
-        let reserved = vec![self.storage(Storage::Closure)?];
+        let marks = Marks::of(Storage::Closure);
         let environment_id = self.ids.get(&(Storage::Environment, environment)).copied();
         let first = match (self.id_of_code(code)?, environment_id) {
             (Some(code_id), Some(environment_id)) => {
@@ -75,26 +62,26 @@ impl<'s> Storer<'s> {
                 return Ok(Node {
                     content: Content::Array(Type::INTEGER, array),
                     attributes,
-                    reserved,
+                    marks,
                 });
             }
             (Some(code_id), None) => self.session.counts(&[code_id])?.keep().into(),
             (None, _) if self.spells_out(&code) || soundness::holds_function(&code) => {
                 // Even a function with no calls in it takes room.
                 self.code.spelt_out_parts += 1;
-                return Ok(Node::list(Items::of_list(parts)?, attributes, reserved));
+                return Ok(Node::list(Items::of_list(parts)?, attributes, marks));
             }
             (None, _) => Item::Function(code[0], code[1]),
         };
         let names = [self.word("code")?.strings()?, self.word("environment")?.strings()?].concat();
-        Ok(Node::list(Items::gathered([first, environment.into()], names), attributes, reserved))
+        Ok(Node::list(Items::gathered([first, environment.into()], names), attributes, marks))
     }
 
     pub(super) fn shared_code(&mut self, formals: Obj<'s>, body: Obj<'s>) -> Result<Node<'s>> {
         let id = self.new_id();
         let names = [self.word("formals")?.strings()?, self.word("body")?.strings()?].concat();
         let items = Items { values: ItemValues::Shared(id, [formals, body]), names: names.into() };
-        Ok(Node::list(items, Attributes::default(), self.identified(Storage::Function, id)?))
+        Ok(Node::list(items, Attributes::default(), identified(Storage::Function, id)))
     }
 
     /// Lets later functions refer to code that has been written in full.
@@ -148,7 +135,8 @@ impl<'s> Storer<'s> {
         let mut open: Vec<(Obj<'s>, _)> = Vec::new();
         let mut next = Some((Obj::null(), code));
         while let Some((tag, part)) = next {
-            let tag = (!tag.is_null()).then(|| self.plain_text(tag.symbol_name()).map(Word::Tag));
+            let tag =
+                (!tag.is_null()).then(|| self.encoder.plain_text(tag.symbol_name()).map(Word::Tag));
             for word in tag.into_iter().chain([self.word_of(part, open.is_empty())?]) {
                 let Some(word) = word else {
                     self.code.wordless.extend(open.into_iter().map(|(call, _)| call));
@@ -162,7 +150,7 @@ impl<'s> Storer<'s> {
                 open.push((part, part.cells()));
             }
             if open.len() > limits::NESTING {
-                return Err(Error::fatal(format!("calls nest more than {} deep", limits::NESTING)));
+                return Err(Error::limit(format!("calls nest more than {} deep", limits::NESTING)));
             }
             next = None;
             while let Some((_, cells)) = open.last_mut().filter(|_| next.is_none()) {
@@ -179,7 +167,7 @@ impl<'s> Storer<'s> {
         let integer = || Ok::<_, Error>(Numbers::<i32>::of(part)?.all()?[0]);
         Ok(match kind {
             Kind::Null => Some(Word::Null),
-            Kind::Symbol => self.plain_text(part.symbol_name()).map(Word::Symbol),
+            Kind::Symbol => self.encoder.plain_text(part.symbol_name()).map(Word::Symbol),
             _ if !is_plain => None,
             _ if kind.has_cells()
                 && (self.code.wordless.contains(&part) || !part.has_ordinary_cells()) =>
@@ -195,7 +183,7 @@ impl<'s> Storer<'s> {
             Kind::Real => part.to_real().filter(|&value| !is_unusual_nan(value)).map(Word::Real),
             Kind::String => match part.strings()?[0] {
                 string if string.is_missing() => Some(Word::String(None)),
-                string => self.plain_text(string).map(|text| Word::String(Some(text))),
+                string => self.encoder.plain_text(string).map(|text| Word::String(Some(text))),
             },
             _ => None,
         })

@@ -8,6 +8,8 @@ mod environment;
 mod language;
 mod node;
 mod pointer;
+mod soundness;
+mod storer;
 mod texts;
 mod unsupported;
 mod walk;
@@ -16,20 +18,20 @@ use std::io::Write;
 
 use sdml::Result;
 use sdml::error::Problem;
-use sdml::model::{Description, Marker, TextFormat};
-use sdml::reserved::Reserved;
-use sdml::write::{self, Layout, Writer};
+use sdml::model::{Description, Marker, Node, TextFormat};
+use sdml::tree::TreeSink;
+use sdml::write::{self, Layout, Sink, Writer};
 use sdml::xml::resolve_references;
 
 use crate::outcome::Context;
 use crate::r::{Kind, Obj, Owned};
-use walk::Storer;
+use storer::Storer;
 
 pub fn write<'s>(context: &mut Context<'s>) -> Result<Owned<'s>> {
     let mut output = context.request.output()?;
-    let is_hopeful = output.can_be_abandoned();
-    match store(context, &mut output, is_hopeful) {
-        Err(error) if is_hopeful && error.kind == sdml::error::Kind::NotUtf8 => {
+    let assume_utf8 = output.can_be_abandoned();
+    match store(context, &mut output, assume_utf8) {
+        Err(error) if assume_utf8 && error.is_not_utf8() => {
             output = context.request.output()?;
             store(context, &mut output, false)?;
         }
@@ -39,12 +41,12 @@ pub fn write<'s>(context: &mut Context<'s>) -> Result<Owned<'s>> {
     context.session.own(Obj::null())
 }
 
-/// Writes the request's `x`, and its `description` if it has one. A hopeful write may fail
-/// on strings that need converting or escaping; see [`Storer::text_values`].
-pub fn store(
+/// Writes the request's `x`, and its `description` if it has one. A write that assumes UTF-8
+/// may fail on strings that need converting or escaping.
+fn store(
     context: &mut Context<'_>,
     sink: &mut (dyn Write + Send),
-    is_hopeful: bool,
+    assume_utf8: bool,
 ) -> Result<()> {
     let request = context.request;
     let mut options = write::Options {
@@ -57,18 +59,32 @@ pub fn store(
     options.layout =
         (!textdata.is_null()).then(|| if textdata.is_true() { Layout::Text } else { Layout::Data });
     options.format = text_format(context);
-    let mut storer = Storer::new(context, is_hopeful);
+    let mut storer = Storer::new(context, assume_utf8);
     write::write(sink, &options, |writer| {
         if request.get("description").kind() == Kind::String {
             storer.description(writer, request.get("description"), request.get("properties"))?;
         }
-        storer.dataset(writer, request.get("x"))
+        if storer.has_dataset(request.get("x"))? {
+            writer.begin_dataset();
+            storer.dataset(writer, request.get("x"))?;
+            writer.end_dataset();
+        }
+        Ok(())
     })?;
     storer.require_finite_ancestry()?;
     context
         .warnings
         .extend(storer.unsupported.warning().map(|message| Problem::new(message, None)));
     Ok(())
+}
+
+/// The request's `x` as a node in memory.
+pub fn to_tree(context: &Context<'_>) -> Result<Node> {
+    let (mut storer, mut sink) = (Storer::new(context, false), TreeSink::default());
+    if storer.has_dataset(context.request.get("x"))? {
+        storer.dataset(&mut sink, context.request.get("x"))?;
+    }
+    Ok(sink.into_node())
 }
 
 fn text_format(context: &Context<'_>) -> TextFormat {
@@ -91,13 +107,13 @@ impl<'s> Storer<'s> {
         fields: Obj<'s>,
         properties: Obj<'s>,
     ) -> Result<()> {
-        let texts = self.texts(fields)?;
+        let texts = self.encoder.texts(fields)?;
         let mut description = Description::default();
         for (field, text) in description.fields.iter_mut().zip(texts.shown()) {
             *field = Some(String::from_utf8_lossy(text).into_owned());
         }
         writer.begin_description(&description)?;
-        let exact = (!texts.is_exact()).then_some((Reserved::Description, fields));
+        let exact = (!texts.is_exact()).then_some(fields);
         if exact.is_some() || !properties.is_null() {
             writer.begin_properties();
             self.description_properties(writer, properties, exact)?;

@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 
 use sdml::Result;
-use sdml::model::Type;
-use sdml::reserved::Reserved;
+use sdml::mapping::{self, Class, Storage};
+use sdml::model::{self, Type};
 
 use super::column::Array;
 use crate::r::{Kind, Obj, Str};
@@ -13,17 +13,21 @@ pub struct Node<'s> {
     pub content: Content<'s>,
     /// The attributes that nothing else accounts for: symbols and values.
     pub attributes: Attributes<'s>,
-    pub reserved: Marks<'s>,
+    pub marks: Marks<'s>,
 }
 
 impl<'s> Node<'s> {
-    pub fn list(items: Items<'s>, attributes: Attributes<'s>, reserved: Marks<'s>) -> Self {
-        Self { content: Content::List(items), attributes, reserved }
+    pub fn list(items: Items<'s>, attributes: Attributes<'s>, marks: Marks<'s>) -> Self {
+        Self { content: Content::List(items), attributes, marks }
     }
 }
 
-/// Reserved properties and their values.
-pub type Marks<'s> = Vec<(Reserved, Item<'s>)>;
+pub type Marks<'s> = mapping::Marks<Item<'s>>;
+
+/// The marks of a node that has an id, or that refers to one.
+pub fn identified<'s>(storage: Storage, id: usize) -> Marks<'s> {
+    Marks { id: Some(id as u64), ..Marks::of(storage) }
+}
 
 /// What becomes one node.
 #[derive(Clone, Copy)]
@@ -61,6 +65,13 @@ pub enum ItemValues<'s> {
     Gathered(Vec<Item<'s>>),
     /// Code that later functions can refer to by this id, once it is all written.
     Shared(usize, [Obj<'s>; 2]),
+    /// The marks that the core has made into nodes, and then the other properties.
+    Properties(Vec<model::Node>, Vec<Item<'s>>),
+}
+
+pub enum MarkOrItem<'i, 's> {
+    Mark(&'i model::Node),
+    Item(Item<'s>),
 }
 
 impl<'s> Items<'s> {
@@ -87,38 +98,55 @@ impl<'s> Items<'s> {
             ItemValues::OfList(list) => list.len(),
             ItemValues::Gathered(values) => values.len(),
             ItemValues::Shared(_, code) => code.len(),
+            ItemValues::Properties(ready, others) => ready.len() + others.len(),
         }
     }
 
-    pub fn get(&self, index: usize) -> Item<'s> {
-        match &self.values {
+    pub fn get(&self, index: usize) -> MarkOrItem<'_, 's> {
+        MarkOrItem::Item(match &self.values {
+            ItemValues::Properties(ready, _) if index < ready.len() => {
+                return MarkOrItem::Mark(&ready[index]);
+            }
+            ItemValues::Properties(ready, others) => others[index - ready.len()],
             ItemValues::OfList(list) => list.item(index).into(),
             ItemValues::Gathered(values) => values[index],
             ItemValues::Shared(_, code) => code[index].into(),
-        }
+        })
     }
 }
 
 #[derive(Default)]
-pub struct Attributes<'s>(pub Vec<(Obj<'s>, Obj<'s>)>);
+pub struct Attributes<'s> {
+    pub all: Vec<(Obj<'s>, Obj<'s>)>,
+    pub class: Class,
+}
+
+pub fn class_in(attribute: Obj<'_>) -> Class {
+    Class::of(attribute.strings().unwrap_or_default().iter().map(|name| name.bytes()))
+}
 
 impl<'s> Attributes<'s> {
+    #[inline]
+    pub fn of(object: Obj<'s>) -> Self {
+        let mut attributes = Self { all: object.attributes(), class: Class::default() };
+        if !attributes.all.is_empty() {
+            attributes.class = class_in(attributes.get("class"));
+        }
+        attributes
+    }
+
     fn position(&self, name: &str) -> Option<usize> {
-        self.0.iter().position(|(symbol, _)| symbol.symbol_name().bytes() == name.as_bytes())
+        self.all.iter().position(|(symbol, _)| symbol.symbol_name().bytes() == name.as_bytes())
     }
 
     #[inline]
     pub fn get(&self, name: &str) -> Obj<'s> {
-        self.position(name).map_or(Obj::null(), |index| self.0[index].1)
+        self.position(name).map_or(Obj::null(), |index| self.all[index].1)
     }
 
     /// Says that the format's own constructs hold this attribute exactly.
     pub fn account_for(&mut self, name: &str) {
-        self.position(name).map(|index| self.0.remove(index));
-    }
-
-    pub fn has_class(&self, class: &str) -> bool {
-        self.get("class").has_text(class)
+        self.position(name).map(|index| self.all.remove(index));
     }
 
     /// Leaves out the class if a reader would supply the same one.

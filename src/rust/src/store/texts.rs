@@ -3,14 +3,22 @@
 use std::borrow::Cow;
 use std::ops::Range;
 
-use sdml::error::Kind;
-use sdml::text::escape::escape;
+use sdml::Result;
+use sdml::error::Cause;
+use sdml::mapping::{Encoding, escape};
+use sdml::monitor::Monitor;
 use sdml::write::Text;
 use sdml::xml::{is_xml_text, plain_prefix};
-use sdml::{Error, Result};
 
-use super::walk::Storer;
-use crate::r::{Encoding, Obj, Str};
+use crate::r::{Obj, Session, Str};
+
+pub struct Encoder<'s> {
+    pub session: &'s Session,
+    pub monitor: Monitor<'s>,
+    pub is_utf8_locale: bool,
+    /// See [`Self::text_values`].
+    pub assume_utf8: bool,
+}
 
 pub struct Texts<'s> {
     /// In UTF-8, and escaped where need be.
@@ -49,34 +57,34 @@ fn form(string: Str<'_>, is_utf8_locale: bool) -> Form {
     }
 }
 
-impl<'s> Storer<'s> {
+impl<'s> Encoder<'s> {
     /// The text of a string that needs neither converting nor escaping, and is not missing.
-    pub(super) fn plain_text(&self, string: Str<'s>) -> Option<&'s str> {
+    pub fn plain_text(&self, string: Str<'s>) -> Option<&'s str> {
         let is_plain = matches!(form(string, self.is_utf8_locale), Form::Text);
         std::str::from_utf8(string.text().filter(|_| is_plain)?).ok()
     }
 
-    pub(super) fn texts(&self, vector: Obj<'s>) -> Result<Texts<'s>> {
+    pub fn texts(&self, vector: Obj<'s>) -> Result<Texts<'s>> {
         self.texts_of(Cow::Borrowed(vector.strings()?))
     }
 
     /// The values of an array. Looking at every string first would double the time that a long
-    /// one takes, so a hopeful write finds out as it goes, and starts again if it was wrong.
-    pub(super) fn text_values(&self, vector: Obj<'s>) -> Result<Texts<'s>> {
-        const SURVEYED_ANYWAY: usize = 1000;
-        if !self.is_hopeful || vector.len() <= SURVEYED_ANYWAY {
+    /// one takes, so a write that assumes UTF-8 finds out as it goes, and starts again if it was wrong.
+    pub fn text_values(&self, vector: Obj<'s>) -> Result<Texts<'s>> {
+        const CHECKED_ANYWAY: usize = 1000;
+        if !self.assume_utf8 || vector.len() <= CHECKED_ANYWAY {
             return self.texts(vector);
         }
         let (strings, unchecked) = (vector.strings()?.into(), Some(self.is_utf8_locale));
         Ok(Texts { strings, escaped: Vec::new(), has_missing: true, unchecked })
     }
 
-    pub(super) fn texts_of(&self, strings: Cow<'s, [Str<'s>]>) -> Result<Texts<'s>> {
-        let (mut texts, has_foreign) = self.survey(strings)?;
+    pub fn texts_of(&self, strings: Cow<'s, [Str<'s>]>) -> Result<Texts<'s>> {
+        let (mut texts, has_foreign) = self.find_escapes(strings)?;
         if has_foreign {
             let vector = self.session.string_vector(&texts.strings)?;
             let converted = self.session.call(c"convert_to_utf8", &[vector.obj()])?.keep();
-            texts = self.survey(converted.strings()?.into())?.0;
+            texts = self.find_escapes(converted.strings()?.into())?.0;
         }
         if !texts.escaped.is_empty() {
             let escapes =
@@ -89,7 +97,7 @@ impl<'s> Storer<'s> {
         Ok(texts)
     }
 
-    fn survey(&self, strings: Cow<'s, [Str<'s>]>) -> Result<(Texts<'s>, bool)> {
+    fn find_escapes(&self, strings: Cow<'s, [Str<'s>]>) -> Result<(Texts<'s>, bool)> {
         const STRINGS_PER_POLL: usize = 1 << 16;
         let (mut escaped, mut has_missing, mut has_foreign) = (Vec::new(), false, false);
         for (index, &string) in strings.iter().enumerate() {
@@ -130,7 +138,7 @@ impl<'s> Texts<'s> {
             let string = self.strings[index];
             self.strings.get(index + AHEAD).inspect(|later| later.prefetch());
             if self.unchecked.is_some_and(|locale| !claims_utf8(string, locale)) {
-                return Err(Error::new(Kind::NotUtf8, "a string is not in UTF-8"));
+                return Err(Cause::NotUtf8("a string is not in UTF-8".into()).into());
             }
             texts.push(string.text());
         }

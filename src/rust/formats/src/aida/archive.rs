@@ -37,7 +37,7 @@ fn each_member(
     source: &Source<'_>,
     mut visit: impl FnMut(&Source<'_>) -> Result<()>,
 ) -> Result<()> {
-    let damaged = |error: io::Error| Error::io("the zip archive is damaged or truncated", &error);
+    let damaged = |error: io::Error| Error::io("the zip archive is damaged or truncated", error);
     let mut archive = ZipArchive::new(archive).map_err(|error| damaged(error.into()))?;
     let mut bytes_left = MOST_BYTES;
     for index in 0..archive.len() {
@@ -50,7 +50,7 @@ fn each_member(
         while member.by_ref().take(1 << 20).read_to_end(&mut bytes).map_err(damaged)? > 0 {
             (source.monitor)(f64::NAN)?;
             if bytes.len() as u64 > bytes_left {
-                return Err(Error::fatal(format!(
+                return Err(Error::limit(format!(
                     "the archive expands to over {} GiB",
                     MOST_BYTES >> 30
                 )));

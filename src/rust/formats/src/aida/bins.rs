@@ -6,10 +6,11 @@ use sdml::model::{NA_REAL, Shape, is_na};
 use sdml::tree::Node;
 use sdml::{Error, Result};
 
-use super::object::Fields;
-use super::{AXES, Budget, MOST_BINS};
-use crate::value;
+use super::quota::BinQuota;
+use crate::value::{self, Fields};
 use crate::view::View;
+
+pub const AXES: [&str; 3] = ["x", "y", "z"];
 
 /// What a bin can say, as R names it. The first three are always there.
 pub const MEASURES: [&str; 13] = [
@@ -65,6 +66,17 @@ pub fn unweighted(entries: f64) -> Bin {
     bin
 }
 
+/// An absent height means that the bin was filled with no weights.
+pub fn completed(mut bin: Bin) -> Bin {
+    if is_na(bin[HEIGHT]) {
+        bin[HEIGHT] = bin[ENTRIES];
+    }
+    if is_na(bin[ERROR]) && !is_na(bin[HEIGHT]) {
+        bin[ERROR] = bin[HEIGHT].abs().sqrt();
+    }
+    bin
+}
+
 pub fn even_edges(min: f64, max: f64, count: usize) -> Vec<f64> {
     (0..count).map(|index| min + (max - min) * index as f64 / count as f64).chain([max]).collect()
 }
@@ -83,22 +95,10 @@ pub struct Bins {
     pub outside: BTreeMap<Place, Bin>,
 }
 
-impl Budget {
-    pub fn spend(&mut self, bins: usize) -> Result<()> {
-        let exceeded = || {
-            Error::content(format!(
-                "the file declares over {MOST_BINS} bins in all (see numberOfBins)"
-            ))
-        };
-        self.0 = self.0.checked_sub(bins).ok_or_else(exceeded)?;
-        Ok(())
-    }
-}
-
 impl Bins {
-    pub fn new(edges: Vec<Vec<f64>>, budget: &mut Budget) -> Result<Self> {
+    pub fn new(edges: Vec<Vec<f64>>, quota: &mut BinQuota) -> Result<Self> {
         let mut bins = Self { edges, inside: Default::default(), outside: BTreeMap::new() };
-        budget.spend(bins.count())?;
+        quota.spend(bins.count())?;
         (0..ALWAYS).try_for_each(|measure| bins.allocate(measure))?;
         Ok(bins)
     }
@@ -187,7 +187,7 @@ impl Bins {
         let arrays = MEASURES.into_iter().zip(self.inside).filter(|(_, values)| !values.is_empty());
         let arrays = arrays
             .map(|(name, values)| (name, Node { shape: shape.clone(), ..value::reals(values) }));
-        let edges = value::record(AXES.into_iter().zip(self.edges.into_iter().map(value::reals)));
+        let edges = Node::record(AXES.into_iter().zip(self.edges.into_iter().map(value::reals)));
         [("edges", edges)].into_iter().chain(arrays).chain(beyond).collect()
     }
 

@@ -3,11 +3,11 @@
 use sdml::Result;
 use sdml::model::NA_REAL;
 
-use super::object::{Annotations, Fields};
-use super::{number, required_number};
+use super::annotations::Annotations;
+use super::numbers::{number, required_number};
 use crate::document::{Document, boolean};
 use crate::markup::Markup;
-use crate::value::{self, Cell, REAL, Rows, TEXT};
+use crate::value::{self, Cell, Fields, REAL, Rows, TEXT};
 use crate::view::View;
 
 pub fn read(document: &mut Document<'_>, annotations: &mut Annotations) -> Result<Fields> {

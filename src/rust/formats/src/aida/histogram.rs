@@ -5,14 +5,17 @@ use sdml::error::{Problem, counted, quoted};
 use sdml::model::is_na;
 use sdml::{Error, Result};
 
+use super::annotations::Annotations;
 use super::bins::{
-    self, Bin, Bins, EMPTY_BIN, ENTRIES, ERROR, ERROR_MINUS, HEIGHT, MEASURES, Place,
+    self, AXES, Bin, Bins, EMPTY_BIN, ENTRIES, ERROR_MINUS, HEIGHT, MEASURES, Place, completed,
 };
-use super::object::{Annotations, Fields};
+use super::numbers::{number, required_number};
+use super::proposal;
+use super::quota::BinQuota;
 use super::statistics::Statistics;
-use super::{AXES, Budget, number, proposal, required_number, warning};
 use crate::document::{self, Document};
 use crate::markup::Markup;
+use crate::value::Fields;
 use crate::view::View;
 
 fn attribute_of(measure: usize) -> &'static str {
@@ -27,7 +30,7 @@ pub fn read(
     document: &mut Document<'_>,
     rank: usize,
     annotations: &mut Annotations,
-    budget: &mut Budget,
+    quota: &mut BinQuota,
 ) -> Result<Fields> {
     let mut axes = vec![None; rank];
     let (mut found, mut statistics, mut contents) = (None, Statistics::default(), None);
@@ -35,18 +38,18 @@ pub fn read(
     annotations.read_with(document, |child| {
         match child.name() {
             "axis" if found.is_some() => return Err(child.error("there are too many axes")),
-            "axis" => read_axis(child, &mut axes, budget)?,
+            "axis" => read_axis(child, &mut axes, quota)?,
             "statistics" => statistics.read(child, rank)?,
             "bincontents" => contents = Some(proposal::Contents::read(child)?),
             "data" => proposal::read_data(
                 child,
                 contents.as_ref(),
-                bins_of(&mut found, &mut axes, budget)?,
+                bins_of(&mut found, &mut axes, quota)?,
             )?,
             "outOfRangeData1d" | "outOfRangeData2d" => {
-                proposal::read_outside(child, bins_of(&mut found, &mut axes, budget)?)?
+                proposal::read_outside(child, bins_of(&mut found, &mut axes, quota)?)?
             }
-            name if name == data_name => read_bins(child, bins_of(&mut found, &mut axes, budget)?)?,
+            name if name == data_name => read_bins(child, bins_of(&mut found, &mut axes, quota)?)?,
             "data1d" | "data2d" | "data3d" => {
                 return Err(child.error(format!("expected <{data_name}>")));
             }
@@ -54,7 +57,7 @@ pub fn read(
         }
         Ok(())
     })?;
-    let bins = found.map_or_else(|| new_bins(&mut axes, budget), Ok)?;
+    let bins = found.map_or_else(|| new_bins(&mut axes, quota), Ok)?;
     statistics.take_annotations(annotations);
     if let Some(name) = statistics.drop_repeats() {
         document
@@ -68,25 +71,25 @@ pub fn read(
 
 type Axes = [Option<Vec<f64>>];
 
-fn new_bins(axes: &mut Axes, budget: &mut Budget) -> Result<Bins> {
+fn new_bins(axes: &mut Axes, quota: &mut BinQuota) -> Result<Bins> {
     let taken = |(edges, axis): (&mut Option<Vec<f64>>, &str)| {
         edges
             .take()
             .ok_or_else(|| Error::content(format!("the {axis} axis must come before the bins")))
     };
-    Bins::new(axes.iter_mut().zip(AXES).map(taken).collect::<Result<_>>()?, budget)
+    Bins::new(axes.iter_mut().zip(AXES).map(taken).collect::<Result<_>>()?, quota)
 }
 
 fn bins_of<'b>(
     found: &'b mut Option<Bins>,
     axes: &mut Axes,
-    budget: &mut Budget,
+    quota: &mut BinQuota,
 ) -> Result<&'b mut Bins> {
-    let bins = found.take().map_or_else(|| new_bins(axes, budget), Ok)?;
+    let bins = found.take().map_or_else(|| new_bins(axes, quota), Ok)?;
     Ok(found.insert(bins))
 }
 
-fn read_axis(document: &mut Document<'_>, axes: &mut Axes, budget: &Budget) -> Result<()> {
+fn read_axis(document: &mut Document<'_>, axes: &mut Axes, quota: &BinQuota) -> Result<()> {
     let direction = document.attribute("direction").or(document.attribute("axis"));
     let axis = match direction.map(|direction| direction.trim().to_lowercase()) {
         Some(direction) => AXES.iter().position(|&axis| axis == direction),
@@ -97,7 +100,7 @@ fn read_axis(document: &mut Document<'_>, axes: &mut Axes, budget: &Budget) -> R
     };
     let (min, max) = (document.required_number("min")?, document.required_number("max")?);
     let (count, position) = (document.required_count("numberOfBins")?, document.position());
-    Budget(budget.0).spend(count)?;
+    quota.less(count)?;
     let (mut inner, mut listed) = (Vec::new(), None);
     document.children(|child| match child.name() {
         "binBorder" => child.required_number("value").map(|edge| inner.push(edge)),
@@ -138,17 +141,6 @@ fn read_bins(document: &mut Document<'_>, bins: &mut Bins) -> Result<()> {
         }
         bins.set(place, completed(bin))
     })
-}
-
-/// An absent height means that the bin was filled with no weights.
-pub fn completed(mut bin: Bin) -> Bin {
-    if is_na(bin[HEIGHT]) {
-        bin[HEIGHT] = bin[ENTRIES];
-    }
-    if is_na(bin[ERROR]) && !is_na(bin[HEIGHT]) {
-        bin[ERROR] = bin[HEIGHT].abs().sqrt();
-    }
-    bin
 }
 
 fn place_along(text: &str, name: &str, size: usize) -> Result<usize> {
@@ -218,7 +210,7 @@ pub fn write(
     })?;
     if has_gaps {
         let message = "AIDA 3.3 has no NA: missing entries were set to the rounded height, and other NAs to NaN";
-        warnings.push(warning(object, message.into()));
+        warnings.push(object.warning(message));
     }
     Ok(())
 }

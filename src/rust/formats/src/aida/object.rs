@@ -4,46 +4,13 @@ use sdml::Result;
 use sdml::error::Problem;
 use sdml::tree::Node;
 
-use super::{Budget, function, histogram, points, statistics, tuple};
-use crate::document::{Document, boolean};
+use super::annotations::{self, Annotations};
+use super::quota::BinQuota;
+use super::{function, histogram, points, statistics, tuple};
+use crate::document::Document;
 use crate::markup::{Attribute, Markup};
-use crate::value::{self, Cell, FLAG, Rows, TEXT};
+use crate::value;
 use crate::view::View;
-
-pub type Fields = Vec<(&'static str, Node)>;
-
-#[derive(Default)]
-pub struct Annotations(pub Vec<(String, String, bool)>);
-
-impl Annotations {
-    /// Visits the children of an object, apart from its annotations.
-    pub fn read_with(
-        &mut self,
-        document: &mut Document<'_>,
-        mut visit: impl FnMut(&mut Document<'_>) -> Result<()>,
-    ) -> Result<()> {
-        document.children(|child| match child.name() {
-            "annotation" => child.each("item", |item| {
-                let is_sticky = boolean(item.attribute("sticky").unwrap_or("false"), "sticky")?;
-                self.0.push((
-                    item.required("key")?,
-                    item.owned("value").unwrap_or_default(),
-                    is_sticky,
-                ));
-                Ok(())
-            }),
-            _ => visit(child),
-        })
-    }
-
-    fn finish(self) -> Node {
-        let mut rows = Rows::new(&["key", "value", "sticky"], [TEXT, TEXT, FLAG]);
-        for (key, value, is_sticky) in self.0 {
-            rows.push([key.into(), value.into(), Cell::Flag(is_sticky)]);
-        }
-        rows.finish()
-    }
-}
 
 #[derive(Clone, Copy)]
 enum Family {
@@ -70,7 +37,7 @@ fn family(kind: &str) -> Option<Family> {
 }
 
 /// The full path and the content of the current element, if it is an object.
-pub fn read(document: &mut Document<'_>, budget: &mut Budget) -> Result<Option<(String, Node)>> {
+pub fn read(document: &mut Document<'_>, quota: &mut BinQuota) -> Result<Option<(String, Node)>> {
     let kind = document.name().to_owned();
     let Some(family) = family(&kind) else { return Ok(None) };
     let title = document.owned("title").unwrap_or_default();
@@ -81,10 +48,10 @@ pub fn read(document: &mut Document<'_>, budget: &mut Budget) -> Result<Option<(
     let full_path = format!("{}/{name}", path.trim_end_matches('/'));
     let mut annotations = Annotations::default();
     let own = match family {
-        Family::Binned(rank) => histogram::read(document, rank, &mut annotations, budget),
-        Family::Cloud(rank) => points::read_cloud(document, rank, &mut annotations, budget),
+        Family::Binned(rank) => histogram::read(document, rank, &mut annotations, quota),
+        Family::Cloud(rank) => points::read_cloud(document, rank, &mut annotations, quota, read),
         Family::PointSet => points::read_set(document, &mut annotations),
-        Family::Tuple => tuple::read(document, &mut annotations, budget),
+        Family::Tuple => tuple::read(document, &mut annotations, quota, read),
         Family::Function => function::read(document, &mut annotations),
     };
     let own = own.map_err(|error| error.within(|| full_path.clone()))?;
@@ -98,7 +65,7 @@ pub fn read(document: &mut Document<'_>, budget: &mut Budget) -> Result<Option<(
     ];
     Ok(Some((
         full_path,
-        value::with_class(value::record(common.into_iter().chain(own)), &["aida_object"]),
+        value::with_class(Node::record(common.into_iter().chain(own)), &["aida_object"]),
     )))
 }
 
@@ -131,41 +98,13 @@ pub fn write(markup: &mut Markup, object: &View<'_>, warnings: &mut Vec<Problem>
         } else {
             Vec::new()
         };
-        write_annotations(markup, &object.get("annotations"), &extra)?;
+        annotations::write(markup, &object.get("annotations"), &extra)?;
         match family {
             Family::Binned(rank) => histogram::write(markup, object, rank, warnings),
-            Family::Cloud(rank) => points::write_cloud(markup, object, rank, warnings),
+            Family::Cloud(rank) => points::write_cloud(markup, object, rank, warnings, write),
             Family::PointSet => points::write_set(markup, object),
-            Family::Tuple => tuple::write(markup, object, warnings),
+            Family::Tuple => tuple::write(markup, object, warnings, write),
             Family::Function => function::write(markup, object),
         }
-    })
-}
-
-fn write_annotations(
-    markup: &mut Markup,
-    annotations: &View<'_>,
-    extra: &[(String, String)],
-) -> Result<()> {
-    if annotations.rows() + extra.len() == 0 {
-        return Ok(());
-    }
-    markup.element("annotation", &[], |markup| {
-        let [key, value, sticky] = ["key", "value", "sticky"].map(|name| annotations.get(name));
-        for row in 0..annotations.rows() {
-            let (key, value) =
-                (key.required_text_at(row)?, value.text_at(row)?.unwrap_or_default());
-            markup.empty(
-                "item",
-                &[
-                    ("key", Some(key)),
-                    ("value", Some(value)),
-                    ("sticky", sticky.flag_at(row)?.then_some("true")),
-                ],
-            )?;
-        }
-        extra.iter().try_for_each(|(key, value)| {
-            markup.empty("item", &[("key", Some(key)), ("value", Some(value))])
-        })
     })
 }

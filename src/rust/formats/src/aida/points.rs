@@ -5,11 +5,14 @@ use sdml::error::{Problem, counted};
 use sdml::model::NA_REAL;
 use sdml::tree::Node;
 
-use super::object::{self, Annotations, Fields};
-use super::{AXES, Budget, number, required_number};
+use super::annotations::Annotations;
+use super::bins::AXES;
+use super::nested::{ReadObject, WriteObject};
+use super::numbers::{number, required_number};
+use super::quota::BinQuota;
 use crate::document::Document;
 use crate::markup::Markup;
-use crate::value;
+use crate::value::{self, Fields};
 use crate::view::View;
 
 const VALUES: [&str; 3] = ["valueX", "valueY", "valueZ"];
@@ -32,7 +35,8 @@ pub fn read_cloud(
     document: &mut Document<'_>,
     rank: usize,
     annotations: &mut Annotations,
-    budget: &mut Budget,
+    quota: &mut BinQuota,
+    read_object: ReadObject,
 ) -> Result<Fields> {
     let (mut names, mut settings) = (Vec::new(), Vec::new());
     for name in setting_names(rank) {
@@ -45,7 +49,7 @@ pub fn read_cloud(
     let (mut columns, mut histogram) = (vec![Vec::new(); rank + 1], None);
     annotations.read_with(document, |child| {
         if child.name() == format!("histogram{rank}d") {
-            histogram = object::read(child, budget)?.map(|(_, node)| node);
+            histogram = read_object(child, quota)?.map(|(_, node)| node);
         } else if child.name() == format!("entries{rank}d") {
             child.each(&format!("entry{rank}d"), |entry| {
                 for (column, name) in columns.iter_mut().zip(&VALUES[..rank]) {
@@ -84,13 +88,14 @@ pub fn write_cloud(
     cloud: &View<'_>,
     rank: usize,
     warnings: &mut Vec<Problem>,
+    write_object: WriteObject,
 ) -> Result<()> {
     let (histogram, points) = (cloud.get("histogram"), cloud.get("points"));
     if !histogram.is_absent() {
         if histogram.get("kind").text()? != Some(&format!("histogram{rank}d")) {
             return Err(histogram.error(format!("it must be a histogram{rank}d")));
         }
-        return object::write(markup, &histogram, warnings);
+        return write_object(markup, &histogram, warnings);
     }
     let (columns, weights): (Vec<_>, _) =
         (AXES[..rank].iter().map(|axis| points.get(axis)).collect(), points.get("weight"));

@@ -4,8 +4,9 @@ use sdml::error::{Position, counted, quoted};
 use sdml::model::NA_REAL;
 use sdml::{Error, Result};
 
-use super::bins::{self, Bin, Bins, ENTRIES, ERROR, ERROR_MINUS, HEIGHT, MEASURES, Place};
-use super::histogram::completed;
+use super::bins::{
+    self, Bin, Bins, ENTRIES, ERROR, ERROR_MINUS, HEIGHT, MEASURES, Place, completed,
+};
 use crate::document::{self, Document};
 
 #[derive(Clone, Copy, PartialEq)]

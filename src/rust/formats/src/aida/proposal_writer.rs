@@ -7,9 +7,9 @@ use sdml::tree::Node;
 
 use super::bins::{self, Bin, Bins, ENTRIES, ERROR, ERROR_MINUS, HEIGHT, MEASURES, Place};
 use super::histogram::write_axes;
+use super::numbers::required_number;
 use super::proposal::ring;
 use super::statistics::Statistics;
-use super::{required_number, warning};
 use crate::Converted;
 use crate::markup::Markup;
 use crate::view::View;
@@ -42,10 +42,9 @@ fn write_histogram(
     let title = object.get("title").text()?.unwrap_or_default();
     let lost = losses(object, &bins, title)?;
     if !lost.is_empty() {
-        warnings.push(warning(
-            object,
-            format!("the proposal's form cannot hold the {}", lost.join(", ")),
-        ));
+        warnings.push(
+            object.warning(format!("the proposal's form cannot hold the {}", lost.join(", "))),
+        );
     }
     let lines = |lines: Vec<String>| format!("\n{}\n", lines.join("\n"));
     markup.element(kind, &[("title", Some(title))], |markup| {

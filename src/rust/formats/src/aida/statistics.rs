@@ -3,9 +3,9 @@
 use sdml::Result;
 use sdml::tree::Node;
 
-use super::bins::{Bins, ENTRIES, HEIGHT};
-use super::object::Annotations;
-use super::{AXES, number, required_number};
+use super::annotations::Annotations;
+use super::bins::{AXES, Bins, ENTRIES, HEIGHT};
+use super::numbers::{number, required_number};
 use crate::document::{self, Document};
 use crate::markup::Markup;
 use crate::value;

@@ -5,11 +5,13 @@ use sdml::text::number::parse_integer;
 use sdml::tree::{Content, Data, Node};
 use sdml::{Error, Result};
 
-use super::object::{self, Annotations, Fields};
-use super::{Budget, required_number};
+use super::annotations::Annotations;
+use super::nested::{ReadObject, WriteObject};
+use super::numbers::required_number;
+use super::quota::BinQuota;
 use crate::document::{self, Document, boolean};
 use crate::markup::Markup;
-use crate::value;
+use crate::value::{self, Fields};
 use crate::view::View;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -101,7 +103,7 @@ fn columns_node(columns: &[Column]) -> Node {
         ("name", value::texts(columns.iter().map(|column| Some(&column.name)))),
         ("type", value::texts(columns.iter().map(|column| Some(&column.kind)))),
         ("default", value::texts(columns.iter().map(|column| column.default.as_ref()))),
-        ("columns", value::list(columns.iter().map(inner).collect())),
+        ("columns", Node::list(columns.iter().map(inner).collect())),
     ])
 }
 
@@ -128,7 +130,7 @@ impl Cells {
         &mut self,
         entry: &mut Document<'_>,
         column: &Column,
-        budget: &mut Budget,
+        quota: &mut BinQuota,
     ) -> Result<()> {
         if matches!(self, Self::Table(_)) != (entry.name() == "entryITuple") {
             return Err(entry.error(format!(
@@ -138,7 +140,7 @@ impl Cells {
             )));
         }
         match self {
-            Self::Table(cells) => cells.push(read_rows(entry, &column.inner, budget)?),
+            Self::Table(cells) => cells.push(read_rows(entry, &column.inner, quota)?),
             Self::Flag(cells) => cells.push(Some(boolean(&entry.required("value")?, "value")?)),
             Self::Real(cells) => cells.push(document::number(&entry.required("value")?, "value")?),
             Self::Text(cells) => cells.push(Some(entry.required("value")?)),
@@ -154,7 +156,7 @@ impl Cells {
         Ok(())
     }
 
-    /// Whole numbers take the first of integer, double and integer64 that is exact.
+    /// Whole numbers become integers if they fit, or else doubles, or else integer64.
     fn finish(self) -> Node {
         let fit =
             |cells: &[i128], bits: u32| cells.iter().all(|cell| cell.unsigned_abs() < 1 << bits);
@@ -167,16 +169,18 @@ impl Cells {
             Self::Whole(cells) => value::integer64(cells),
             Self::Real(cells) => value::reals(cells),
             Self::Text(cells) => value::texts(cells),
-            Self::Table(cells) => value::list(cells),
+            Self::Table(cells) => Node::list(cells),
         }
     }
 }
 
-fn read_rows(document: &mut Document<'_>, columns: &[Column], budget: &mut Budget) -> Result<Node> {
+fn read_rows(
+    document: &mut Document<'_>,
+    columns: &[Column],
+    quota: &mut BinQuota,
+) -> Result<Node> {
     // An inner table with no rows takes a few bytes in the file, and a vector for each column.
-    budget
-        .spend(columns.len())
-        .map_err(|_| Error::content("the file has too many inner tuples"))?;
+    quota.spend(columns.len()).map_err(|_| Error::limit("the file has too many inner tuples"))?;
     let mut table: Vec<Cells> = columns.iter().map(Cells::new).collect();
     document.each("row", |row| {
         let mut count = 0;
@@ -187,7 +191,7 @@ fn read_rows(document: &mut Document<'_>, columns: &[Column], budget: &mut Budge
             count += 1;
             table
                 .get_mut(count - 1)
-                .map_or(Ok(()), |cells| cells.read(entry, &columns[count - 1], budget))
+                .map_or(Ok(()), |cells| cells.read(entry, &columns[count - 1], quota))
         })?;
         if count == columns.len() {
             return Ok(());
@@ -209,35 +213,38 @@ fn table_node(columns: &[Column], table: Vec<Cells>) -> Node {
 pub fn read(
     document: &mut Document<'_>,
     annotations: &mut Annotations,
-    budget: &mut Budget,
+    quota: &mut BinQuota,
+    read_object: ReadObject,
 ) -> Result<Fields> {
     let (mut columns, mut rows, mut parts) = (Vec::new(), None, Vec::new());
     annotations.read_with(document, |child| match child.name() {
         "columns" if rows.is_none() => read_columns(child).map(|read| columns = read),
-        "rows" => read_rows(child, &columns, budget).map(|read| rows = Some(read)),
-        "tuple" => object::read(child, budget).map(|part| parts.extend(part)),
+        "rows" => read_rows(child, &columns, quota).map(|read| rows = Some(read)),
+        "tuple" => read_object(child, quota).map(|part| parts.extend(part)),
         _ => Ok(()),
     })?;
     if !parts.is_empty() {
-        return Ok(vec![("tuples", value::record(parts))]);
+        return Ok(vec![("tuples", Node::record(parts))]);
     }
     let rows =
         rows.unwrap_or_else(|| table_node(&columns, columns.iter().map(Cells::new).collect()));
     Ok(vec![("columns", columns_node(&columns)), ("rows", rows)])
 }
 
-pub fn write(markup: &mut Markup, tuple: &View<'_>, warnings: &mut Vec<Problem>) -> Result<()> {
+pub fn write(
+    markup: &mut Markup,
+    tuple: &View<'_>,
+    warnings: &mut Vec<Problem>,
+    write_object: WriteObject,
+) -> Result<()> {
     let parts = tuple.get("tuples");
     if !parts.is_absent() {
-        return parts.items().try_for_each(|(_, part)| object::write(markup, &part, warnings));
+        return parts.items().try_for_each(|(_, part)| write_object(markup, &part, warnings));
     }
     let columns = tuple.get("columns");
     // The parts of a merged tuple are often only references, which DTD-valid XML cannot say.
     if columns.rows() == 0 {
-        warnings.push(super::warning(
-            tuple,
-            "the tuple has no columns, which the DTD does not allow".into(),
-        ));
+        warnings.push(tuple.warning("the tuple has no columns, which the DTD does not allow"));
         return Ok(());
     }
     write_columns(markup, &columns)?;

@@ -52,7 +52,7 @@ pub fn read(source: &Source<'_>, choice: Choice<'_>) -> Result<Converted<Node>> 
         frames.push((sheet.name.as_str(), frame));
     }
     warnings.extend(notes.into_messages().map(|message| Problem::new(message, None)));
-    let value = if frames.len() == 1 { frames.remove(0).1 } else { value::record(frames) };
+    let value = if frames.len() == 1 { frames.remove(0).1 } else { Node::record(frames) };
     Ok(Converted { value, warnings })
 }
 

@@ -1,9 +1,10 @@
 //! Writes data frames as sheets. Every cell states its type, so no text is taken for a formula.
 
 use sdml::Result;
-use sdml::model::{Type, is_na};
+use sdml::mapping::{ArrayMeaning, class_of};
+use sdml::model::is_na;
 use sdml::text::number::real_text;
-use sdml::tree::{Content, Node};
+use sdml::tree::Node;
 
 use super::address::{MOST_COLUMNS, MOST_ROWS};
 use super::dates::serial;
@@ -31,13 +32,12 @@ enum Kind {
 
 impl Kind {
     fn of(column: &Node) -> Self {
-        match column.content {
-            Content::Array(Type::Logical, _) => Self::Boolean,
-            Content::Array(Type::Character | Type::Categorical(_), _) => Self::Text,
-            _ if column.inherits("Date") => Self::Date,
-            Content::Array(Type::Datetime, _) => Self::DateTime,
-            _ if column.inherits("POSIXct") => Self::DateTime,
-            _ if column.inherits("difftime") => Self::Duration,
+        match ArrayMeaning::of_node(column).ok().flatten() {
+            Some(ArrayMeaning::Logical) => Self::Boolean,
+            Some(ArrayMeaning::Text | ArrayMeaning::Factor) => Self::Text,
+            Some(ArrayMeaning::Date { .. }) => Self::Date,
+            Some(ArrayMeaning::Time { .. }) => Self::DateTime,
+            _ if class_of(column).has("difftime") => Self::Duration,
             _ => Self::Number,
         }
     }

@@ -70,9 +70,9 @@ fn dictionary(document: &mut Document<'_>) -> Result<Node> {
     ];
     let (values, intervals) =
         fields.into_iter().map(|field| (field.values, field.intervals)).unzip();
-    columns.extend([("values", value::list(values)), ("intervals", value::list(intervals))]);
+    columns.extend([("values", Node::list(values)), ("intervals", Node::list(intervals))]);
     let frame = value::with_class(value::frame(columns), &["pmml_dictionary", "data.frame"]);
-    let frame = value::with_property(frame, "taxonomies", value::record(taxonomies));
+    let frame = value::with_property(frame, "taxonomies", Node::record(taxonomies));
     Ok(value::with_property(frame, "extensions", extensions.finish()))
 }
 

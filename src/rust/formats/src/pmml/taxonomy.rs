@@ -27,7 +27,7 @@ pub fn read(document: &mut Document<'_>, extensions: &mut Found) -> Result<(Stri
     if relations.is_empty() {
         return Err(document.error(format!("the taxonomy \"{name}\" has no <ChildParent>")));
     }
-    Ok((name, value::list(relations)))
+    Ok((name, Node::list(relations)))
 }
 
 fn read_relation(
@@ -54,7 +54,7 @@ fn read_relation(
         "InlineTable" => read_table(child, table_place, extensions).map(|read| table = read),
         _ => Ok(()),
     })?;
-    Ok(value::record(FIELDS.into_iter().zip(names.map(|name| value::texts([name]))).chain([
+    Ok(Node::record(FIELDS.into_iter().zip(names.map(|name| value::texts([name]))).chain([
         ("isRecursive", value::logicals([Some(is_recursive)])),
         ("columns", pairs.finish()),
         ("table", table),

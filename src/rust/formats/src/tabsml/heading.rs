@@ -2,6 +2,7 @@
 
 use sdml::Result;
 use sdml::error::quoted;
+use sdml::mapping::ArrayMeaning;
 use sdml::model::NA_REAL;
 use sdml::text::time::{DAY, is_writable_date, parse_stamp, write_time};
 use sdml::tree::Node;
@@ -200,7 +201,9 @@ fn date_text(date: &View<'_>) -> Result<Option<String>> {
     if days.is_nan() {
         return Ok(None);
     }
-    if !is_writable_date(days) || !date.node.inherits("Date") {
+    if !is_writable_date(days)
+        || !matches!(ArrayMeaning::of_node(date.node)?, Some(ArrayMeaning::Date { .. }))
+    {
         return Err(date.error("it must be a Date in the years 1 to 9999"));
     }
     let mut text = Vec::new();

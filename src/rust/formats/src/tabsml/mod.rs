@@ -22,7 +22,7 @@ pub fn read(source: &Source<'_>) -> Result<Converted<Node>> {
     document::read(source, "TabsML", &["Tables"], |root| {
         let mut tables = Vec::new();
         root.each("Table", |table| read_table(table).map(|table| tables.push(table)))?;
-        Ok(value::with_class(value::record(tables), &["tabsml"]))
+        Ok(value::with_class(Node::record(tables), &["tabsml"]))
     })
 }
 
@@ -53,7 +53,7 @@ fn read_table(document: &mut Document<'_>) -> Result<(String, Node)> {
             .chain(rows.into_fields())
             .chain(columns.into_fields())
             .chain(cells);
-        Ok((id, value::with_class(value::record(fields), &["tabsml_table"])))
+        Ok((id, value::with_class(Node::record(fields), &["tabsml_table"])))
     };
     read.and_then(finish).map_err(|error| {
         error.within(|| id.map_or_else(String::new, |id| format!("table \"{id}\"")))

@@ -1,267 +1,234 @@
 //! Arrays to numeric, logical, character and cell arrays.
 
-use std::borrow::Cow;
-use std::sync::Arc;
-
-use sdml::error::{counted, quoted};
-use sdml::model::{NA_INTEGER, NA_WIDE, Strings, Type, is_na};
-use sdml::read::{Head, Values};
-use sdml::reserved::Reserved;
-use sdml::text::escape::unescape;
-use sdml::text::number::real_text;
-use sdml::text::zone::Zone;
+use sdml::mapping::{self, ArrayMeaning};
+use sdml::model::{NA_INTEGER, NA_WIDE, Strings};
+use sdml::text::number::parse_integer;
 use sdml::{Error, Result};
 
-use super::properties::Properties;
-use super::{Loader, Node, sizes_of};
+use super::attributes::column_of;
+use super::loader::{Content, Loader, Node, NodeHead, Record, Scope, sizes_of, value_of, word_of};
+use crate::conventions::{CLASS, DATENUM_OF_1970, DAY, NA, SIZE, TYPE};
 use crate::mx::{Array, Class};
-use crate::numbers::{self, Doubles, OCTAVE_NA};
-use crate::{CLASS, SIZE, strings};
+use crate::numbers::{self, Doubles};
+use crate::strings;
 
-const DATENUM_OF_1970: f64 = 719_529.0;
+type Values<'m, 'r, 'v, 'a, 'f> = &'m mut mapping::Array<'r, 'v, 'a, 'f>;
 
-fn no_conversion(count: usize, holder: &str, example: &str) -> Error {
-    let count = counted(count as u64, "NA value");
-    Error::content(format!(
-        "{holder} cannot hold {count}; give a conversion, such as 'NA', {example}"
-    ))
+/// An array that is being read.
+struct Reading<'r, 'h> {
+    scope: Scope,
+    head: &'r mut NodeHead<'h>,
+    sizes: Vec<usize>,
+    /// The class that Octave wrote it from.
+    stated: Option<Class>,
+    attributes: Record,
 }
 
-fn warn_of_conversion(head: &mut Head<'_, Node>, count: usize, replacement: &str) {
-    head.warn(format!("converted {} to {replacement}", counted(count as u64, "NA value")));
-}
-
-impl Loader {
+impl Loader<'_> {
     pub(super) fn load_array(
-        &self,
-        head: &mut Head<'_, Node>,
-        values: &mut Values<'_, '_, '_>,
-        is_column: bool,
+        &mut self,
+        scope: Scope,
+        meaning: ArrayMeaning,
+        head: &mut NodeHead<'_>,
+        values: Values,
+    ) -> Result<Node> {
+        let (sizes, stated) =
+            (sizes_of(head.shape), word_of(head, CLASS).and_then(|name| Class::named(&name)));
+        let mut reading = Reading { scope, head, sizes, stated, attributes: Record::default() };
+        let array = self.values(&mut reading, meaning, values)?;
+        let Reading { head, mut attributes, .. } = reading;
+        let class = array.value().class()?;
+        let r_type = match meaning {
+            ArrayMeaning::Logical if class != Class::Logical => Some("logical"),
+            ArrayMeaning::Integer if class == Class::Double => Some("integer"),
+            ArrayMeaning::Date { is_whole: true } | ArrayMeaning::Time { is_whole: true } => {
+                Some("integer")
+            }
+            ArrayMeaning::Raw => Some("raw"),
+            ArrayMeaning::Complex => Some("complex"),
+            ArrayMeaning::Text if head.shape.count() == 0 => Some("character"),
+            _ => None,
+        };
+        r_type.map(|name| attributes.add_word(TYPE, name)).transpose()?;
+        let infos = values.infos();
+        if !infos.is_empty() {
+            let mut all = vec![&b""[..]; head.shape.count()];
+            infos.iter().for_each(|(index, info)| all[*index] = info.as_bytes());
+            let mut node = Node::of(Content::Array(column_of(all.into_iter())?));
+            node.attributes.add_word(NA, "")?;
+            head.set_attribute("info", node);
+        }
+        if !self.settings.gives_attributes
+            && matches!(values.own_zone(), None | Some("UTC" | "GMT"))
+        {
+            head.take_attribute("tzone");
+        }
+        self.add_attributes(scope, head, false, &mut attributes)?;
+        let attributes =
+            if self.settings.gives_attributes { attributes } else { Record::default() };
+        Ok(Node { content: Content::Array(array), attributes })
+    }
+
+    fn values(
+        &mut self,
+        reading: &mut Reading<'_, '_>,
+        meaning: ArrayMeaning,
+        values: Values,
     ) -> Result<Array> {
-        let properties = Properties::of(head);
-        properties.require_plain_storage()?;
-        let stated = properties.word(CLASS).and_then(Class::named);
-        let is_time = properties.has_class("Date") || properties.has_class("POSIXct");
-        let mut positions = Vec::new();
-        match values.kind() {
-            Type::Character => self.character(head, &values.collect_strings()?, is_column),
-            Type::Categorical(categories) => {
-                values.read_categories(&mut positions)?;
-                self.labels(
-                    head,
-                    &positions,
-                    properties.words("levels").unwrap_or(&categories.labels),
-                )
+        let (mut narrow, mut wide) = (Vec::new(), Vec::new());
+        match meaning {
+            ArrayMeaning::Text | ArrayMeaning::Language(_) => {
+                self.character(reading, &values.collect_strings()?)
             }
-            Type::Integer(_) if properties.has_class("factor") => {
-                values.read_whole(&mut positions, "int32")?;
-                self.labels(
-                    head,
-                    &positions,
-                    properties.words("levels").unwrap_or(&Strings::default()),
-                )
-            }
-            Type::Logical => {
-                values.read_logicals(&mut positions)?;
-                let wide = |&value: &i32| if value == NA_INTEGER { NA_WIDE } else { value.into() };
-                self.integers(head, positions.iter().map(wide).collect(), &[Class::Logical])
-            }
-            Type::Integer(_) if !is_time => {
-                let mut wide = Vec::new();
-                values.read_whole(&mut wide, "integer")?;
-                let implied = match properties.word(Reserved::Type.name()) {
-                    Some("raw") => Some(Class::Uint8),
-                    _ => properties.has_class("integer64").then_some(Class::Int64),
-                };
-                let classes: Vec<Class> = stated
-                    .or(implied)
-                    .into_iter()
-                    .chain([Class::Int32, Class::Int64, Class::Uint64])
+            ArrayMeaning::Factor => {
+                values.read_level_numbers(&mut narrow)?;
+                let levels = values.levels()?;
+                let labels = narrow
+                    .iter()
+                    .map(|&number| levels.get((number as usize).wrapping_sub(1)))
                     .collect();
-                self.integers(head, wide, &classes)
-            }
-            Type::Complex => {
-                let mut numbers = Vec::new();
-                values.read_complex(&mut numbers)?;
-                let (mut real, mut imaginary): (Vec<f64>, Vec<f64>) =
-                    numbers.iter().map(|number| (number.re, number.im)).unzip();
-                self.convert_float_na(head, &mut real)?;
-                self.convert_float_na(head, &mut imaginary)?;
-                let class = stated.filter(|&class| {
-                    class == Class::Single && real.iter().chain(&imaginary).all(fits_single)
-                });
-                numbers::floats(
-                    class.unwrap_or(Class::Double),
-                    &sizes_of(head.shape),
-                    &[&real, &imaginary],
+                cell_of(
+                    &reading.sizes,
+                    &self.replace_string_na(reading.scope, labels, &mut reading.attributes)?,
                 )
             }
-            Type::Real(_) | Type::Integer(_) | Type::Datetime => self.reals(head, values, stated),
+            ArrayMeaning::Logical => {
+                values.read_logicals(&mut narrow)?;
+                let widen = |&value: &i32| if value == NA_INTEGER { NA_WIDE } else { value.into() };
+                self.integers(reading, narrow.iter().map(widen).collect(), &[Class::Logical])
+            }
+            ArrayMeaning::Raw => {
+                let mut bytes = Vec::new();
+                values.read_bytes(&mut bytes)?;
+                self.integers(reading, bytes.into_iter().map(i128::from).collect(), &[Class::Uint8])
+            }
+            ArrayMeaning::Integer | ArrayMeaning::Integer64 => {
+                values.read_whole(&mut wide, "integer")?;
+                let first =
+                    reading.stated.or((meaning == ArrayMeaning::Integer64).then_some(Class::Int64));
+                let classes: Vec<Class> =
+                    first.into_iter().chain([Class::Int32, Class::Int64, Class::Uint64]).collect();
+                self.integers(reading, wide, &classes)
+            }
+            ArrayMeaning::Complex => self.complex(reading, values),
+            ArrayMeaning::Real | ArrayMeaning::Date { .. } | ArrayMeaning::Time { .. } => {
+                self.reals(reading, meaning, values)
+            }
         }
     }
 
+    fn complex(&mut self, reading: &mut Reading<'_, '_>, values: Values) -> Result<Array> {
+        let mut numbers = Vec::new();
+        values.read_complex(&mut numbers)?;
+        let (mut real, mut imaginary): (Vec<f64>, Vec<f64>) =
+            numbers.iter().map(|number| (number.re, number.im)).unzip();
+        self.replace_float_na(reading.scope, &mut real, &mut reading.attributes)?;
+        self.replace_float_na(reading.scope, &mut imaginary, &mut reading.attributes)?;
+        let class = reading.stated.filter(|&class| {
+            class == Class::Single && real.iter().chain(&imaginary).all(fits_single)
+        });
+        numbers::floats(class.unwrap_or(Class::Double), &reading.sizes, &[&real, &imaginary])
+    }
+
     fn reals(
-        &self,
-        head: &mut Head<'_, Node>,
-        values: &mut Values<'_, '_, '_>,
-        stated: Option<Class>,
+        &mut self,
+        reading: &mut Reading<'_, '_>,
+        meaning: ArrayMeaning,
+        values: Values,
     ) -> Result<Array> {
-        let properties = Properties::of(head);
-        let (is_date, is_datetime) =
-            (properties.has_class("Date"), *values.kind() == Type::Datetime);
         let mut doubles = Doubles::default();
-        if is_date {
-            values.allow_dates();
-        }
-        match (is_datetime, is_date) {
-            (true, true) => values.read_days(&mut doubles)?,
-            (true, false) => values.read_times(&mut doubles, |_| Ok(Arc::new(Zone::utc())))?,
-            (false, _) => values.read_reals(&mut doubles)?,
+        match meaning {
+            ArrayMeaning::Real => values.read_reals(&mut doubles)?,
+            _ => values.read_moments(&mut doubles, &mut self.zones, "").map(drop)?,
         }
         let mut array = doubles.0.map_or_else(Array::empty, Ok)?;
         let numbers: &mut [f64] = array.values_mut(false)?;
-        if is_date || is_datetime || properties.has_class("POSIXct") {
-            let per_day = if is_date { 1.0 } else { 86_400.0 };
+        if meaning != ArrayMeaning::Real {
+            let per_day = if matches!(meaning, ArrayMeaning::Date { .. }) { 1.0 } else { DAY };
             numbers
                 .iter_mut()
                 .filter(|time| !time.is_nan())
                 .for_each(|time| *time = *time / per_day + DATENUM_OF_1970);
         }
-        self.convert_float_na(head, numbers)?;
+        self.replace_float_na(reading.scope, numbers, &mut reading.attributes)?;
         // The stated class gives way if R has since put in values that it cannot hold.
-        let sizes = sizes_of(head.shape);
-        let narrowed = match stated {
+        let narrowed = match reading.stated {
             Some(Class::Single) if numbers.iter().all(fits_single) => {
-                Some(numbers::floats(Class::Single, &sizes, &[numbers])?)
+                Some(numbers::floats(Class::Single, &reading.sizes, &[numbers])?)
             }
             Some(class) if numbers.iter().all(|number| number.fract() == 0.0) => numbers::integers(
                 class,
-                &sizes,
+                &reading.sizes,
                 &numbers.iter().map(|&number| number as i128).collect::<Vec<_>>(),
             )?,
             _ => None,
         };
-        narrowed.map_or_else(|| array.reshaped(&sizes), Ok)
-    }
-
-    fn convert_float_na(&self, head: &mut Head<'_, Node>, numbers: &mut [f64]) -> Result<()> {
-        let count = numbers.iter().filter(|&&number| is_na(number)).count();
-        if count == 0 {
-            return Ok(());
-        }
-        let replacement = if self.has_float_na { Some(OCTAVE_NA) } else { self.na_number };
-        let replacement = replacement.ok_or_else(|| no_conversion(count, "MATLAB", "NaN"))?;
-        numbers
-            .iter_mut()
-            .filter(|number| is_na(**number))
-            .for_each(|number| *number = replacement);
-        if !self.has_float_na {
-            warn_of_conversion(head, count, &real_text(replacement));
-        }
-        Ok(())
+        narrowed.map_or_else(|| array.reshaped(&reading.sizes), Ok)
     }
 
     /// An array of the first class that holds the values, or of doubles if NA becomes a number
     /// that the first cannot hold.
     fn integers(
-        &self,
-        head: &mut Head<'_, Node>,
+        &mut self,
+        reading: &mut Reading<'_, '_>,
         mut values: Vec<i128>,
         classes: &[Class],
     ) -> Result<Array> {
-        let sizes = sizes_of(head.shape);
         let count = values.iter().filter(|&&value| value == NA_WIDE).count();
         if count > 0 {
             let holder = format!("an array of class {}", classes[0].name());
-            let replacement = self.na_number.ok_or_else(|| no_conversion(count, &holder, "NaN"))?;
-            let is_octave_na = replacement.to_bits() == OCTAVE_NA.to_bits();
-            warn_of_conversion(
-                head,
-                count,
-                &if is_octave_na { "NA".into() } else { real_text(replacement) },
-            );
+            let replacement =
+                self.number_for_na(reading.scope, count, &holder, &mut reading.attributes)?;
             let fits = replacement.fract() == 0.0
                 && numbers::integers(classes[0], &[1, 1], &[replacement as i128])?.is_some();
             if !fits {
                 if values.iter().any(|&value| value != NA_WIDE && value as f64 as i128 != value) {
-                    head.warn("rounded integers past 2^53, since the array became double".into());
+                    reading.head.warn("rounded integers past 2^53, since the array became double; a whole number for 'NA' keeps them".into());
                 }
                 let doubles: Vec<f64> = values
                     .iter()
                     .map(|&value| if value == NA_WIDE { replacement } else { value as f64 })
                     .collect();
-                return numbers::floats(Class::Double, &sizes, &[&doubles]);
+                return numbers::floats(Class::Double, &reading.sizes, &[&doubles]);
             }
             values
                 .iter_mut()
                 .filter(|value| **value == NA_WIDE)
                 .for_each(|value| *value = replacement as i128);
         }
-        let found =
-            classes.iter().find_map(|&class| numbers::integers(class, &sizes, &values).transpose());
+        let found = classes
+            .iter()
+            .find_map(|&class| numbers::integers(class, &reading.sizes, &values).transpose());
         found.unwrap_or_else(|| Err(Error::content("no integer class can hold these values")))
     }
 
-    fn character(
-        &self,
-        head: &mut Head<'_, Node>,
-        stored: &Strings,
-        is_column: bool,
-    ) -> Result<Array> {
-        let properties = Properties::of(head);
-        let mut texts: Vec<Option<Cow<'_, [u8]>>> =
-            stored.iter().map(|text| text.map(Cow::Borrowed)).collect();
-        for name in Reserved::ESCAPES {
-            for position in properties.counts(name.name()) {
-                if let Some(Some(text)) = texts.get_mut(position.wrapping_sub(1)) {
-                    *text = Cow::Owned(unescape(text)?);
-                }
+    fn character(&mut self, reading: &mut Reading<'_, '_>, texts: &Strings) -> Result<Array> {
+        // R keeps as strings the 64-bit integers that it has no type for.
+        if let Some(class @ (Class::Int64 | Class::Uint64)) = reading.stated {
+            if let Some(exact) =
+                texts.iter().map(|text| text.map_or(Some(NA_WIDE), parse_integer)).collect()
+            {
+                return self.integers(reading, exact, &[class, Class::Int64, Class::Uint64]);
             }
         }
-        let texts = self.convert_string_na(head, texts.iter().map(Option::as_deref).collect())?;
-        match (properties.word(CLASS), properties.counts(SIZE)) {
-            (Some("char"), sizes) if sizes.len() >= 2 => strings::matrix(&texts, Some(&sizes)),
-            (None, _) if texts.len() == 1 && head.shape.dims.len() == 1 && !is_column => {
+        let texts =
+            self.replace_string_na(reading.scope, texts.iter().collect(), &mut reading.attributes)?;
+        let sizes =
+            value_of(reading.head, SIZE).filter(|sizes| sizes.class().ok() == Some(Class::Int32));
+        let sizes = sizes.map(|sizes| sizes.values::<i32>(false)).transpose()?.unwrap_or_default();
+        match reading.stated {
+            Some(Class::Char) if sizes.len() >= 2 => strings::matrix(
+                &texts,
+                Some(&sizes.iter().map(|&size| size.max(0) as usize).collect::<Vec<_>>()),
+            ),
+            None if texts.len() == 1
+                && reading.head.shape.dims.len() == 1
+                && !reading.scope.is_column =>
+            {
                 strings::row(texts[0])
             }
-            _ => cell_of_strings(head, &texts),
+            _ => cell_of(&reading.sizes, &texts),
         }
-    }
-
-    fn labels(
-        &self,
-        head: &mut Head<'_, Node>,
-        positions: &[i32],
-        labels: &Strings,
-    ) -> Result<Array> {
-        let label = |&position: &i32| match usize::try_from(position) {
-            Ok(position) if (1..=labels.len()).contains(&position) => Ok(labels.get(position - 1)),
-            _ if position == NA_INTEGER => Ok(None),
-            _ => Err(Error::content(format!("{position} is not the code of any label"))),
-        };
-        let texts =
-            self.convert_string_na(head, positions.iter().map(label).collect::<Result<_>>()?)?;
-        cell_of_strings(head, &texts)
-    }
-
-    fn convert_string_na<'t>(
-        &'t self,
-        head: &mut Head<'_, Node>,
-        texts: Vec<Option<&'t [u8]>>,
-    ) -> Result<Vec<&'t [u8]>> {
-        let count = texts.iter().filter(|text| text.is_none()).count();
-        let replacement = self.na_string.as_deref();
-        if count > 0 {
-            warn_of_conversion(
-                head,
-                count,
-                &quoted(replacement.ok_or_else(|| no_conversion(count, "strings", "'missing'"))?),
-            );
-        }
-        Ok(texts
-            .into_iter()
-            .map(|text| text.unwrap_or(replacement.unwrap_or("").as_bytes()))
-            .collect())
     }
 }
 
@@ -269,9 +236,6 @@ fn fits_single(number: &f64) -> bool {
     number.is_nan() || f64::from(*number as f32) == *number
 }
 
-fn cell_of_strings(head: &Head<'_, Node>, texts: &[&[u8]]) -> Result<Array> {
-    Array::cell(
-        &sizes_of(head.shape),
-        texts.iter().map(|text| strings::row(text)).collect::<Result<Vec<_>>>()?,
-    )
+fn cell_of(sizes: &[usize], texts: &[&[u8]]) -> Result<Array> {
+    Array::cell(sizes, texts.iter().map(|text| strings::row(text)).collect::<Result<Vec<_>>>()?)
 }

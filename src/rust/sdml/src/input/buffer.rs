@@ -11,13 +11,14 @@ const BLOCK_BYTES: usize = 128 << 10;
 
 /// How far a stretch of text moves the position.
 #[derive(Clone, Copy, Debug, Default)]
-pub struct Tally {
+pub struct Advance {
     bytes: u64,
     line_breaks: u64,
     since_line_break: u64,
 }
 
-impl Tally {
+impl Advance {
+    /// The advance over this text.
     pub fn of(text: &[u8]) -> Self {
         let line_start = memchr::memrchr(b'\n', text).map_or(0, |at| at + 1);
         Self {
@@ -27,6 +28,7 @@ impl Tally {
         }
     }
 
+    /// Adds the advance over the text that follows.
     pub fn add(&mut self, next: Self) {
         self.bytes += next.bytes;
         self.line_breaks += next.line_breaks;
@@ -35,14 +37,15 @@ impl Tally {
     }
 }
 
+/// The text of a document, in UTF-8.
 pub struct Input<'a> {
     stream: Stream<'a>,
     buffer: Vec<u8>,
-    /// `buffer[start..end]` is the window; `tally` covers the text before `buffer[tallied]`.
+    /// `buffer[start..end]` is the window; `advance` covers the text before `buffer[counted]`.
     start: usize,
     end: usize,
-    tallied: usize,
-    tally: Tally,
+    counted: usize,
+    advance: Advance,
     plain_size: Option<u64>,
     tick: Box<dyn Fn() -> Result<()> + Send + 'a>,
 }
@@ -53,8 +56,8 @@ impl<'a> Input<'a> {
         plain_size: Option<u64>,
         tick: Box<dyn Fn() -> Result<()> + Send + 'a>,
     ) -> Self {
-        let (start, end, tallied, tally) = (0, 0, 0, Tally::default());
-        Self { stream, buffer: Vec::new(), start, end, tallied, tally, plain_size, tick }
+        let (start, end, counted, advance) = (0, 0, 0, Advance::default());
+        Self { stream, buffer: Vec::new(), start, end, counted, advance, plain_size, tick }
     }
 
     /// The text that has been read and not yet consumed.
@@ -63,6 +66,7 @@ impl<'a> Input<'a> {
         &self.buffer[self.start..self.end]
     }
 
+    /// Moves past the first bytes of the window.
     #[inline(always)]
     pub fn consume(&mut self, count: usize) {
         self.start += count;
@@ -71,7 +75,7 @@ impl<'a> Input<'a> {
     /// Bytes consumed so far.
     #[inline(always)]
     pub fn offset(&self) -> u64 {
-        self.tally.bytes + (self.start - self.tallied) as u64
+        self.advance.bytes + (self.start - self.counted) as u64
     }
 
     /// About how many bytes are left, which is known unless the source is compressed.
@@ -79,16 +83,17 @@ impl<'a> Input<'a> {
         self.plain_size.map(|size| size.saturating_sub(self.offset()))
     }
 
+    /// The position of the next byte.
     pub fn position(&mut self) -> Position {
         self.position_of(self.offset())
     }
 
     /// The position of an earlier offset, or of the nearest later one that is still known.
     pub fn position_of(&mut self, offset: u64) -> Position {
-        let ahead = offset.min(self.offset()).saturating_sub(self.tally.bytes) as usize;
-        self.tally.add(Tally::of(&self.buffer[self.tallied..self.tallied + ahead]));
-        self.tallied += ahead;
-        Position { line: self.tally.line_breaks + 1, column: self.tally.since_line_break + 1 }
+        let ahead = offset.min(self.offset()).saturating_sub(self.advance.bytes) as usize;
+        self.advance.add(Advance::of(&self.buffer[self.counted..self.counted + ahead]));
+        self.counted += ahead;
+        Position { line: self.advance.line_breaks + 1, column: self.advance.since_line_break + 1 }
     }
 
     /// Makes the window longer. False at the end of the text.
@@ -97,7 +102,7 @@ impl<'a> Input<'a> {
         self.position();
         if self.start > 0 {
             self.buffer.copy_within(self.start..self.end, 0);
-            (self.start, self.end, self.tallied) = (0, self.end - self.start, 0);
+            (self.start, self.end, self.counted) = (0, self.end - self.start, 0);
         }
         let block = self.remaining().map_or(BLOCK_BYTES as u64, |left| left.max(4096));
         let wanted = self.end + block.min(BLOCK_BYTES as u64) as usize;
@@ -139,8 +144,12 @@ impl<'a> Input<'a> {
     }
 
     /// Moves the next stretch of text into `chunk`, for another thread to parse, and gives its
-    /// length. `cut` chooses where it ends. What is lent must be settled by [`Self::take_back`].
-    pub fn lend(&mut self, chunk: &mut Vec<u8>, cut: impl Fn(&[u8]) -> usize) -> Result<usize> {
+    /// length. `cut` chooses where it ends. What is taken must be settled by [`Self::return_chunks`].
+    pub fn take_chunk(
+        &mut self,
+        chunk: &mut Vec<u8>,
+        cut: impl Fn(&[u8]) -> usize,
+    ) -> Result<usize> {
         (self.tick)()?;
         self.position();
         let mut length = self.window().len().min(BLOCK_BYTES);
@@ -155,15 +164,15 @@ impl<'a> Input<'a> {
             self.replace_window(&chunk[kept..length])?;
         } else {
             self.start += kept;
-            self.tallied = self.start;
+            self.counted = self.start;
         }
         Ok(kept)
     }
 
-    /// Accounts for the lent text that was `parsed`, and puts back the rest.
-    pub fn take_back(&mut self, parsed: Tally, mut unparsed: Vec<u8>) -> Result<()> {
+    /// Accounts for the taken text that was `parsed`, and puts back the rest.
+    pub fn return_chunks(&mut self, parsed: Advance, mut unparsed: Vec<u8>) -> Result<()> {
         self.position();
-        self.tally.add(parsed);
+        self.advance.add(parsed);
         unparsed.extend_from_slice(self.window());
         self.replace_window(&unparsed)
     }
@@ -171,7 +180,7 @@ impl<'a> Input<'a> {
     fn replace_window(&mut self, text: &[u8]) -> Result<()> {
         grow(&mut self.buffer, text.len())?;
         self.buffer[..text.len()].copy_from_slice(text);
-        (self.start, self.end, self.tallied) = (0, text.len(), 0);
+        (self.start, self.end, self.counted) = (0, text.len(), 0);
         Ok(())
     }
 }

@@ -6,16 +6,22 @@ use std::path::Path;
 use super::Stream;
 use crate::limits;
 
+/// How a file is compressed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Compression {
+    /// It is not.
     #[default]
     None,
+    /// With gzip.
     Gzip,
+    /// With bzip2.
     Bzip2,
+    /// With xz.
     Xz,
 }
 
 impl Compression {
+    /// By the first bytes of a file.
     pub fn of_content(head: &[u8]) -> Self {
         match head {
             [0x1F, 0x8B, ..] => Self::Gzip,
@@ -35,6 +41,7 @@ impl Compression {
         }
     }
 
+    /// By the extension of a path.
     pub fn of_path(path: &Path) -> Self {
         Self::named(&path.extension().unwrap_or_default().to_string_lossy())
     }

@@ -28,7 +28,10 @@ pub fn by_label(label: &str) -> Result<&'static Encoding> {
         other => other,
     };
     Encoding::for_label_no_replacement(respelt.as_bytes()).ok_or_else(|| {
-        Error::fatal(format!("the encoding {} is not supported; save as UTF-8", quoted(label)))
+        Error::unsupported(format!(
+            "the encoding {} is not supported; save as UTF-8",
+            quoted(label)
+        ))
     })
 }
 
@@ -69,7 +72,7 @@ fn refuse_other_formats(head: &[u8]) -> Result<()> {
         [1..=3, ..] => "binary (WBXML), not text XML; save it again without the binary option",
         _ => return Ok(()),
     };
-    Err(Error::fatal(format!("the file is {what}")))
+    Err(Error::unsupported(format!("the file is {what}")))
 }
 
 fn declared(head: &[u8]) -> Result<Option<&'static Encoding>> {

@@ -9,37 +9,44 @@ use std::io::{self, Read};
 use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-pub use buffer::{Input, Tally};
+pub use buffer::{Advance, Input};
 pub use compression::Compression;
 use encoding::Chosen;
 use encoding_rs::{Encoding, WINDOWS_1252};
 
-use crate::error::{Kind, Problem};
+use crate::error::Problem;
 use crate::monitor::{Monitor, UNWATCHED};
 use crate::{Error, Result};
 
 type Stream<'a> = Box<dyn Read + Send + 'a>;
 
+/// Where the bytes of a document are.
 #[derive(Clone, Copy, Debug)]
 pub enum Origin<'a> {
+    /// In a regular file.
     File(&'a Path),
+    /// In memory.
     Bytes(&'a [u8]),
 }
 
 /// Where a document comes from. It may be read twice, so a host must spool a pipe first.
 #[derive(Clone, Copy)]
 pub struct Source<'a> {
+    /// Its bytes.
     pub origin: Origin<'a>,
     /// Overrides what the document declares.
     pub encoding: Option<&'a str>,
+    /// Follows the read.
     pub monitor: Monitor<'a>,
 }
 
 impl<'a> Source<'a> {
+    /// A source whose encoding is its own affair, and that nobody watches.
     pub fn new(origin: Origin<'a>) -> Self {
         Self { origin, encoding: None, monitor: UNWATCHED }
     }
 
+    /// A document in memory.
     pub fn bytes(bytes: &'a [u8]) -> Self {
         Self::new(Origin::Bytes(bytes))
     }
@@ -63,12 +70,12 @@ impl<'a> Source<'a> {
         let named = self.encoding.map(encoding::by_label).transpose()?;
         let (input, chosen) = self.open(named, &progress)?;
         match parse(input) {
-            Err(error) if error.kind == Kind::NotUtf8 && chosen == Chosen::ByDefault => {
+            Err(error) if error.is_not_utf8() && chosen == Chosen::ByDefault => {
                 progress.store(0, Ordering::Relaxed);
                 let value = parse(self.open(Some(WINDOWS_1252), &progress)?.0)?;
                 let message = "the file declares no encoding and is not UTF-8, so it was read as \
                                Windows-1252 (give `encoding` if it is something else)";
-                Ok((value, Some(Problem::new(message, error.problem.position))))
+                Ok((value, Some(Problem::new(message, error.problem().position))))
             }
             result => Ok((result?, None)),
         }
@@ -102,11 +109,11 @@ impl<'a> Source<'a> {
 
 /// Opens a regular file, and gives its size.
 pub fn open_file(path: &Path) -> Result<(File, u64)> {
-    let failed = |error: io::Error| Error::io("cannot open the file", &error);
+    let failed = |error: io::Error| Error::io("cannot open the file", error);
     let about = path.metadata().map_err(failed)?;
     if !about.is_file() {
         let what = if about.is_dir() { "a folder" } else { "not a regular file" };
-        return Err(Error::fatal(format!("cannot open the file: it is {what}")));
+        return Err(failed(io::Error::other(format!("it is {what}"))));
     }
     Ok((File::open(path).map_err(failed)?, about.len()))
 }
@@ -125,11 +132,12 @@ fn rejoin(head: Vec<u8>, stream: Stream<'_>) -> Stream<'_> {
 
 fn read_failure(error: io::Error) -> Error {
     match error.kind() {
-        io::ErrorKind::UnexpectedEof => {
-            Error::fatal("the compressed data end early: the file is truncated")
-        }
-        _ if error.raw_os_error().is_some() => Error::io("cannot read the file", &error),
-        _ => Error::io("the file is damaged", &error),
+        io::ErrorKind::UnexpectedEof => Error::io(
+            "the compressed data end early",
+            io::Error::new(error.kind(), "the file is truncated"),
+        ),
+        _ if error.raw_os_error().is_some() => Error::io("cannot read the file", error),
+        _ => Error::io("the file is damaged", error),
     }
 }
 

@@ -1,7 +1,10 @@
 //! Missing values, spelt as R spells them so that its vectors can be borrowed as they are.
 
+/// A missing integer or logical value.
 pub const NA_INTEGER: i32 = i32::MIN;
+/// A missing integer among wide ones.
 pub const NA_WIDE: i128 = i128::MIN;
+/// A missing real: a NaN with a payload of its own.
 pub const NA_REAL: f64 = f64::from_bits(0x7FF0_0000_0000_0000 | NA_PAYLOAD);
 
 const NA_PAYLOAD: u64 = 1954;

@@ -1,18 +1,23 @@
-//! What a document says about its lists and arrays, apart from their values.
+//! What a document says about its lists and arrays, and a tree to hold them in memory.
 
 mod missing;
+mod node;
 mod strings;
 mod text_format;
 
 pub use missing::{NA_INTEGER, NA_REAL, NA_WIDE, is_na, is_unusual_nan};
+pub use node::{Content, Data, Node};
 pub use num_complex::Complex64;
 pub use strings::Strings;
 pub use text_format::{Marker, TextFormat};
 
+/// The namespace of the elements.
 pub const NAMESPACE: &str = "http://www.omegahat.org/StatDataML/";
 
+/// One dimension of a list or array.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Dim {
+    /// The number of positions along it.
     pub size: usize,
     /// The name of the dimension as a whole.
     pub name: Option<String>,
@@ -20,16 +25,20 @@ pub struct Dim {
     pub names: Strings,
 }
 
+/// The dimensions of a list or array.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Shape {
+    /// The first one varies fastest.
     pub dims: Vec<Dim>,
 }
 
 impl Shape {
+    /// One dimension, with no names.
     pub fn vector(size: usize) -> Self {
         Self::of(&[size])
     }
 
+    /// Dimensions of these sizes, with no names.
     pub fn of(sizes: &[usize]) -> Self {
         Self { dims: sizes.iter().map(|&size| Dim { size, ..Dim::default() }).collect() }
     }
@@ -49,17 +58,23 @@ impl Shape {
     }
 }
 
+/// How the categories of a factor relate to each other.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Mode {
+    /// They have no order.
     #[default]
     Unordered,
+    /// They are in order.
     Ordered,
+    /// The first follows the last, as months do.
     Cyclic,
 }
 
 impl Mode {
+    /// Every mode.
     pub const ALL: [Self; 3] = [Self::Unordered, Self::Ordered, Self::Cyclic];
 
+    /// Its word in a file.
     pub fn name(self) -> &'static str {
         match self {
             Self::Unordered => "unordered",
@@ -69,11 +84,14 @@ impl Mode {
     }
 }
 
+/// The categories of a `categorical` array.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Categories {
+    /// How they relate to each other.
     pub mode: Mode,
     /// One distinct code for each label.
     pub codes: Vec<i64>,
+    /// Their names.
     pub labels: Strings,
 }
 
@@ -87,25 +105,38 @@ impl Categories {
 /// The `min` and `max` of an integer or real array.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Bounds {
+    /// The least value.
     pub min: Option<f64>,
+    /// The greatest value.
     pub max: Option<f64>,
 }
 
+/// The type of an array.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Type {
+    /// True or false.
     Logical,
+    /// Codes that stand for labels.
     Categorical(Categories),
+    /// Whole numbers of any size.
     Integer(Bounds),
+    /// Real numbers.
     Real(Bounds),
+    /// Complex numbers.
     Complex,
+    /// Strings.
     Character,
+    /// Dates and times.
     Datetime,
 }
 
 impl Type {
+    /// Integers with no bounds.
     pub const INTEGER: Self = Self::Integer(Bounds { min: None, max: None });
+    /// Reals with no bounds.
     pub const REAL: Self = Self::Real(Bounds { min: None, max: None });
 
+    /// The name of its element.
     pub fn name(&self) -> &'static str {
         match self {
             Self::Logical => "logical",
@@ -122,10 +153,12 @@ impl Type {
 /// The text fields of `<description>`, in the order of [`Description::FIELDS`].
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Description {
+    /// `None` for a field that is absent.
     pub fields: [Option<String>; 6],
 }
 
 impl Description {
+    /// The names of the fields.
     pub const FIELDS: [&str; 6] = ["title", "source", "date", "version", "comment", "creator"];
 
     /// What the `creator` field says wrote the file.

@@ -13,18 +13,22 @@ pub struct Strings {
 const MISSING: usize = 1 << (usize::BITS - 1);
 
 impl Strings {
+    /// The number of strings.
     pub fn len(&self) -> usize {
         self.ends.len()
     }
 
+    /// Whether there are none.
     pub fn is_empty(&self) -> bool {
         self.ends.is_empty()
     }
 
+    /// The bytes in all of them.
     pub fn byte_len(&self) -> usize {
         self.bytes.len()
     }
 
+    /// Removes them all, and keeps the memory.
     pub fn clear(&mut self) {
         self.bytes.clear();
         self.ends.clear();
@@ -53,14 +57,17 @@ impl Strings {
         (end & MISSING == 0).then(|| &self.bytes[start..end])
     }
 
+    /// As [`Self::get`], and `None` too if it is not UTF-8.
     pub fn get_str(&self, index: usize) -> Option<&str> {
         std::str::from_utf8(self.get(index)?).ok()
     }
 
+    /// The strings in order.
     pub fn iter(&self) -> impl ExactSizeIterator<Item = Option<&[u8]>> {
         (0..self.len()).map(|index| self.get(index))
     }
 
+    /// Whether this is one of them.
     pub fn contains(&self, text: &str) -> bool {
         self.iter().any(|item| item == Some(text.as_bytes()))
     }

@@ -5,16 +5,24 @@ use std::borrow::Cow;
 /// A value that `<textdata>` spells with a string of the writer's choice.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Marker {
+    /// A missing value.
     Na,
+    /// The empty string.
     Null,
+    /// Positive infinity.
     PosInf,
+    /// Negative infinity.
     NegInf,
+    /// Not a number.
     Nan,
+    /// True.
     True,
+    /// False.
     False,
 }
 
 impl Marker {
+    /// Every marker.
     pub const ALL: [Self; 7] =
         [Self::Na, Self::Null, Self::PosInf, Self::NegInf, Self::Nan, Self::True, Self::False];
 
@@ -32,6 +40,7 @@ impl Marker {
         NAMES[self as usize]
     }
 
+    /// Its string if the attribute is absent.
     pub fn default_text(self) -> &'static str {
         ["NA", "NULL", "+Inf", "-Inf", "NaN", "1", "0"][self as usize]
     }
@@ -47,6 +56,7 @@ impl Marker {
     }
 }
 
+/// The separators and markers of a `<textdata>`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct TextFormat {
     separators: Cow<'static, str>,
@@ -63,6 +73,7 @@ impl Default for TextFormat {
 }
 
 impl TextFormat {
+    /// The separators if `sep` is absent.
     pub const DEFAULT_SEPARATORS: &str = " \n\r";
 
     /// Each character is a separator.
@@ -76,11 +87,13 @@ impl TextFormat {
         self.separators = Cow::Owned(plain);
     }
 
+    /// The string of a marker.
     #[inline]
     pub fn marker(&self, marker: Marker) -> &str {
         &self.markers[marker as usize]
     }
 
+    /// Chooses the string of a marker.
     pub fn set_marker(&mut self, marker: Marker, text: &str) {
         self.markers[marker as usize] = Cow::Owned(text.to_owned());
     }

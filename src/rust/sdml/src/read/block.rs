@@ -30,7 +30,7 @@ pub(super) struct Block<'p, 'a, 'f> {
     /// Values that have been consumed.
     pub seen: u64,
     /// The `info` of values, by their index in the block.
-    pub infos: Vec<(u64, String)>,
+    pub infos: Vec<(usize, String)>,
     pub has_warned: bool,
     held: Option<Held>,
     held_info: Option<String>,
@@ -124,7 +124,7 @@ impl<'p, 'a, 'f> Block<'p, 'a, 'f> {
     pub fn consume(&mut self, keeps_info: bool) -> Result<()> {
         if let Some(info) = self.held_info.take().filter(|_| keeps_info) {
             self.infos.try_reserve(1)?;
-            self.infos.push((self.seen, info));
+            self.infos.push((self.seen as usize, info));
         }
         self.held = None;
         self.seen += 1;
@@ -184,7 +184,9 @@ impl Parser<'_, '_> {
             b"neginf" => (Marker::NegInf, "neginf"),
             b"nan" => (Marker::Nan, "nan"),
             b"na" => {
-                self.deviate(|_| "the DTD does not allow <na/> inside a value".into())?;
+                self.report_dtd_violation(|_| {
+                    "the DTD does not allow <na/> inside a value".into()
+                })?;
                 (Marker::Na, "na")
             }
             _ => {

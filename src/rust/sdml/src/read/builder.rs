@@ -1,4 +1,4 @@
-//! What a host implements to receive a document.
+//! What receives the nodes of a document from the parser.
 
 use std::vec::Drain;
 
@@ -9,22 +9,30 @@ use crate::model::{Creator, Shape};
 /// Why a node is where it is.
 #[derive(Clone, Copy, Debug)]
 pub enum Role<'a> {
+    /// The dataset.
     Dataset,
+    /// The list of properties in the description.
     DescriptionProperties,
     /// The list that holds the properties of the enclosing node.
     Properties,
+    /// An item of a list.
     Item {
+        /// Counted from 0.
         index: usize,
+        /// Its name in the list's dimension.
         name: Option<&'a [u8]>,
     },
 }
 
 /// What is known of a list or array before its content.
 pub struct Head<'a, N> {
+    /// Its dimensions.
     pub shape: &'a Shape,
+    /// What the builder made of its list of properties.
     pub properties: Option<&'a N>,
+    /// What wrote the file.
     pub creator: Creator,
-    pub(super) warnings: &'a mut Vec<String>,
+    pub(crate) warnings: &'a mut Vec<String>,
 }
 
 impl<N> Head<'_, N> {
@@ -34,8 +42,9 @@ impl<N> Head<'_, N> {
     }
 }
 
-/// Builds a host's objects, innermost first. The parser keeps the stack, so nothing recurses.
+/// Builds nodes, innermost first. The parser keeps the stack, so nothing recurses.
 pub trait Builder {
+    /// What it makes of a list or array.
     type Node;
     /// What the builder remembers about each open node.
     type Scope;
@@ -43,12 +52,13 @@ pub trait Builder {
     /// Called as a node starts. `None` passes over it and all that it holds.
     fn enter(&mut self, parent: Option<&Self::Scope>, role: Role<'_>) -> Option<Self::Scope>;
 
+    /// Makes an empty item.
     fn empty(&mut self, scope: Self::Scope) -> Result<Self::Node>;
 
     /// Values that are left unread are passed over unchecked.
     fn array(
         &mut self,
-        scope: &Self::Scope,
+        scope: &mut Self::Scope,
         head: Head<'_, Self::Node>,
         values: &mut Values<'_, '_, '_>,
     ) -> Result<Self::Node>;
@@ -58,9 +68,10 @@ pub trait Builder {
         Ok(())
     }
 
+    /// Makes a list of the items that were entered.
     fn list(
         &mut self,
-        scope: &Self::Scope,
+        scope: &mut Self::Scope,
         head: Head<'_, Self::Node>,
         items: Drain<'_, Self::Node>,
     ) -> Result<Self::Node>;

@@ -2,11 +2,11 @@
 
 use foldhash::HashMap;
 
-use crate::error::quoted;
+use crate::error::{quoted, stray_code};
 use crate::model::{
     Bounds, Categories, Complex64, Marker, NA_INTEGER, NA_REAL, NA_WIDE, TextFormat, is_na,
 };
-use crate::text::escape::hex_byte;
+use crate::text::number::hex_byte;
 use crate::text::number::{self, integer_prefix, parse_integer, real_prefix, real_text};
 use crate::text::time::{self, DAY, Stamp};
 use crate::text::zone::Zone;
@@ -45,7 +45,7 @@ impl<'a> Item<'a> {
 pub(super) enum Reject<V> {
     Invalid(Error),
     /// A usable value, and what is wrong with it.
-    Doubtful(V, String),
+    Suspect(V, String),
     /// This decoder cannot take the value, but a better equipped one could.
     Blocked,
 }
@@ -161,10 +161,7 @@ impl Numbers {
             return Ok(value);
         }
         let [number, min, max] = [number, self.min, self.max].map(real_text);
-        Err(Reject::Doubtful(
-            value,
-            format!("{number} is outside the stated range, {min} to {max}"),
-        ))
+        Err(Reject::Suspect(value, format!("{number} is outside the stated range, {min} to {max}")))
     }
 
     fn date(&self, item: Item<'_>) -> Option<f64> {
@@ -208,7 +205,7 @@ impl Decode for Real {
                 && (is_huge || exact.is_some_and(|exact| exact != value as i128))
             {
                 let message = format!("{} was rounded to the nearest double", quoted(text));
-                return Err(Reject::Doubtful(value, message));
+                return Err(Reject::Suspect(value, message));
             }
         }
         self.numbers.checked(value, value)
@@ -217,6 +214,7 @@ impl Decode for Real {
 
 /// An integer type that a host stores values in.
 pub trait Whole: Copy + Default + Send + PartialEq + TryFrom<i128> + TryFrom<i64> {
+    /// Its missing value, if it has one.
     const NA: Option<Self>;
 }
 
@@ -298,6 +296,8 @@ pub(super) struct Category {
     count: i64,
     /// Absent when each code is its own position.
     positions: Option<HashMap<i64, i32>>,
+    /// False for an integer array that a `levels` property makes a factor.
+    has_labels: bool,
 }
 
 impl Category {
@@ -306,7 +306,12 @@ impl Category {
         Self {
             count: categories.codes.len() as i64,
             positions: (!categories.has_default_codes()).then(positions),
+            has_labels: true,
         }
+    }
+
+    pub fn of_levels(count: usize) -> Self {
+        Self { count: count.min(i32::MAX as usize) as i64, positions: None, has_labels: false }
     }
 
     #[inline(always)]
@@ -335,7 +340,13 @@ impl Decode for Category {
             }
             _ => None,
         };
-        Ok(position.ok_or_else(|| item.is_not("the code of any label"))?)
+        let stray = || match item {
+            Item::Text(text) if !self.has_labels => {
+                stray_code(String::from_utf8_lossy(text), self.count as usize)
+            }
+            _ => item.is_not("the code of any label"),
+        };
+        Ok(position.ok_or_else(stray)?)
     }
 }
 

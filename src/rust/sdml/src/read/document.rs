@@ -25,8 +25,9 @@ impl Parser<'_, '_> {
             match parser.xml.name() {
                 b"description" if document.description.is_none() => {
                     if has_dataset {
-                        parser
-                            .deviate(|element| format!("{element} must come before <dataset>"))?;
+                        parser.report_dtd_violation(|element| {
+                            format!("{element} must come before <dataset>")
+                        })?;
                     }
                     parser.description(builder, document)
                 }
@@ -46,7 +47,7 @@ impl Parser<'_, '_> {
         if self.xml.name() != b"StatDataML" {
             let found = self.xml.display_name();
             let message = format!("the root element is {found}, so this is not a StatDataML file");
-            return Err(Error::fatal(message).at(position));
+            return Err(Error::unsupported(message).at(position));
         }
         if self.findings.is_strict() {
             if self.xml.qualified_name() != self.xml.name() {
@@ -87,11 +88,15 @@ impl Parser<'_, '_> {
             let is_named = |field: &&str| field.as_bytes() == parser.xml.name();
             let Some(index) = Description::FIELDS.iter().chain(&["properties"]).position(is_named)
             else {
-                parser.deviate(|element| format!("the DTD has no {element} in <description>"))?;
+                parser.report_dtd_violation(|element| {
+                    format!("the DTD has no {element} in <description>")
+                })?;
                 return parser.xml.skip_element();
             };
             if index < next_in_order {
-                parser.deviate(|element| format!("{element} is repeated or out of order"))?;
+                parser.report_dtd_violation(|element| {
+                    format!("{element} is repeated or out of order")
+                })?;
             }
             next_in_order = index + 1;
             parser.allow_attributes(&[])?;
@@ -116,13 +121,13 @@ impl Parser<'_, '_> {
         parent: &str,
     ) -> Result<Option<B::Node>> {
         if !self.next_child()? {
-            self.deviate(|_| format!("<{parent}> is empty"))?;
+            self.report_dtd_violation(|_| format!("<{parent}> is empty"))?;
             return Ok(None);
         }
         let node = match (self.xml.name(), role) {
             (b"list", _) | (b"array", Role::Dataset) => self.node(builder, role)?,
             (b"empty", Role::Dataset) => {
-                self.deviate(|_| "<dataset> must hold a <list> or an <array>".into())?;
+                self.report_dtd_violation(|_| "<dataset> must hold a <list> or an <array>".into())?;
                 self.end("empty")?;
                 None
             }

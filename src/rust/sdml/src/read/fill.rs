@@ -26,8 +26,8 @@ impl Block<'_, '_, '_> {
             out[filled] = match decoder.decode(item) {
                 Ok(value) => value,
                 Err(Reject::Blocked) => break,
-                Err(Reject::Doubtful(value, message)) => {
-                    self.doubt(message)?;
+                Err(Reject::Suspect(value, message)) => {
+                    self.report_suspect(message)?;
                     value
                 }
                 Err(Reject::Invalid(error)) => {
@@ -111,7 +111,7 @@ impl Block<'_, '_, '_> {
     }
 
     /// A read warns once for a block; a validation lists every value.
-    fn doubt(&mut self, message: String) -> Result<()> {
+    fn report_suspect(&mut self, message: String) -> Result<()> {
         if self.parser.findings.is_strict() {
             return self.refuse(Error::content(message));
         }

@@ -1,17 +1,23 @@
 //! Collects warnings, and in a validation errors too.
 
-use crate::error::{Error, Kind, Position, Problem};
+use crate::error::{Error, Position, Problem};
 use crate::{Result, limits};
 
+/// How much a finding matters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Severity {
+    /// The file can be read.
     Warning,
+    /// The file is not valid.
     Error,
 }
 
+/// One thing that a validation found.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Finding {
+    /// How much it matters.
     pub severity: Severity,
+    /// What it is, and where.
     pub problem: Problem,
 }
 
@@ -45,13 +51,13 @@ impl Findings {
 
     /// Notes the error and succeeds, if this is a validation that can go on after it.
     pub fn recover(&mut self, error: Error) -> Result<()> {
-        if !self.is_strict || error.kind != Kind::Content {
+        if !self.is_strict || !error.is_recoverable() {
             return Err(error);
         }
         if self.list.len() >= limits::PROBLEMS {
-            return Err(Error::fatal(format!("stopped after {} problems", limits::PROBLEMS)));
+            return Err(Error::limit(format!("stopped after {} problems", limits::PROBLEMS)));
         }
-        self.list.push(Finding { severity: Severity::Error, problem: *error.problem });
+        self.list.push(Finding { severity: Severity::Error, problem: error.problem() });
         Ok(())
     }
 

@@ -49,7 +49,9 @@ impl Parser<'_, '_> {
             return Err(Error::content(message).at(position));
         }
         if names.iter().any(|name| name.is_none()) {
-            self.deviate(|_| "the DTD does not allow <na/> as a name in <dim>".into())?;
+            self.report_dtd_violation(|_| {
+                "the DTD does not allow <na/> as a name in <dim>".into()
+            })?;
         }
         Ok(Dim { size, name, names })
     }
@@ -71,7 +73,9 @@ impl Parser<'_, '_> {
     /// Reads `<type>`, or the `<nominalCategories>` of release 0.3.
     pub(super) fn type_element(&mut self) -> Result<Type> {
         if self.xml.name() != b"type" {
-            self.deviate(|element| format!("{element} is from before version 1.0 of the DTD"))?;
+            self.report_dtd_violation(|element| {
+                format!("{element} is from before version 1.0 of the DTD")
+            })?;
             return self.categories();
         }
         if !self.next_child()? {
@@ -118,7 +122,7 @@ impl Parser<'_, '_> {
             match self.xml.name() {
                 b"min" if bounds.min.is_none() => {
                     if bounds.max.is_some() {
-                        self.deviate(|_| "<min> must come before <max>".into())?;
+                        self.report_dtd_violation(|_| "<min> must come before <max>".into())?;
                     }
                     bounds.min = Some(self.bound()?);
                 }
@@ -155,7 +159,7 @@ impl Parser<'_, '_> {
             categories.labels.push(Some(label.as_bytes()))?;
         }
         if categories.codes.is_empty() {
-            self.deviate(|_| "<categorical> has no <label>".into())?;
+            self.report_dtd_violation(|_| "<categorical> has no <label>".into())?;
         }
         Ok(Type::Categorical(categories))
     }
@@ -186,7 +190,9 @@ impl Parser<'_, '_> {
                     Some("datetime") => Type::Datetime,
                     _ => return Err(self.invalid("<array> has no <type>".into())),
                 };
-                self.deviate(|_| "<array> has no <type>, as before version 1.0 of the DTD".into())?;
+                self.report_dtd_violation(|_| {
+                    "<array> has no <type>, as before version 1.0 of the DTD".into()
+                })?;
                 Ok(kind)
             }
         }

@@ -1,4 +1,6 @@
-//! The one StatDataML parser. Reading, inspecting and validating are its [`Builder`]s.
+//! The one StatDataML parser. Reading, inspecting and validating go through it.
+//!
+//! It knows the grammar and not what a node means; hosts use [`crate::mapping`] on top of it.
 
 mod block;
 mod builder;
@@ -11,21 +13,24 @@ mod nodes;
 mod parallel;
 mod scan;
 mod skip;
+mod subset;
 mod values;
 mod words;
 
 pub use builder::{Builder, Head, Role};
 pub use decode::Whole;
 pub use findings::{Finding, Severity};
-pub use values::{Rows, Slots, Values, Width};
+pub use subset::{Runs, Subset};
+pub use values::{Slots, Values, Width};
 
-use crate::error::{Error, Kind, Problem};
+use crate::error::{Error, Problem};
 use crate::input::Source;
 use crate::model::{Creator, Description, Strings};
 use crate::xml::{Token, XmlReader};
 use crate::{Result, limits};
 use findings::Findings;
 
+/// How to parse a document.
 #[derive(Clone, Copy, Debug)]
 pub struct Options {
     /// Changes the speed, never the result.
@@ -42,17 +47,24 @@ impl Default for Options {
     }
 }
 
+/// The parts of a document, as nodes of type `N`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Document<N> {
+    /// The text fields of the description.
     pub description: Option<Description>,
     /// The properties of the description.
     pub properties: Option<N>,
+    /// The data.
     pub dataset: Option<N>,
 }
 
+/// What a builder made of a document.
 pub struct Outcome<B: Builder> {
+    /// The description and the nodes.
     pub document: Document<B::Node>,
+    /// The builder, as the read left it.
     pub builder: B,
+    /// What had to be guessed.
     pub warnings: Vec<Problem>,
 }
 
@@ -97,8 +109,8 @@ pub(crate) fn examine(
                 warning.map(|problem| Finding { severity: Severity::Warning, problem }),
             );
         }
-        Err(error) if error.kind == Kind::Cancelled => return Err(error),
-        Err(error) => list.push(Finding { severity: Severity::Error, problem: *error.problem }),
+        Err(error) if error.is_cancelled() => return Err(error),
+        Err(error) => list.push(Finding { severity: Severity::Error, problem: error.problem() }),
     }
     Ok(list)
 }
@@ -143,7 +155,7 @@ impl<'a, 'f> Parser<'a, 'f> {
     }
 
     /// Notes that the last tag breaks the DTD in a way that leaves its meaning clear.
-    fn deviate(&mut self, message: impl FnOnce(&str) -> String) -> Result<()> {
+    fn report_dtd_violation(&mut self, message: impl FnOnce(&str) -> String) -> Result<()> {
         if !self.findings.is_strict() {
             return Ok(());
         }
@@ -163,7 +175,9 @@ impl<'a, 'f> Parser<'a, 'f> {
             names.filter(|name| !declared.contains(name) && !name.starts_with("xmlns"));
         let undeclared: Vec<String> = undeclared.map(crate::error::quoted).collect();
         undeclared.iter().try_for_each(|name| {
-            self.deviate(|element| format!("the DTD gives {element} no attribute {name}"))
+            self.report_dtd_violation(|element| {
+                format!("the DTD gives {element} no attribute {name}")
+            })
         })
     }
 }

@@ -84,7 +84,8 @@ impl<B: Builder> Walk<'_, '_, '_, B> {
             _ => return Err(self.parser.unexpected(element)),
         };
         if stage < frame.stage {
-            self.parser.deviate(|child| format!("{child} is out of order in <{element}>"))?;
+            self.parser
+                .report_dtd_violation(|child| format!("{child} is out of order in <{element}>"))?;
         } else {
             frame.stage = stage;
         }
@@ -127,7 +128,7 @@ impl<B: Builder> Walk<'_, '_, '_, B> {
         };
         if self.frames.len() >= self.parser.options.nesting {
             let limit = self.parser.options.nesting;
-            return Err(Error::fatal(format!("lists nest more than {limit} deep")));
+            return Err(Error::limit(format!("lists nest more than {limit} deep")));
         }
         self.parser.allow_attributes(&[])?;
         self.frames.push(Frame {
@@ -148,7 +149,7 @@ impl<B: Builder> Walk<'_, '_, '_, B> {
 
     fn properties(&mut self) -> Result<()> {
         if !self.parser.next_child()? {
-            return self.parser.deviate(|_| "<properties> is empty".into());
+            return self.parser.report_dtd_violation(|_| "<properties> is empty".into());
         }
         if self.parser.xml.name() != b"list" {
             return Err(self.parser.unexpected("properties"));
@@ -189,7 +190,7 @@ impl<B: Builder> Walk<'_, '_, '_, B> {
         let head = Self::head(&frame.shape, &frame.properties, self.parser, &mut self.warnings)?;
         let kind = self.parser.type_of_values(frame.kind.take())?;
         let mut values = Values::open(self.parser, &kind, head.shape.count())?;
-        let node = self.builder.array(&frame.scope, head, &mut values);
+        let node = self.builder.array(&mut frame.scope, head, &mut values);
         let node = node.map_err(|error| error.at(frame.position))?;
         values.close()?;
         self.parser.end("array")?;
@@ -197,7 +198,7 @@ impl<B: Builder> Walk<'_, '_, '_, B> {
     }
 
     fn end_list(&mut self) -> Result<()> {
-        let Some(frame) = self.frames.last() else { return Ok(()) };
+        let Some(frame) = self.frames.last_mut() else { return Ok(()) };
         let head = Self::head(&frame.shape, &frame.properties, self.parser, &mut self.warnings)?;
         let (stated, found) = (head.shape.count(), frame.items_seen as u64);
         if found != stated as u64 {
@@ -206,7 +207,7 @@ impl<B: Builder> Walk<'_, '_, '_, B> {
             return Err(Error::content(message).at(frame.position));
         }
         self.parser.end("list")?;
-        let node = self.builder.list(&frame.scope, head, self.items.drain(frame.first_item..));
+        let node = self.builder.list(&mut frame.scope, head, self.items.drain(frame.first_item..));
         let node = node.map_err(|error| error.at(frame.position))?;
         self.close(node)
     }

@@ -10,8 +10,8 @@ use std::thread;
 
 use super::decode::Decode;
 use super::scan::Scanner;
-use crate::input::{Input, Tally};
-use crate::threads::{PanicAlarm, lock};
+use crate::input::{Advance, Input};
+use crate::threads::{FlagOnPanic, lock};
 use crate::{Error, Result};
 
 struct Feed<'i, 'a> {
@@ -22,7 +22,7 @@ struct Feed<'i, 'a> {
 
 struct Output<'o, V> {
     free: &'o mut [V],
-    parsed: Tally,
+    parsed: Advance,
     /// Text that was taken from the input and has to go back, once there is any.
     unparsed: Option<Vec<u8>>,
 }
@@ -48,7 +48,7 @@ pub(super) fn scan<'s, D: Decode>(
     let shared = Shared {
         scanner,
         feed: Mutex::new(Feed { input, next_ticket: 0, error: None }),
-        output: Mutex::new(Output { free: out, parsed: Tally::default(), unparsed: None }),
+        output: Mutex::new(Output { free: out, parsed: Advance::default(), unparsed: None }),
         turn: AtomicUsize::new(0),
         is_stopping: AtomicBool::new(false),
         is_broken: AtomicBool::new(false),
@@ -61,27 +61,27 @@ pub(super) fn scan<'s, D: Decode>(
         shared.work();
     });
     let (mut feed, mut output) = (lock(&shared.feed), lock(&shared.output));
-    feed.input.take_back(output.parsed, output.unparsed.take().unwrap_or_default())?;
+    feed.input.return_chunks(output.parsed, output.unparsed.take().unwrap_or_default())?;
     feed.error.take().map_or(Ok(room - output.free.len()), Err)
 }
 
 impl<'s, D: Decode> Shared<'s, '_, D> {
     fn work(&self) {
-        let _alarm = PanicAlarm(&self.is_broken);
+        let _flag = FlagOnPanic(&self.is_broken);
         let (mut chunk, mut values) = (Vec::new(), Vec::new());
         while let Some((ticket, length)) = self.take(&mut chunk) {
             let text = &chunk[..length];
             // A value and its separator take two bytes or more.
             values.resize(values.len().max(length / 2 + 1), D::Value::default());
             let scanned = self.scanner.scan(text, &mut values);
-            let tally = Tally::of(&text[..scanned.bytes]);
+            let advance = Advance::of(&text[..scanned.bytes]);
             while self.turn.load(Ordering::Acquire) != ticket {
                 if self.is_broken.load(Ordering::Relaxed) {
                     return;
                 }
                 thread::yield_now();
             }
-            let claimed = self.claim(text, scanned.bytes, scanned.values, tally);
+            let claimed = self.claim(text, scanned.bytes, scanned.values, advance);
             self.turn.store(ticket + 1, Ordering::Release);
             claimed.copy_from_slice(&values[..claimed.len()]);
         }
@@ -92,8 +92,8 @@ impl<'s, D: Decode> Shared<'s, '_, D> {
         if self.is_stopping.load(Ordering::Relaxed) {
             return None;
         }
-        let lent = feed.input.lend(chunk, |bytes| self.scanner.last_boundary(bytes));
-        let length = lent.unwrap_or_else(|error| {
+        let taken = feed.input.take_chunk(chunk, |bytes| self.scanner.last_boundary(bytes));
+        let length = taken.unwrap_or_else(|error| {
             feed.error = Some(error);
             0
         });
@@ -105,13 +105,19 @@ impl<'s, D: Decode> Shared<'s, '_, D> {
         Some((feed.next_ticket - 1, length))
     }
 
-    fn claim(&self, text: &[u8], bytes: usize, values: usize, tally: Tally) -> &'s mut [D::Value] {
+    fn claim(
+        &self,
+        text: &[u8],
+        bytes: usize,
+        values: usize,
+        advance: Advance,
+    ) -> &'s mut [D::Value] {
         let mut output = lock(&self.output);
         let mut claimed: &mut [D::Value] = &mut [];
         let mut rest = text;
         if output.unparsed.is_none() && values <= output.free.len() {
             (claimed, output.free) = std::mem::take(&mut output.free).split_at_mut(values);
-            output.parsed.add(tally);
+            output.parsed.add(advance);
             rest = &text[bytes..];
         }
         if !rest.is_empty() {

@@ -4,12 +4,12 @@ use std::marker::PhantomData;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::Parser;
 use super::block::Block;
 use super::decode::{self, Decode, Item, Numbers, Whole};
+use super::{Parser, Subset};
 use crate::error::{Position, counted, quoted};
-use crate::model::{Bounds, Complex64, Marker, NA_INTEGER, NA_REAL, Strings, Type};
-use crate::text::escape::hex_byte;
+use crate::model::{Bounds, Complex64, Marker, NA_INTEGER, NA_REAL, NA_WIDE, Strings, Type};
+use crate::text::number::hex_byte;
 use crate::text::time::parse_stamp;
 use crate::text::zone::Zone;
 use crate::{Error, Result};
@@ -29,35 +29,19 @@ impl<T: Copy + Default> Slots<T> for Vec<T> {
     }
 }
 
-/// A range along the first dimension, which has `total` positions.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Rows {
-    pub range: Range<usize>,
-    pub total: usize,
-}
-
-impl Rows {
-    /// How many of the values before `index` lie in the range.
-    pub fn kept_before(&self, index: usize) -> usize {
-        let (column, row) = (index / self.total.max(1), index % self.total.max(1));
-        column * self.range.len() + row.clamp(self.range.start, self.range.end) - self.range.start
-    }
-
-    pub fn contains(&self, index: usize) -> bool {
-        self.range.contains(&(index % self.total.max(1)))
-    }
-}
-
 /// Where [`Values::read_integers`] put the values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Width {
+    /// In the slots of 32 bits.
     Narrow,
+    /// In the other slots.
     Wide,
 }
 
 /// Bounds the scratch memory of hosts that discard what they read.
 const LONGEST_RUN: usize = 1 << 22;
 
+/// The `<data>` or `<textdata>` that the parser has reached.
 pub struct Values<'v, 'a, 'f> {
     block: Block<'v, 'a, 'f>,
     kind: &'v Type,
@@ -66,9 +50,9 @@ pub struct Values<'v, 'a, 'f> {
     count: usize,
     wanted: usize,
     stored: usize,
-    rows: Option<Rows>,
+    subset: Option<Subset>,
     /// Whether the file is long enough to hold the values that it promises.
-    is_plausible: bool,
+    fits_in_file: bool,
     may_be_dates: bool,
 }
 
@@ -79,7 +63,7 @@ impl<'v, 'a, 'f> Values<'v, 'a, 'f> {
         count: usize,
     ) -> Result<Self> {
         let position = parser.xml.tag_position();
-        let is_plausible =
+        let fits_in_file =
             parser.xml.input().remaining().is_some_and(|left| count as u64 <= left / 2);
         Ok(Self {
             block: Block::of_values(parser, kind)?,
@@ -88,8 +72,8 @@ impl<'v, 'a, 'f> Values<'v, 'a, 'f> {
             count,
             wanted: count,
             stored: 0,
-            rows: None,
-            is_plausible,
+            subset: None,
+            fits_in_file,
             may_be_dates: false,
         })
     }
@@ -103,14 +87,15 @@ impl<'v, 'a, 'f> Values<'v, 'a, 'f> {
         parser.skip_to(parser.xml.depth().saturating_sub(1))
     }
 
+    /// The type of the array.
     pub fn kind(&self) -> &'v Type {
         self.kind
     }
 
-    /// Keeps only these rows of each column.
-    pub fn keep_rows(&mut self, rows: Rows) {
-        self.wanted = rows.kept_before(self.count);
-        self.rows = Some(rows);
+    /// Reads only these values, which must lie in the array.
+    pub fn keep(&mut self, subset: Subset) {
+        self.wanted = subset.count();
+        self.subset = Some(subset);
     }
 
     /// Lets a numeric array hold ISO dates, as those of release 1.0-27 with class Date do.
@@ -118,13 +103,13 @@ impl<'v, 'a, 'f> Values<'v, 'a, 'f> {
         self.may_be_dates = true;
     }
 
-    /// The `info` of the values that were kept, by their index.
-    pub fn infos(&self) -> impl ExactSizeIterator<Item = (usize, &str)> {
-        let kept = |index: usize| self.rows.as_ref().map_or(index, |rows| rows.kept_before(index));
-        self.block.infos.iter().map(move |(index, info)| (kept(*index as usize), info.as_str()))
+    /// The `info` of the values that were kept, by their index in the whole array.
+    pub fn infos(&self) -> &[(usize, String)] {
+        &self.block.infos
     }
 
-    pub fn read_logicals(&mut self, slots: &mut impl Slots<i32>) -> Result<()> {
+    /// Reads 1, 0 and [`NA_INTEGER`].
+    pub fn read_logicals(&mut self, slots: &mut dyn Slots<i32>) -> Result<()> {
         let format = &self.block.syntax.format;
         let is_default = |marker: Marker| format.marker(marker) == marker.default_text();
         let is_standard = is_default(Marker::True) && is_default(Marker::False);
@@ -132,18 +117,50 @@ impl<'v, 'a, 'f> Values<'v, 'a, 'f> {
     }
 
     /// Gives each value the position of its label, counted from 1.
-    pub fn read_categories(&mut self, slots: &mut impl Slots<i32>) -> Result<()> {
+    pub fn read_categories(&mut self, slots: &mut dyn Slots<i32>) -> Result<()> {
         let Type::Categorical(categories) = self.kind else {
             return Err(Error::content(format!("a {} array has no labels", self.kind.name())));
         };
         self.read(&decode::Category::new(categories), slots).map(drop)
     }
 
+    /// Reads integers that must be the positions of a factor's levels, counted from 1.
+    pub fn read_level_numbers(&mut self, levels: usize, slots: &mut dyn Slots<i32>) -> Result<()> {
+        self.read(&decode::Category::of_levels(levels), slots).map(drop)
+    }
+
     /// Reads into `narrow`, and moves to `wide` if a value does not fit in 32 bits.
     pub fn read_integers(
         &mut self,
-        narrow: &mut impl Slots<i32>,
-        wide: &mut impl Slots<f64>,
+        narrow: &mut dyn Slots<i32>,
+        wide: &mut dyn Slots<f64>,
+    ) -> Result<Width> {
+        let width = self.read_narrow(narrow, wide, NA_REAL)?;
+        if width == Width::Wide {
+            self.read_reals(wide)?;
+        }
+        Ok(width)
+    }
+
+    /// As [`Self::read_integers`], but nothing is rounded.
+    pub fn read_integers_exactly(
+        &mut self,
+        narrow: &mut dyn Slots<i32>,
+        wide: &mut dyn Slots<i128>,
+    ) -> Result<Width> {
+        let width = self.read_narrow(narrow, wide, NA_WIDE)?;
+        if width == Width::Wide {
+            self.read_whole(wide, "integer64")?;
+        }
+        Ok(width)
+    }
+
+    /// Reads as far as the values fit in 32 bits. If one does not, copies those before it to `wide`.
+    fn read_narrow<W: From<i32> + Copy>(
+        &mut self,
+        narrow: &mut dyn Slots<i32>,
+        wide: &mut dyn Slots<W>,
+        missing: W,
     ) -> Result<Width> {
         if self.read(&decode::Integer { numbers: self.numbers(), storage: PhantomData }, narrow)? {
             return Ok(Width::Narrow);
@@ -151,16 +168,15 @@ impl<'v, 'a, 'f> Values<'v, 'a, 'f> {
         let (capacity, stored) = (self.capacity(), 0..self.stored);
         let so_far = narrow.span(capacity, stored.clone())?;
         for (slot, &value) in wide.span(capacity, stored)?.iter_mut().zip(so_far.iter()) {
-            *slot = if value == NA_INTEGER { NA_REAL } else { f64::from(value) };
+            *slot = if value == NA_INTEGER { missing } else { value.into() };
         }
-        self.read_reals(wide)?;
         Ok(Width::Wide)
     }
 
     /// Reads integers that must fit in `W`, which messages call `type_name`.
     pub fn read_whole<W: Whole>(
         &mut self,
-        slots: &mut impl Slots<W>,
+        slots: &mut dyn Slots<W>,
         type_name: &str,
     ) -> Result<()> {
         if self.read(&decode::Integer { numbers: self.numbers(), storage: PhantomData }, slots)? {
@@ -170,7 +186,8 @@ impl<'v, 'a, 'f> Values<'v, 'a, 'f> {
         Err(item.is_not(&format!("a value of type {type_name}")).at(self.block.value_position()))
     }
 
-    pub fn read_reals(&mut self, slots: &mut impl Slots<f64>) -> Result<()> {
+    /// Reads doubles. A missing one is [`NA_REAL`].
+    pub fn read_reals(&mut self, slots: &mut dyn Slots<f64>) -> Result<()> {
         let decoder = decode::Real {
             numbers: self.numbers(),
             is_whole: matches!(self.kind, Type::Integer(_)),
@@ -179,29 +196,33 @@ impl<'v, 'a, 'f> Values<'v, 'a, 'f> {
         self.read(&decoder, slots).map(drop)
     }
 
-    pub fn read_complex(&mut self, slots: &mut impl Slots<Complex64>) -> Result<()> {
+    /// Reads complex numbers.
+    pub fn read_complex(&mut self, slots: &mut dyn Slots<Complex64>) -> Result<()> {
         self.read(&decode::Complex, slots).map(drop)
     }
 
-    /// Release 1.0-27 declared raw vectors as complex. Reads them if this is one.
-    pub fn read_legacy_raw(&mut self, slots: &mut impl Slots<u8>) -> Result<bool> {
-        let is_raw = self.block.parser.is_legacy()
-            && matches!(self.block.peek()?, Some(Item::Text(text)) if hex_byte(text).is_some());
-        Ok(is_raw && self.read(&decode::Hex, slots)?)
+    /// Whether the first value is two hexadecimal digits.
+    pub fn starts_with_hex_byte(&mut self) -> Result<bool> {
+        Ok(matches!(self.block.peek()?, Some(Item::Text(text)) if hex_byte(text).is_some()))
+    }
+
+    /// Reads bytes that are each two hexadecimal digits.
+    pub fn read_hex_bytes(&mut self, slots: &mut dyn Slots<u8>) -> Result<()> {
+        self.read(&decode::Hex, slots).map(drop)
     }
 
     /// Reads days since 1970 by the wall clock, whatever the offsets.
-    pub fn read_days(&mut self, slots: &mut impl Slots<f64>) -> Result<()> {
+    pub fn read_days(&mut self, slots: &mut dyn Slots<f64>) -> Result<()> {
         self.read(&decode::Time { zone: None, is_legacy: self.block.parser.is_legacy() }, slots)
             .map(drop)
     }
 
-    /// Reads seconds since 1970. For a time with no offset, `zone_knowing` must give the zone
+    /// Reads seconds since 1970. For a time with no offset, `zone_covering` must give the zone
     /// that applies, having learnt the instants it is passed.
     pub fn read_times(
         &mut self,
-        slots: &mut impl Slots<f64>,
-        mut zone_knowing: impl FnMut([i64; 2]) -> Result<Arc<Zone>>,
+        slots: &mut dyn Slots<f64>,
+        mut zone_covering: impl FnMut([i64; 2]) -> Result<Arc<Zone>>,
     ) -> Result<()> {
         let is_legacy = self.block.parser.is_legacy();
         let mut zone = Arc::new(Zone::default());
@@ -210,7 +231,8 @@ impl<'v, 'a, 'f> Values<'v, 'a, 'f> {
             let position = self.block.value_position();
             let text = if let Some(Item::Text(text)) = self.block.peek()? { text } else { &[] };
             let wall = parse_stamp(text, is_legacy).map_or(0, |stamp| stamp.wall);
-            zone = zone_knowing(Zone::instants_around(wall)).map_err(|error| error.at(position))?;
+            zone =
+                zone_covering(Zone::instants_around(wall)).map_err(|error| error.at(position))?;
             if zone.offset_for_wall(wall).is_none() {
                 let message = format!(
                     "{} has no offset, and clocks in its time zone skipped it (check `tz`)",
@@ -247,6 +269,7 @@ impl<'v, 'a, 'f> Values<'v, 'a, 'f> {
         }
     }
 
+    /// Reads all the strings.
     pub fn collect_strings(&mut self) -> Result<Strings> {
         let mut all = Strings::default();
         self.read_strings(|_, _, batch| {
@@ -266,7 +289,7 @@ impl<'v, 'a, 'f> Values<'v, 'a, 'f> {
     }
 
     /// False if a value blocks the decoder; another can then carry on from it.
-    fn read<D: Decode>(&mut self, decoder: &D, slots: &mut impl Slots<D::Value>) -> Result<bool> {
+    fn read<D: Decode>(&mut self, decoder: &D, slots: &mut dyn Slots<D::Value>) -> Result<bool> {
         loop {
             let (capacity, run) = self.next_run()?;
             let filled = self.block.fill(decoder, slots.span(capacity, run.clone())?)?;
@@ -284,7 +307,7 @@ impl<'v, 'a, 'f> Values<'v, 'a, 'f> {
     fn capacity(&self) -> usize {
         const GROWTH: usize = 8;
         let mut capacity = self.wanted;
-        while !self.is_plausible && capacity / GROWTH > self.stored.max(8192) {
+        while !self.fits_in_file && capacity / GROWTH > self.stored.max(8192) {
             capacity /= GROWTH;
         }
         capacity
@@ -294,11 +317,10 @@ impl<'v, 'a, 'f> Values<'v, 'a, 'f> {
     fn next_run(&mut self) -> Result<(usize, Range<usize>)> {
         let capacity = self.capacity();
         let mut end = capacity.min(self.stored + LONGEST_RUN);
-        if let Some(rows) = self.rows.as_ref().filter(|_| self.stored < self.wanted) {
-            let (column, row) = (self.stored / rows.range.len(), self.stored % rows.range.len());
-            let next = column * rows.total + rows.range.start + row;
-            self.block.pass((next as u64).saturating_sub(self.block.seen))?;
-            end = end.min(self.stored + rows.range.len() - row);
+        if let Some(subset) = self.subset.as_ref().filter(|_| self.stored < self.wanted) {
+            let run = subset.run_after(self.stored);
+            self.block.pass((run.start as u64).saturating_sub(self.block.seen))?;
+            end = end.min(self.stored + run.len());
         }
         Ok((capacity, self.stored..end))
     }

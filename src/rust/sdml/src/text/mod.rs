@@ -1,7 +1,6 @@
 //! Single values to and from text.
 
 mod digits;
-pub mod escape;
 pub mod number;
 pub mod time;
 pub mod zone;

@@ -86,22 +86,31 @@ pub fn parse_complex(text: &[u8]) -> Option<Complex64> {
     Some(Complex64::new(real, if is_negated { -imaginary } else { imaginary }))
 }
 
+/// Exactly two hexadecimal digits.
+pub(crate) fn hex_byte(text: &[u8]) -> Option<u8> {
+    let &[high, low] = text else { return None };
+    Some((char::from(high).to_digit(16)? * 16 + char::from(low).to_digit(16)?) as u8)
+}
+
 /// [`parse_real`], with the message for text that is no number.
 pub fn require_real(text: &[u8]) -> Result<f64> {
     parse_real(text).ok_or_else(|| not_a_number(text))
 }
 
+/// The error for text that is no number.
 pub fn not_a_number(text: &[u8]) -> Error {
     let dotted: Vec<u8> = text.iter().map(|&byte| if byte == b',' { b'.' } else { byte }).collect();
     let hint = if parse_real(&dotted).is_some() { " (use \".\" as the decimal mark)" } else { "" };
     Error::content(format!("{} is not a number{hint}", quoted(text)))
 }
 
+/// Appends any integer.
 #[inline(always)]
 pub fn write_integer(out: &mut Vec<u8>, value: impl itoa::Integer) {
     out.extend_from_slice(itoa::Buffer::new().format(value).as_bytes());
 }
 
+/// Appends an integer, faster if it is short.
 #[inline(always)]
 pub fn write_i32(out: &mut Vec<u8>, value: i32) {
     if !digits::write_short_integer(out, value) {
@@ -133,6 +142,7 @@ fn write_any_real(out: &mut Vec<u8>, value: f64) {
     }
 }
 
+/// Appends a complex number, as `12+3i`.
 pub fn write_complex(out: &mut Vec<u8>, value: Complex64) {
     write_any_real(out, value.re);
     if value.im.is_sign_positive() || value.im.is_nan() {

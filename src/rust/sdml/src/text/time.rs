@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use chrono::{Datelike, NaiveDate};
 
+/// The seconds in a day.
 pub const DAY: i64 = 86_400;
 const DAYS_BEFORE_1970: i32 = 719_163;
 /// The years 1 to 9999, which are all that the format's `CCYY` can hold.
@@ -20,6 +21,7 @@ pub struct Stamp<'a> {
     pub offset: Option<i32>,
 }
 
+/// Days since 1970, if there is such a date.
 pub fn days_from_date(year: i32, month: u32, day: u32) -> Option<i64> {
     let date = NaiveDate::from_ymd_opt(year, month, day)?;
     Some(i64::from(date.num_days_from_ce() - DAYS_BEFORE_1970))

@@ -15,6 +15,7 @@ const PAGE_SECONDS: i64 = PAGE_DAYS * DAY;
 /// Bounds the size of one lookup, so that the host can be interrupted between them.
 const PAGES_PER_LOOKUP: usize = 256;
 
+/// The offsets from UTC that have been learnt.
 #[derive(Clone, Debug, Default)]
 pub struct Zone {
     is_utc: bool,
@@ -23,10 +24,12 @@ pub struct Zone {
 }
 
 impl Zone {
+    /// UTC, which has nothing to learn.
     pub fn utc() -> Self {
         Self { is_utc: true, ..Self::default() }
     }
 
+    /// Whether this is [`Self::utc`].
     pub fn is_utc(&self) -> bool {
         self.is_utc
     }
@@ -73,7 +76,7 @@ impl Zone {
     fn learn_pages(&mut self, pages: &[i64], lookup: &mut Lookup<'_>) -> Result<()> {
         let mut ask = |instants: &[i64]| match lookup(instants)? {
             offsets if offsets.len() == instants.len() => Ok(offsets),
-            _ => Err(Error::fatal("the time zone database gave no answer")),
+            _ => Err(Error::internal("the time zone database gave no answer")),
         };
         let days = |page: i64| (0..=PAGE_DAYS).map(move |day| page * PAGE_SECONDS + day * DAY);
         let samples: Vec<i64> = pages.iter().flat_map(|&page| days(page)).collect();

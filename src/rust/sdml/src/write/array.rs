@@ -3,29 +3,12 @@
 use std::ops::Range;
 
 use super::Writer;
-use super::chunk::{Chunk, Spell, Text, Visit};
+use super::chunk::{Chunk, Spell, Visit};
 use super::render::{PER_LINE, Run};
+use super::sink::{Column, Layout, Sink};
 use crate::Result;
 use crate::model::{Marker, TextFormat, Type, is_na};
 use crate::xml::{escape_attribute, is_blank, is_xml_text};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Layout {
-    Data,
-    Text,
-}
-
-/// The values of an array. The writer may ask for the same range more than once.
-pub trait Column<'v> {
-    fn count(&self) -> usize;
-
-    fn chunk(&self, range: Range<usize>) -> Result<Chunk<'v>>;
-
-    /// The `info` of each value in the range, or nothing if the array has none.
-    fn infos(&self, _range: Range<usize>) -> Result<Vec<Text<'v>>> {
-        Ok(Vec::new())
-    }
-}
 
 const RUN_VALUES: usize = 8_000;
 /// Long strings are queued in shorter runs, which bounds the memory that their text takes.
@@ -36,15 +19,7 @@ fn runs(count: usize) -> impl Iterator<Item = Range<usize>> {
 }
 
 impl<'v> Writer<'_, 'v> {
-    /// The layout that was asked for, which values that `<textdata>` cannot hold overrule.
-    /// A host gives [`Column::infos`] only to an array for which this is [`Layout::Data`].
-    pub fn preferred_layout(&self, kind: &Type) -> Layout {
-        let is_wordy = matches!(kind, Type::Character | Type::Datetime);
-        self.options.layout.unwrap_or(if is_wordy { Layout::Data } else { Layout::Text })
-    }
-
-    /// Writes the values, and ends the array.
-    pub fn values(&mut self, kind: &Type, column: &dyn Column<'v>) -> Result<()> {
+    pub(super) fn write_values(&mut self, kind: &Type, column: &dyn Column<'v>) -> Result<()> {
         let count = column.count();
         // Release 1.0-27 cannot read an empty <textdata>.
         let is_text = count > 0
@@ -70,7 +45,7 @@ impl<'v> Writer<'_, 'v> {
     }
 
     fn queue(&mut self, mut run: Run<'v>, count: usize) -> Result<()> {
-        let (values, mut weight) = run.chunk.accept(Weigh);
+        let (values, mut weight) = run.chunk.accept(EstimateBytes);
         if let Chunk::Text(strings) = &mut run.chunk {
             weight += strings.iter().flatten().map(|text| text.len()).sum::<usize>();
             if weight > RUN_BYTES && values > 1 {
@@ -133,9 +108,9 @@ impl<'v> Writer<'_, 'v> {
     }
 }
 
-struct Weigh;
+struct EstimateBytes;
 
-impl Visit for Weigh {
+impl Visit for EstimateBytes {
     type Output = (usize, usize);
 
     fn visit<S: Spell>(self, _: S, values: &[S::Value]) -> (usize, usize) {

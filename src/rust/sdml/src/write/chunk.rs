@@ -13,13 +13,19 @@ use crate::{Error, Result};
 /// `None` is a missing string. Bytes that XML cannot hold are an error of kind `NotUtf8`.
 pub type Text<'v> = Option<&'v [u8]>;
 
+/// Some consecutive values of an array.
 pub enum Chunk<'v> {
+    /// 1, 0 and [`NA_INTEGER`].
     Logical(Cow<'v, [i32]>),
     /// Integers, or the codes of categories.
     Integer(Cow<'v, [i32]>),
+    /// Integers of any size, or [`NA_WIDE`].
     Wide(Cow<'v, [i128]>),
+    /// Doubles.
     Real(Cow<'v, [f64]>),
+    /// Complex numbers.
     Complex(Cow<'v, [Complex64]>),
+    /// Strings.
     Text(Vec<Text<'v>>),
     /// Seconds since 1970 that are missing or writable, and a zone that has learnt them all.
     Time(Cow<'v, [f64]>, Arc<Zone>),
@@ -199,7 +205,11 @@ impl Spell for Times<'_> {
     #[inline(always)]
     fn text(&self, &value: &f64, out: &mut Vec<u8>) -> Result<()> {
         let offset = self.0.offset_at(whole_seconds(value));
-        write_time(out, value, offset.ok_or_else(|| Error::fatal("a time has no known offset"))?);
+        write_time(
+            out,
+            value,
+            offset.ok_or_else(|| Error::internal("a time has no known offset"))?,
+        );
         Ok(())
     }
 }

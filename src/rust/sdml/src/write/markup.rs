@@ -1,8 +1,11 @@
 //! Everything around the values.
 
+use std::ops::Range;
+
 use super::Writer;
+use super::sink::{Column, Layout, Sink};
 use crate::error::quoted;
-use crate::model::{Bounds, Categories, Description, NAMESPACE, Shape, Type};
+use crate::model::{Bounds, Categories, Description, NAMESPACE, Node, Type};
 use crate::text::number::{write_integer, write_real};
 use crate::xml::{escape_attribute, escape_text, is_xml_text};
 use crate::{Error, Result, limits};
@@ -36,108 +39,19 @@ impl Writer<'_, '_> {
         Ok(())
     }
 
+    /// Ends the description.
     pub fn end_description(&mut self) {
         self.put("</description>\n");
     }
 
+    /// One list or array must follow.
     pub fn begin_dataset(&mut self) {
         self.put("<dataset>\n");
     }
 
+    /// Ends the dataset.
     pub fn end_dataset(&mut self) {
         self.put("</dataset>\n");
-    }
-
-    pub fn empty(&mut self) -> Result<()> {
-        self.put("<empty/>\n");
-        self.submit_if_full(0.0)
-    }
-
-    pub fn begin_list(&mut self) -> Result<()> {
-        self.put("<list><dimension>");
-        self.descend()
-    }
-
-    pub fn begin_array(&mut self) -> Result<()> {
-        self.put("<array><dimension>");
-        self.descend()
-    }
-
-    pub fn dim<T: AsRef<[u8]>>(
-        &mut self,
-        size: usize,
-        name: Option<&[u8]>,
-        names: impl IntoIterator<Item = T>,
-    ) -> Result<()> {
-        self.put("<dim size=\"");
-        write_integer(&mut self.job.markup, size);
-        self.put("\"");
-        if let Some(name) = name {
-            escape_attribute(&mut self.job.markup, "name", name)?;
-        }
-        let mut count = 0;
-        for name in names {
-            self.put(match count {
-                0 => "><e>",
-                _ if count % super::render::PER_LINE == 0 => "\n<e>",
-                _ => "<e>",
-            });
-            escape_text(&mut self.job.markup, name.as_ref())?;
-            self.put("</e>");
-            self.submit_if_full(0.0)?;
-            count += 1;
-        }
-        self.put(if count == 0 { "/>" } else { "</dim>" });
-        Ok(())
-    }
-
-    /// A dimension with no names.
-    pub fn bare_dim(&mut self, size: usize) -> Result<()> {
-        self.dim(size, None, std::iter::empty::<&[u8]>())
-    }
-
-    /// All the dimensions of a shape.
-    pub fn dims(&mut self, shape: &Shape) -> Result<()> {
-        shape.dims.iter().try_for_each(|dim| {
-            let names = dim.names.iter().map(|name| name.unwrap_or(b"NA"));
-            self.dim(dim.size, dim.name.as_deref().map(str::as_bytes), names)
-        })
-    }
-
-    pub fn end_dimension(&mut self) {
-        self.put("</dimension>\n");
-    }
-
-    pub fn begin_properties(&mut self) {
-        self.put("<properties>\n");
-    }
-
-    pub fn end_properties(&mut self) {
-        self.put("</properties>\n");
-    }
-
-    pub fn begin_items(&mut self) {
-        self.put("<listdata>\n");
-    }
-
-    pub fn end_list(&mut self) {
-        self.put("</listdata></list>\n");
-        self.depth -= 1;
-    }
-
-    /// Ends the dimensions of an array, and gives its type.
-    pub fn array_type(&mut self, kind: &Type) -> Result<()> {
-        self.put("</dimension><type>");
-        match kind {
-            Type::Logical => self.put("<logical/>"),
-            Type::Character => self.put("<character/>"),
-            Type::Datetime => self.put("<datetime/>"),
-            Type::Complex => self.put("<numeric><complex/></numeric>"),
-            Type::Integer(bounds) | Type::Real(bounds) => self.numeric(kind.name(), *bounds),
-            Type::Categorical(categories) => self.categorical(categories)?,
-        }
-        self.put("</type>\n");
-        Ok(())
     }
 
     fn numeric(&mut self, name: &str, bounds: Bounds) {
@@ -173,5 +87,102 @@ impl Writer<'_, '_> {
         }
         self.put("</categorical>");
         Ok(())
+    }
+}
+
+impl<'v> Sink<'v> for Writer<'_, 'v> {
+    fn empty(&mut self) -> Result<()> {
+        self.put("<empty/>\n");
+        self.submit_if_full(0.0)
+    }
+
+    fn begin_list(&mut self) -> Result<()> {
+        self.put("<list><dimension>");
+        self.descend()
+    }
+
+    fn begin_array(&mut self) -> Result<()> {
+        self.put("<array><dimension>");
+        self.descend()
+    }
+
+    fn dim(
+        &mut self,
+        size: usize,
+        name: Option<&[u8]>,
+        names: &mut dyn Iterator<Item = &[u8]>,
+    ) -> Result<()> {
+        self.put("<dim size=\"");
+        write_integer(&mut self.job.markup, size);
+        self.put("\"");
+        if let Some(name) = name {
+            escape_attribute(&mut self.job.markup, "name", name)?;
+        }
+        let mut count = 0;
+        for name in names {
+            self.put(match count {
+                0 => "><e>",
+                _ if count % super::render::PER_LINE == 0 => "\n<e>",
+                _ => "<e>",
+            });
+            escape_text(&mut self.job.markup, name)?;
+            self.put("</e>");
+            self.submit_if_full(0.0)?;
+            count += 1;
+        }
+        self.put(if count == 0 { "/>" } else { "</dim>" });
+        Ok(())
+    }
+
+    fn end_dimension(&mut self) {
+        self.put("</dimension>\n");
+    }
+
+    fn begin_properties(&mut self) {
+        self.put("<properties>\n");
+    }
+
+    fn end_properties(&mut self) {
+        self.put("</properties>\n");
+    }
+
+    fn begin_items(&mut self) {
+        self.put("<listdata>\n");
+    }
+
+    fn end_list(&mut self) {
+        self.put("</listdata></list>\n");
+        self.depth -= 1;
+    }
+
+    fn array_type(&mut self, kind: &Type) -> Result<()> {
+        self.put("</dimension><type>");
+        match kind {
+            Type::Logical => self.put("<logical/>"),
+            Type::Character => self.put("<character/>"),
+            Type::Datetime => self.put("<datetime/>"),
+            Type::Complex => self.put("<numeric><complex/></numeric>"),
+            Type::Integer(bounds) | Type::Real(bounds) => self.numeric(kind.name(), *bounds),
+            Type::Categorical(categories) => self.categorical(categories)?,
+        }
+        self.put("</type>\n");
+        Ok(())
+    }
+
+    fn values(&mut self, kind: &Type, column: &dyn Column<'v>) -> Result<()> {
+        self.write_values(kind, column)
+    }
+
+    fn node_now(&mut self, node: &Node) -> Result<()> {
+        self.render_now(node)
+    }
+
+    fn preferred_layout(&self, kind: &Type) -> Layout {
+        let is_wordy = matches!(kind, Type::Character | Type::Datetime);
+        self.options.layout.unwrap_or(if is_wordy { Layout::Data } else { Layout::Text })
+    }
+
+    fn set_share(&mut self, share: Range<f64>) {
+        self.share = share;
     }
 }

@@ -1,38 +1,54 @@
 //! Writes a document from a host's calls, borrowing its values.
 //!
-//! An array is `begin_array`, `dim` for each dimension, `array_type`, optional properties, and
-//! `values`. A list is `begin_list`, its `dim`s, `end_dimension`, optional properties,
-//! `begin_items`, the items, and `end_list`. Properties are one list, between
-//! `begin_properties` and `end_properties`.
+//! ```
+//! use sdml::model::{Data, Node, Type};
+//! use sdml::write::{self, write_node};
+//!
+//! let heights = Node::vector(Type::REAL, Data::Reals(vec![1.62, 1.8]));
+//! let mut bytes = Vec::new();
+//! write::write(&mut bytes, &write::Options::default(), |writer| {
+//!     writer.begin_dataset();
+//!     write_node(&heights, writer)?;
+//!     writer.end_dataset();
+//!     Ok(())
+//! })?;
+//! assert!(String::from_utf8_lossy(&bytes).contains("<textdata>1.62 1.8</textdata>"));
+//! # Ok::<(), sdml::Error>(())
+//! ```
 
 mod array;
 mod chunk;
 mod markup;
+mod node;
 mod pipeline;
 mod render;
+mod sink;
 
 use std::io::Write;
 use std::ops::Range;
 use std::thread;
 
-pub use array::{Column, Layout};
 pub use chunk::{Chunk, Text};
+pub use node::write_node;
+pub use sink::{Column, Layout, Sink};
 
-use crate::model::TextFormat;
+use crate::model::{Node, TextFormat};
 use crate::monitor::{Monitor, UNWATCHED};
-use crate::tree::{self, Node};
 use crate::{Result, limits};
 use pipeline::{Job, Pipeline};
 use render::Punctuation;
 
+/// How to write a document.
 pub struct Options<'a> {
     /// `None` is `data` for strings and times, and `textdata` for the rest.
     pub layout: Option<Layout>,
+    /// The separators and markers of `<textdata>`.
     pub format: TextFormat,
     /// The system identifier in the DOCTYPE.
     pub dtd: &'a str,
     /// Changes the speed, never the bytes.
     pub threads: usize,
+    /// Follows the write.
     pub monitor: Monitor<'a>,
 }
 
@@ -43,10 +59,11 @@ impl Default for Options<'_> {
     }
 }
 
-/// `'v` is how long the host's values stay borrowed: until the whole document is written.
+/// The [`Sink`] that writes XML.
 pub struct Writer<'w, 'v> {
     options: &'w Options<'w>,
     is_default_format: bool,
+    punctuation: &'w Punctuation,
     job: Job<'v>,
     submit: &'w mut dyn FnMut(Job<'v>, f64) -> Result<()>,
     depth: usize,
@@ -75,6 +92,7 @@ pub fn write<'v>(
         let mut writer = Writer {
             options,
             is_default_format: options.format == TextFormat::default(),
+            punctuation: pipeline.punctuation(),
             job: Job::default(),
             submit: &mut submit,
             depth: 0,
@@ -89,35 +107,23 @@ pub fn write<'v>(
 }
 
 impl Writer<'_, '_> {
-    /// Says what part of the whole the next node is, for the monitor.
-    pub fn set_share(&mut self, share: Range<f64>) {
-        self.share = share;
-    }
-
-    /// Writes a node that will not live until the end of the document.
-    pub fn node_now(&mut self, node: &Node) -> Result<()> {
-        self.render_now(|writer| node.write(writer))
-    }
-
-    /// Writes properties that will not live until the end of the document, if there are any.
-    pub fn properties_now(&mut self, properties: &[(String, Node)]) -> Result<()> {
-        self.render_now(|writer| tree::write_properties(properties, writer))
-    }
-
-    fn render_now<'n>(
-        &mut self,
-        content: impl FnOnce(&mut Writer<'_, 'n>) -> Result<()>,
-    ) -> Result<()> {
-        let (options, punctuation) = (self.options, Punctuation::new(&self.options.format));
-        let (depth, is_default_format) = (self.depth, self.is_default_format);
+    fn render_now<'n>(&mut self, node: &'n Node) -> Result<()> {
+        let Self { options, punctuation, depth, is_default_format, .. } = *self;
         let mut submit = |job: Job<'n>, _| {
-            job.render(&punctuation, &mut self.job.markup)?;
+            job.render(punctuation, &mut self.job.markup)?;
             self.submit_if_full(0.0)
         };
         let (job, share) = (Job::default(), 0.0..0.0);
-        let mut writer =
-            Writer { options, is_default_format, job, submit: &mut submit, depth, share };
-        content(&mut writer)?;
+        let mut writer = Writer {
+            options,
+            is_default_format,
+            punctuation,
+            job,
+            submit: &mut submit,
+            depth,
+            share,
+        };
+        write_node(node, &mut writer)?;
         (writer.submit)(writer.job, 0.0)
     }
 
@@ -139,7 +145,7 @@ impl Writer<'_, '_> {
     fn descend(&mut self) -> Result<()> {
         self.depth += 1;
         if self.depth > limits::NESTING {
-            return Err(crate::Error::fatal(format!(
+            return Err(crate::Error::limit(format!(
                 "lists nest more than {} deep",
                 limits::NESTING
             )));

@@ -13,7 +13,7 @@ use super::Options;
 use super::render::{Punctuation, Run};
 use crate::monitor::Monitor;
 use crate::output::write_failure;
-use crate::threads::{PanicAlarm, lock};
+use crate::threads::{FlagOnPanic, lock};
 use crate::{Error, Result};
 
 const JOB_BYTES: usize = 256 << 10;
@@ -102,6 +102,10 @@ impl<'p, 'v> Pipeline<'p, 'v> {
         }
     }
 
+    pub fn punctuation(&self) -> &Punctuation {
+        &self.punctuation
+    }
+
     /// The workers end when the result is dropped, however the host's thread leaves.
     pub fn close_on_drop(&self) -> Closer<'_, 'p, 'v> {
         Closer(self)
@@ -130,7 +134,7 @@ impl<'p, 'v> Pipeline<'p, 'v> {
                 return Err(error);
             }
             if self.is_closed.load(Ordering::Relaxed) {
-                return Err(Error::fatal("a writing thread failed"));
+                return Err(Error::internal("a writing thread failed"));
             }
             if state.pending_bytes <= pending_bytes {
                 return Ok(());
@@ -140,7 +144,7 @@ impl<'p, 'v> Pipeline<'p, 'v> {
     }
 
     pub fn work(&self) {
-        let _alarm = PanicAlarm(&self.is_closed);
+        let _flag = FlagOnPanic(&self.is_closed);
         loop {
             let state = lock(&self.state);
             if self.is_closed.load(Ordering::Relaxed) {

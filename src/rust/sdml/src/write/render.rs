@@ -1,7 +1,7 @@
 //! Turns a run of values into the text of `<data>` or `<textdata>`.
 
-use super::Layout;
 use super::chunk::{Chunk, Reals, Spell, Text, Visit};
+use super::sink::Layout;
 use crate::Result;
 use crate::model::{Marker, TextFormat};
 use crate::xml::{escape_attribute, escape_text};

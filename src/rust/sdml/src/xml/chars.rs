@@ -1,6 +1,6 @@
 //! Which characters XML can carry, and how they are escaped.
 
-use crate::error::{Kind, quoted};
+use crate::error::{Cause, quoted};
 use crate::{Error, Result, limits};
 
 /// A set of bytes that costs one load to test.
@@ -8,6 +8,7 @@ use crate::{Error, Result, limits};
 pub struct ByteSet([bool; 256]);
 
 impl ByteSet {
+    /// The set of these bytes.
     pub const fn of(bytes: &[u8]) -> Self {
         let (mut set, mut at) = ([false; 256], 0);
         while at < bytes.len() {
@@ -17,21 +18,25 @@ impl ByteSet {
         Self(set)
     }
 
+    /// Adds a byte.
     pub fn insert(&mut self, byte: u8) {
         self.0[usize::from(byte)] = true;
     }
 
+    /// Whether it has this byte.
     #[inline(always)]
     pub fn contains(&self, byte: u8) -> bool {
         self.0[usize::from(byte)]
     }
 }
 
+/// Whether XML takes this byte for white space.
 #[inline(always)]
 pub fn is_blank(byte: u8) -> bool {
     matches!(byte, b' ' | b'\n' | b'\r' | b'\t')
 }
 
+/// Whether XML allows this character.
 pub fn is_xml_char(character: char) -> bool {
     !matches!(character, '\0'..='\x08' | '\x0B' | '\x0C' | '\x0E'..='\x1F' | '\u{FFFE}' | '\u{FFFF}')
 }
@@ -77,11 +82,11 @@ pub fn plain_prefix(bytes: &[u8]) -> usize {
 /// Other control characters pass, because release 1.0-27 wrote them as they were.
 pub fn require_utf8(bytes: &[u8]) -> Result<&str> {
     if memchr::memchr(0, bytes).is_some() {
-        return Err(Error::fatal("the text holds a NUL byte: the file is damaged"));
+        return Err(Error::xml("the text holds a NUL byte: the file is damaged"));
     }
     std::str::from_utf8(bytes).map_err(|_| {
         let message = format!("{} is not valid UTF-8 (give the file's `encoding`)", quoted(bytes));
-        Error::new(Kind::NotUtf8, message)
+        Cause::NotUtf8(message).into()
     })
 }
 
@@ -116,7 +121,7 @@ pub fn escape_attribute(out: &mut Vec<u8>, name: &str, value: &[u8]) -> Result<(
 fn escape(out: &mut Vec<u8>, text: &[u8], special: &ByteSet) -> Result<()> {
     if !is_xml_text(text) {
         let message = format!("XML cannot hold the text {}", quoted(text));
-        return Err(Error::new(Kind::NotUtf8, message));
+        return Err(Cause::NotUtf8(message).into());
     }
     let mut rest = text;
     while let Some(at) = rest.iter().position(|&byte| special.contains(byte)) {

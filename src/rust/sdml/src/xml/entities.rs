@@ -47,9 +47,9 @@ impl Entities {
         }
         let Some(name) = reference_name(text) else {
             let start = quoted(&text[..text.len().min(12)]);
-            return Err(Error::fatal(format!("the & in {start} must be written as &amp;")));
+            return Err(Error::xml(format!("the & in {start} must be written as &amp;")));
         };
-        let refuse = |why: &str| Error::fatal(format!("{} {why}", quoted(&text[..name.len() + 2])));
+        let refuse = |why: &str| Error::xml(format!("{} {why}", quoted(&text[..name.len() + 2])));
         let mut value = match self.declared.get(name) {
             _ if name.starts_with(b"#") => return Err(refuse("is not a character XML allows")),
             None => return Err(refuse("is not a declared entity")),

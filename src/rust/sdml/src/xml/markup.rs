@@ -70,7 +70,7 @@ impl XmlReader<'_> {
                     "a tag or comment is not closed within {} MiB",
                     limits::MARKUP_BYTES >> 20
                 );
-                return Err(Error::fatal(message).at(self.position()));
+                return Err(Error::limit(message).at(self.position()));
             }
             self.input.ensure(2 * length)?;
             if self.input.window().len() == length {
@@ -82,7 +82,7 @@ impl XmlReader<'_> {
     fn unclosed_markup(&mut self) -> Error {
         let start = quoted(self.input.window().split(|&byte| byte == b'\n').next().unwrap_or(&[]));
         let message = format!("the file ends before {start} is closed: it is truncated or damaged");
-        Error::fatal(message).at(self.position())
+        Error::xml(message).at(self.position())
     }
 
     /// `None` if the window ends before the markup does.
@@ -93,14 +93,14 @@ impl XmlReader<'_> {
         let event = match parser.read_event() {
             Ok(event) => event,
             Err(XmlError::Syntax(why)) if why != SyntaxError::InvalidBangMarkup => return Ok(None),
-            Err(why) => return Err(Error::fatal(format!("this is not well-formed XML: {why}"))),
+            Err(why) => return Err(Error::xml(format!("this is not well-formed XML: {why}"))),
         };
         let token = match &event {
             Event::Start(tag) | Event::Empty(tag) => {
                 let name = tag.name();
                 if !is_name(name.as_ref()) {
                     let start = quoted(&window[..window.len().min(LOOKAHEAD)]);
-                    return Err(Error::fatal(format!("the < in {start} must be written as &lt;")));
+                    return Err(Error::xml(format!("the < in {start} must be written as &lt;")));
                 }
                 self.attributes.read(tag, &mut self.entities)?;
                 let prefix_length = name.as_ref().len() - name.local_name().as_ref().len();
@@ -119,7 +119,7 @@ impl XmlReader<'_> {
                 self.entities.declare(doctype);
                 None
             }
-            Event::DocType(_) => return Err(Error::fatal("a DOCTYPE must come before the root")),
+            Event::DocType(_) => return Err(Error::xml("a DOCTYPE must come before the root")),
             _ => None,
         };
         self.tag_offset = self.input.offset();
@@ -129,7 +129,7 @@ impl XmlReader<'_> {
 
     fn mismatch(&self, name: &[u8]) -> Error {
         let end = format!("</{}>", quoted(name).trim_matches('"'));
-        Error::fatal(match self.depth() {
+        Error::xml(match self.depth() {
             0 => format!("{end} closes nothing"),
             _ => format!("found {end}, but {} is not closed", self.display_name()),
         })

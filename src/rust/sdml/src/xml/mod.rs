@@ -1,4 +1,4 @@
-//! XML in and out, for StatDataML and its neighbouring formats.
+//! XML in and out, for StatDataML and the other formats.
 
 mod chars;
 mod entities;

@@ -10,10 +10,13 @@ use crate::{Error, Result};
 /// `<a/>` is a start and then an end.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Token {
+    /// A start tag.
     Start,
+    /// An end tag.
     End,
 }
 
+/// Reads the tags and text of one document.
 pub struct XmlReader<'a> {
     pub(super) input: Input<'a>,
     pub(super) open: OpenElements,
@@ -50,7 +53,7 @@ impl<'a> XmlReader<'a> {
             if byte != b'<' {
                 let line = self.input.window().split(|&byte| byte == b'\n').next();
                 let start = quoted(line.unwrap_or_default());
-                return Err(Error::fatal(match is_empty {
+                return Err(Error::xml(match is_empty {
                     true => format!("this is not XML: it starts with {start}"),
                     false => {
                         format!("XML allows no text, such as {start}, before the root element")
@@ -62,7 +65,7 @@ impl<'a> XmlReader<'a> {
             }
             is_empty = false;
         }
-        Err(if is_empty { Error::fatal("the file is empty") } else { self.truncated() })
+        Err(if is_empty { Error::xml("the file is empty") } else { self.truncated() })
     }
 
     /// Checks that only comments and white space follow the root element.
@@ -73,7 +76,7 @@ impl<'a> XmlReader<'a> {
             if byte == 0x1A {
                 self.input.consume(1);
             } else if byte != b'<' || self.markup()?.is_some() || self.is_in_cdata {
-                return Err(Error::fatal("there is more after the root element ends").at(position));
+                return Err(Error::xml("there is more after the root element ends").at(position));
             }
         }
         Ok(())
@@ -146,6 +149,7 @@ impl<'a> XmlReader<'a> {
         }
     }
 
+    /// The number of open elements.
     #[inline]
     pub fn depth(&self) -> usize {
         self.open.depth()
@@ -157,6 +161,7 @@ impl<'a> XmlReader<'a> {
         self.open.local_name()
     }
 
+    /// The name of the current element, with any prefix.
     pub fn qualified_name(&self) -> &[u8] {
         self.open.qualified_name()
     }
@@ -178,6 +183,7 @@ impl<'a> XmlReader<'a> {
         self.attributes.iter()
     }
 
+    /// An attribute of the last start tag.
     #[inline]
     pub fn attribute(&self, name: &str) -> Option<&str> {
         self.attributes().find(|(key, _)| *key == name).map(|(_, value)| value)
@@ -188,6 +194,7 @@ impl<'a> XmlReader<'a> {
         self.input.offset()
     }
 
+    /// The position of the next byte.
     pub fn position(&mut self) -> Position {
         self.input.position()
     }
@@ -221,6 +228,6 @@ impl<'a> XmlReader<'a> {
             _ => format!("inside {}", self.display_name()),
         };
         self.input.consume(self.input.window().len());
-        Error::fatal(format!("the file ends {place}: it is truncated")).at(self.position())
+        Error::xml(format!("the file ends {place}: it is truncated")).at(self.position())
     }
 }

@@ -25,7 +25,7 @@ impl OpenElements {
     #[inline]
     pub fn push(&mut self, name: &[u8], prefix_length: usize) -> Result<()> {
         if self.depth() >= limits::XML_DEPTH {
-            return Err(Error::fatal(format!("elements nest over {} deep", limits::XML_DEPTH)));
+            return Err(Error::limit(format!("elements nest over {} deep", limits::XML_DEPTH)));
         }
         self.starts.push((self.names.len(), self.names.len() + prefix_length));
         self.names.try_reserve(name.len())?;
@@ -71,7 +71,7 @@ impl Attributes {
 
     pub fn read(&mut self, tag: &BytesStart<'_>, entities: &mut Entities) -> Result<()> {
         self.clear();
-        let broken = |why: &str| Error::fatal(format!("the tag {} {why}", quoted(&**tag)));
+        let broken = |why: &str| Error::xml(format!("the tag {} {why}", quoted(&**tag)));
         for attribute in tag.attributes().with_checks(false) {
             let attribute = attribute
                 .ok()

@@ -94,7 +94,7 @@ impl XmlReader<'_> {
         if length <= limit {
             return Ok(());
         }
-        Err(Error::fatal(format!("a value is longer than {limit} bytes")).at(self.position()))
+        Err(Error::limit(format!("a value is longer than {limit} bytes")).at(self.position()))
     }
 
     /// The text of the current element, which must hold no other, through its end tag.

@@ -1,0 +1,115 @@
+readDataDictionary <- function(file = "", text = NULL, ..., encoding = NULL) {
+  check_no_dots(...)
+  read_format("pmml", file, text, encoding)
+}
+
+dictionary_columns <- c("name", "optype", "dataType", "values", "intervals")
+
+# By its columns too, since many operations on a data frame drop its class.
+is_dictionary <- function(x) is.data.frame(x) && all(dictionary_columns %in% names(x))
+
+print.pmml_dictionary <- function(x, ...) {
+  if (!is_dictionary(x)) {
+    return(NextMethod())
+  }
+  writeLines(paste("PMML data dictionary with", counted(nrow(x), "field")))
+  if (nrow(x) > 0) {
+    print(
+      right = FALSE,
+      row.names = FALSE,
+      data.frame(
+        name = x$name,
+        optype = paste0(x$optype, ifelse(x$isCyclic %in% TRUE, ", cyclic", "")),
+        dataType = x$dataType,
+        values = unlist(Map(describe_values, x$values, x$intervals))
+      )
+    )
+  }
+  taxonomies <- names(attr(x, "taxonomies"))
+  if (length(taxonomies) > 0) {
+    writeLines(paste("Taxonomies:", listed(taxonomies)))
+  }
+  invisible(x)
+}
+
+describe_values <- function(values, intervals) {
+  ranges <- sprintf(
+    "%s%.7g, %.7g%s",
+    ifelse(grepl("^closed", intervals$closure), "[", "("),
+    intervals$leftMargin,
+    intervals$rightMargin,
+    ifelse(grepl("Closed$", intervals$closure), "]", ")")
+  )
+  with_property <- function(property) values$value[values$property == property]
+  others <- vapply(c("missing", "invalid"), FUN.VALUE = "", function(property) {
+    if (property %in% values$property) paste0(property, ": ", listed(with_property(property), 3)) else ""
+  })
+  parts <- c(listed(c(ranges, with_property("valid")), 3), others)
+  paste(parts[nzchar(parts)], collapse = "; ")
+}
+
+writeDataDictionary <- function(x, file = "", ..., compress = NULL) {
+  check_no_dots(...)
+  if (!is.data.frame(x)) {
+    abort("`x` must be a data dictionary or a data frame")
+  }
+  write_format("pmml", if (is_dictionary(x)) x else derive_dictionary(x), file, compress)
+}
+
+derive_dictionary <- function(data) {
+  types <- vapply(seq_along(data), function(at) field_types(data[[at]], names(data)[at]), c("", ""))
+  list2DF(list(
+    name = names(data),
+    optype = types[1, ],
+    dataType = types[2, ],
+    isCyclic = vapply(data, function(column) isTRUE(attr(column, "SDMLcyclic")), NA, USE.NAMES = FALSE),
+    values = unname(Map(field_values, data, names(data)))
+  ))
+}
+
+# The optype and the dataType.
+field_types <- function(column, name) {
+  if (!is.null(dim(column))) {
+    column <- NULL
+  }
+  is_cyclic <- isTRUE(attr(column, "SDMLcyclic"))
+  if (is.ordered(column) || (is.factor(column) && is_cyclic)) {
+    return(c("ordinal", "string"))
+  }
+  if (is.factor(column) || is.character(column)) {
+    return(c("categorical", "string"))
+  }
+  if (is.logical(column)) {
+    return(c("categorical", "boolean"))
+  }
+  classes <- c(Date = "date", POSIXt = "dateTime", difftime = "timeSeconds", integer64 = "integer")
+  known <- classes[names(classes) %in% class(column)]
+  if (length(known) > 0) {
+    return(c("continuous", known[[1]]))
+  }
+  if (is.numeric(column)) {
+    return(c("continuous", if (is.integer(column)) "integer" else "double"))
+  }
+  abort("PMML has no data type for the column ", quoted(name))
+}
+
+field_values <- function(column, name) {
+  if (is.factor(column)) {
+    values <- setdiff(levels(column), NA)
+    if (any(endsWith(values, " "))) {
+      warn("PMML ignores the blanks that end some levels of ", quoted(name))
+    }
+    return(data.frame(value = values))
+  }
+  # What haven reads from SPSS: labels for some codes, and codes that stand for missing values.
+  labels <- attr(column, "labels", exact = TRUE)
+  missing <- attr(column, "na_values", exact = TRUE)
+  if (length(missing) == 0) {
+    return(NULL)
+  }
+  data.frame(
+    value = as.character(missing),
+    property = "missing",
+    displayValue = as.character(names(labels))[match(missing, labels)]
+  )
+}

@@ -1,0 +1,286 @@
+//! Follows the parser through a document, and tells the host what each node means.
+
+use std::vec::Drain;
+
+use super::array::{Collected, Source};
+use super::host::{Host, Place};
+use super::nodes::{Maker, OpenList, Options, Wanted};
+use super::plan::{Demand, Plan};
+use super::properties::{Finished, Name, Properties};
+use super::reserved::Reserved;
+use super::soundness::Summary;
+use crate::Result;
+use crate::read::{self, Builder, Role, Values};
+
+/// The attributes that the core needs, whether or not the host does.
+const ALWAYS_READ: [&[u8]; 7] =
+    [b"class", b"dim", b"levels", b"octave.class", b"row.names", b"tsp", b"tzone"];
+/// And those that it needs in order to take a part.
+const READ_FOR_PARTS: [&[u8]; 4] = [b"dimnames", b"info", b"names", b"sorted"];
+
+pub(super) struct Interpreter<'o, H: Host> {
+    pub maker: Maker<'o, H>,
+    /// The properties of the open nodes that are still being read, outermost first.
+    gathering: Vec<Properties<H::Node>>,
+}
+
+pub(super) struct Scope<H: Host> {
+    depth: usize,
+    /// Its index in its list.
+    index: usize,
+    /// `None` if only the core reads this node.
+    host: Option<H::Scope>,
+    purpose: Purpose,
+    list: Option<Box<OpenList<H::Node>>>,
+}
+
+enum Purpose {
+    Value(Demand),
+    /// The properties of a node that has this demand on it.
+    Properties(Demand),
+    Property(Box<Name>, Wanted),
+    /// An item of `dimnames`.
+    NamesAlong(Wanted),
+}
+
+/// A finished item of a list, which may be one that nobody wants.
+pub(super) struct Item<N> {
+    pub index: usize,
+    pub value: Finished<N>,
+}
+
+impl<'o, H: Host> Interpreter<'o, H> {
+    pub fn new(host: H, options: &'o Options) -> Self {
+        Self { maker: Maker::new(host, options), gathering: Vec::new() }
+    }
+
+    /// The properties that the node at this depth is gathering. A validation that has gone on
+    /// after an error may have left deeper ones behind.
+    fn gathered(&mut self, depth: usize) -> Option<&mut Properties<H::Node>> {
+        self.gathering
+            .truncate(self.gathering.partition_point(|properties| properties.depth <= depth));
+        self.gathering.last_mut().filter(|properties| properties.depth == depth)
+    }
+
+    #[inline]
+    fn take_properties(&mut self, depth: usize, has_any: bool) -> Option<Properties<H::Node>> {
+        has_any.then(|| self.gathered(depth).is_some().then(|| self.gathering.pop())?)?
+    }
+
+    fn enter_property(
+        &mut self,
+        list: &Scope<H>,
+        demand: Demand,
+        index: usize,
+        shown: Option<&[u8]>,
+    ) -> Option<(Option<H::Scope>, Purpose)> {
+        let (selection, host) = (&self.maker.options.selection, list.host);
+        let properties = self.gathered(list.depth - 1)?;
+        let name = properties.next_name(index, shown)?;
+        let is_plain_table =
+            properties.class.is_table() && properties.class.first_unknown().is_none();
+        let (place, wanted) = match &name {
+            Name::Reserved(Reserved::Parent) => (Some(Place::Parent), Wanted::Nothing),
+            Name::Reserved(name) if properties.marks.slot(*name).is_some() => {
+                (Some(Place::Mark), Wanted::Nothing)
+            }
+            Name::Reserved(_) => (None, Wanted::Values),
+            Name::Attribute(name, _) => {
+                let cuts_rows = selection.rows.is_some()
+                    && matches!(demand, Demand::Target | Demand::Column { .. });
+                let wanted = match name.as_slice() {
+                    b"row.names" if cuts_rows && is_plain_table => Wanted::ChosenRowNames,
+                    b"row.names" if cuts_rows => Wanted::Values,
+                    b"row.names" => Wanted::RowCount,
+                    name if ALWAYS_READ.contains(&name) => Wanted::Values,
+                    name if demand != Demand::Whole && READ_FOR_PARTS.contains(&name) => {
+                        Wanted::Values
+                    }
+                    _ => Wanted::Nothing,
+                };
+                (Some(Place::Attribute(name)), wanted)
+            }
+        };
+        let host =
+            host.filter(|_| selection.builds_everything || !matches!(demand, Demand::OnPath(_)));
+        let host =
+            host.zip(place).and_then(|(parent, place)| self.maker.host.enter(Some(parent), place));
+        (host.is_some() || wanted != Wanted::Nothing)
+            .then(|| (host, Purpose::Property(Box::new(name), wanted)))
+    }
+
+    #[inline]
+    fn enter_item(
+        &mut self,
+        list: &Scope<H>,
+        index: usize,
+        name: Option<&[u8]>,
+    ) -> Option<(Option<H::Scope>, Purpose)> {
+        let demand = match list.list.as_ref().map_or(&Plan::Whole, |open| &open.plan) {
+            Plan::Descend(wanted, demand) if index == *wanted => {
+                return Some((list.host, Purpose::Value(*demand)));
+            }
+            Plan::Descend(..) => None,
+            Plan::Whole | Plan::ByHost(_) => Some(Demand::Whole),
+            Plan::Part(part) => part.subset.contains(index).then_some(Demand::Whole),
+            Plan::Fields { columns, demand, .. } => columns
+                .as_ref()
+                .is_none_or(|columns| columns.subset.contains(index))
+                .then_some(*demand),
+        };
+        let demand =
+            demand.or(self.maker.options.selection.builds_everything.then_some(Demand::Whole))?;
+        let host = list
+            .host
+            .and_then(|parent| self.maker.host.enter(Some(parent), Place::Item { index, name }));
+        match &list.purpose {
+            Purpose::Property(name, wanted) if matches!(&**name, Name::Attribute(name, _) if name == b"dimnames") => {
+                Some((host, Purpose::NamesAlong(*wanted)))
+            }
+            _ => host.map(|host| (Some(host), Purpose::Value(demand))),
+        }
+    }
+
+    /// Hands a finished node to the properties that it belongs to, or else back to the parser.
+    #[inline]
+    fn finish(
+        &mut self,
+        scope: &mut Scope<H>,
+        value: Finished<H::Node>,
+        values: Option<Collected>,
+    ) -> Result<Item<H::Node>> {
+        let index = scope.index;
+        match std::mem::replace(&mut scope.purpose, Purpose::Value(Demand::Whole)) {
+            Purpose::Property(name, wanted) => {
+                let is_cut =
+                    wanted == Wanted::ChosenRowNames && value.summary.count > 2 && values.is_some();
+                if let Some(properties) = self.gathered(scope.depth - 2) {
+                    properties.has_cut_row_names |= is_cut;
+                    properties.add(*name, value, values)?;
+                }
+                Ok(Item { index, value: Finished::default() })
+            }
+            Purpose::NamesAlong(_) => {
+                if let Some(properties) = self.gathered(scope.depth - 3) {
+                    properties.open_items.try_reserve(1)?;
+                    properties.open_items.push((value.summary, values));
+                }
+                Ok(Item { index, value })
+            }
+            Purpose::Value(_) | Purpose::Properties(_) => Ok(Item { index, value }),
+        }
+    }
+
+    /// Makes an array whose values come from the parser or from memory.
+    #[inline]
+    pub fn array_from(
+        &mut self,
+        scope: &mut Scope<H>,
+        head: read::Head<'_, Item<H::Node>>,
+        source: Source<'_, '_, '_, '_>,
+    ) -> Result<Item<H::Node>> {
+        let properties = self.take_properties(scope.depth, head.properties.is_some());
+        let (demand, wanted) = match scope.purpose {
+            Purpose::Value(demand) => (demand, Wanted::Nothing),
+            Purpose::Property(_, wanted) | Purpose::NamesAlong(wanted) => (Demand::Whole, wanted),
+            Purpose::Properties(_) => (Demand::Whole, Wanted::Nothing),
+        };
+        let (value, values) =
+            self.maker.array(scope.host, (demand, wanted), head.into(), properties, source)?;
+        self.finish(scope, value, values)
+    }
+}
+
+impl<H: Host> Builder for Interpreter<'_, H> {
+    type Node = Item<H::Node>;
+    type Scope = Scope<H>;
+
+    #[inline]
+    fn enter(&mut self, parent: Option<&Scope<H>>, role: Role<'_>) -> Option<Scope<H>> {
+        let (host, purpose) = match (parent, role) {
+            (Some(owner), Role::Properties) => {
+                self.gathering.truncate(
+                    self.gathering.partition_point(|properties| properties.depth < owner.depth),
+                );
+                self.gathering.push(Properties::new(owner.depth));
+                match owner.purpose {
+                    Purpose::Value(demand) => (owner.host, Purpose::Properties(demand)),
+                    // The exact names of the properties, which are for the core alone.
+                    Purpose::Properties(_) => (None, Purpose::Properties(Demand::Target)),
+                    _ => (owner.host, Purpose::Properties(Demand::Whole)),
+                }
+            }
+            (Some(list), Role::Item { index, name }) => match list.purpose {
+                Purpose::Properties(demand) => self.enter_property(list, demand, index, name)?,
+                _ => self.enter_item(list, index, name)?,
+            },
+            (_, Role::Dataset) => (
+                Some(self.maker.host.enter(None, Place::Dataset)?),
+                Purpose::Value(self.maker.planner.demand_at(0)),
+            ),
+            _ => (
+                Some(self.maker.host.enter(None, Place::DescriptionProperties)?),
+                Purpose::Value(Demand::Whole),
+            ),
+        };
+        let index = if let Role::Item { index, .. } = role { index } else { 0 };
+        Some(Scope {
+            depth: parent.map_or(0, |parent| parent.depth + 1),
+            index,
+            host,
+            purpose,
+            list: None,
+        })
+    }
+
+    fn empty(&mut self, mut scope: Scope<H>) -> Result<Self::Node> {
+        if let Purpose::Value(demand) = scope.purpose {
+            self.maker.planner.refuse_null(demand)?;
+        }
+        let node = scope.host.map(|scope| self.maker.host.null(scope)).transpose()?;
+        self.finish(&mut scope, Finished { node, summary: Summary::default(), rows: Some(0) }, None)
+    }
+
+    #[inline]
+    fn array(
+        &mut self,
+        scope: &mut Scope<H>,
+        head: read::Head<'_, Self::Node>,
+        values: &mut Values<'_, '_, '_>,
+    ) -> Result<Self::Node> {
+        self.array_from(scope, head, Source::Parsed(values))
+    }
+
+    #[inline]
+    fn begin_list(&mut self, scope: &mut Scope<H>, head: read::Head<'_, Self::Node>) -> Result<()> {
+        let properties = self.take_properties(scope.depth, head.properties.is_some());
+        let demand = match scope.purpose {
+            Purpose::Properties(_) => {
+                let exact = properties.as_ref().and_then(|properties| properties.values("names"));
+                return self
+                    .gathered(scope.depth - 1)
+                    .map_or(Ok(()), |gathered| gathered.name_exactly(exact));
+            }
+            Purpose::Value(demand) => demand,
+            Purpose::Property(..) | Purpose::NamesAlong(_) => Demand::Whole,
+        };
+        scope.list = self.maker.begin_list(&mut scope.host, demand, head.into(), properties)?;
+        Ok(())
+    }
+
+    #[inline]
+    fn list(
+        &mut self,
+        scope: &mut Scope<H>,
+        head: read::Head<'_, Self::Node>,
+        items: Drain<'_, Self::Node>,
+    ) -> Result<Self::Node> {
+        if matches!(scope.purpose, Purpose::Properties(_)) {
+            self.gathered(scope.depth - 1).map_or(Ok(()), Properties::close)?;
+            return self.finish(scope, Finished::default(), None);
+        }
+        let items = items.map(|item| (item.index, item.value));
+        let value = self.maker.list(scope.host, head.into(), scope.list.take(), items)?;
+        self.finish(scope, value, None)
+    }
+}

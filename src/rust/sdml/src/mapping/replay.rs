@@ -1,0 +1,96 @@
+//! Gives a node in memory to the interpreter, as the parser would have.
+
+use super::array::Source;
+use super::host::Host;
+use super::interpreter::{Interpreter, Item, Scope};
+use crate::Result;
+use crate::error::Problem;
+use crate::model::{Content, Creator, Node, Shape};
+use crate::path::{self, Step};
+use crate::read::{Builder, Head, Role};
+
+pub(super) struct Replay<'r, 'o, H: Host> {
+    pub interpreter: &'r mut Interpreter<'o, H>,
+    pub warnings: Vec<Problem>,
+    pub steps: Vec<Step<'r>>,
+}
+
+impl<'r, H: Host> Replay<'r, '_, H> {
+    /// This recurses, so the node may not be deep. After an error, `steps` lead to its place.
+    pub fn node(&mut self, node: &'r Node, mut scope: Scope<H>) -> Result<Item<H::Node>> {
+        let properties = self.properties(&node.properties, &scope)?;
+        let mut warnings = Vec::new();
+        let shape = &node.shape;
+        let item = match &node.content {
+            Content::Empty => self.interpreter.empty(scope)?,
+            Content::Array(kind, data) => {
+                let head = head(shape, properties.as_ref(), &mut warnings);
+                self.interpreter.array_from(&mut scope, head, Source::Stored(kind, data, &[]))?
+            }
+            Content::List(items) => {
+                self.interpreter
+                    .begin_list(&mut scope, head(shape, properties.as_ref(), &mut warnings))?;
+                let items = items
+                    .iter()
+                    .enumerate()
+                    .map(|(index, item)| (Step::Item { index, name: shape.name_of(index) }, item));
+                let mut items = self.items(items, &scope)?;
+                self.interpreter.list(
+                    &mut scope,
+                    head(shape, properties.as_ref(), &mut warnings),
+                    items.drain(..),
+                )?
+            }
+        };
+        let place = |message| Problem { path: Some(self.path()), ..Problem::new(message, None) };
+        self.warnings.extend(warnings.into_iter().map(place).collect::<Vec<_>>());
+        Ok(item)
+    }
+
+    pub fn path(&self) -> String {
+        path::render(self.steps.iter().copied())
+    }
+
+    fn properties(
+        &mut self,
+        properties: &'r [(String, Node)],
+        owner: &Scope<H>,
+    ) -> Result<Option<Item<H::Node>>> {
+        let scope =
+            (!properties.is_empty()).then(|| self.interpreter.enter(Some(owner), Role::Properties));
+        let Some(mut scope) = scope.flatten() else { return Ok(None) };
+        let step = |(index, (name, value)): (usize, &'r (String, Node))| {
+            (Step::Property { index, name: Some(name.as_bytes()) }, value)
+        };
+        let mut items = self.items(properties.iter().enumerate().map(step), &scope)?;
+        let shape = Shape::vector(properties.len());
+        self.interpreter
+            .list(&mut scope, head(&shape, None, &mut Vec::new()), items.drain(..))
+            .map(Some)
+    }
+
+    fn items(
+        &mut self,
+        items: impl Iterator<Item = (Step<'r>, &'r Node)>,
+        list: &Scope<H>,
+    ) -> Result<Vec<Item<H::Node>>> {
+        let mut made = Vec::new();
+        for (step, item) in items {
+            let (Step::Item { index, name } | Step::Property { index, name }) = step;
+            if let Some(scope) = self.interpreter.enter(Some(list), Role::Item { index, name }) {
+                self.steps.push(step);
+                made.push(self.node(item, scope)?);
+                self.steps.pop();
+            }
+        }
+        Ok(made)
+    }
+}
+
+fn head<'h, N>(
+    shape: &'h Shape,
+    properties: Option<&'h N>,
+    warnings: &'h mut Vec<String>,
+) -> Head<'h, N> {
+    Head { shape, properties, creator: Creator::Other, warnings }
+}

@@ -1,0 +1,111 @@
+//! A list or array in memory, with all that it holds.
+
+use super::{Complex64, Shape, Strings, Type};
+
+/// A list, an array or an empty item, as a file has it.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Node {
+    /// Its dimensions.
+    pub shape: Shape,
+    /// Its properties, by the names that they have in a file.
+    pub properties: Vec<(String, Node)>,
+    /// Its items or values.
+    pub content: Content,
+}
+
+/// What a [`Node`] holds.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub enum Content {
+    /// Nothing: R's `NULL`.
+    #[default]
+    Empty,
+    /// Other nodes.
+    List(Vec<Node>),
+    /// Values of one type.
+    Array(Type, Data),
+}
+
+/// The values of an array.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Data {
+    /// Logical values, integers, or the positions of labels counted from 1.
+    Integers(Vec<i32>),
+    /// Reals, integers past 32 bits, or times as seconds since 1970.
+    Reals(Vec<f64>),
+    /// Dates in a `datetime` array, as days since 1970.
+    Days(Vec<f64>),
+    /// Integers that must not be rounded.
+    Wide(Vec<i128>),
+    /// Complex numbers.
+    Complex(Vec<Complex64>),
+    /// Strings.
+    Strings(Strings),
+}
+
+impl Data {
+    /// The number of values.
+    pub fn count(&self) -> usize {
+        match self {
+            Self::Integers(values) => values.len(),
+            Self::Reals(values) | Self::Days(values) => values.len(),
+            Self::Wide(values) => values.len(),
+            Self::Complex(values) => values.len(),
+            Self::Strings(values) => values.len(),
+        }
+    }
+}
+
+impl Node {
+    /// An array with one dimension and no properties.
+    pub fn vector(kind: Type, data: Data) -> Self {
+        Self {
+            shape: Shape::vector(data.count()),
+            properties: Vec::new(),
+            content: Content::Array(kind, data),
+        }
+    }
+
+    /// A list with one dimension and no properties.
+    pub fn list(items: Vec<Self>) -> Self {
+        Self {
+            shape: Shape::vector(items.len()),
+            properties: Vec::new(),
+            content: Content::List(items),
+        }
+    }
+
+    /// A list with a name for each item.
+    pub fn record<T: AsRef<str>>(fields: impl IntoIterator<Item = (T, Self)>) -> Self {
+        let (names, items): (Vec<T>, Vec<Self>) = fields.into_iter().unzip();
+        let mut list = Self::list(items);
+        list.shape.dims[0].names = names.into_iter().map(Some).collect();
+        list
+    }
+
+    /// A character array of these strings, which XML must be able to hold.
+    pub fn words<T: AsRef<str>>(words: impl IntoIterator<Item = T>) -> Self {
+        Self::vector(Type::Character, Data::Strings(words.into_iter().map(Some).collect()))
+    }
+
+    /// The first property of this name.
+    pub fn property(&self, name: &str) -> Option<&Self> {
+        self.properties.iter().find(|(key, _)| key == name).map(|(_, value)| value)
+    }
+
+    /// The values of a character array.
+    pub fn strings(&self) -> Option<&Strings> {
+        if let Content::Array(_, Data::Strings(strings)) = &self.content {
+            Some(strings)
+        } else {
+            None
+        }
+    }
+
+    /// The items of a list, with their names.
+    pub fn items(&self) -> impl Iterator<Item = (&str, &Self)> {
+        let items = if let Content::List(items) = &self.content { items.as_slice() } else { &[] };
+        let names = self.shape.dims.first().map(|dim| &dim.names);
+        let name = move |index| names.and_then(|names| names.get_str(index)).unwrap_or("");
+        items.iter().enumerate().map(move |(index, item)| (name(index), item))
+    }
+}

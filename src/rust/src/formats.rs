@@ -1,0 +1,75 @@
+//! PMML, AIDA, TabsML and Gnumeric. Their trees go through the same mapping as a StatDataML file,
+//! so whatever they give can be stored.
+
+use std::io::{self, Write};
+
+use sdml::input::open_file;
+use sdml::output::write_failure;
+use sdml::{Error, Result};
+use sdml_formats::gnumeric::{self, Choice, SheetChoice};
+use sdml_formats::{aida, pmml, tabsml};
+
+use crate::outcome::Context;
+use crate::r::{Obj, Owned};
+use crate::request::Request;
+use crate::{load, store};
+
+fn unknown_format() -> Error {
+    Error::internal("unknown format")
+}
+
+pub fn read<'s>(context: &mut Context<'s>) -> Result<Owned<'s>> {
+    let request = context.request;
+    let converted =
+        request.with_source(context.monitor, |source| match request.text("format") {
+            Some("pmml") => pmml::read(source),
+            Some("aida") => aida::read(source),
+            Some("tabsml") => tabsml::read(source),
+            Some("gnumeric") => gnumeric::read(source, sheet_choice(request)),
+            Some("root") => sdml_formats::root_name(source),
+            _ => Err(unknown_format()),
+        })?;
+    context.warnings = converted.warnings;
+    load::replay(context, &converted.value)
+}
+
+fn sheet_choice(request: Request<'_>) -> Choice<'_> {
+    let numbered =
+        request.get("sheet").to_real().map(|number| SheetChoice::Numbered(number as usize));
+    let header = request.get("header");
+    Choice {
+        sheet: request.text("sheet").map(SheetChoice::Named).or(numbered),
+        range: request.text("range"),
+        header: (!header.is_null()).then(|| header.is_true()),
+    }
+}
+
+pub fn write<'s>(context: &mut Context<'s>) -> Result<Owned<'s>> {
+    let node = store::to_tree(context)?;
+    let converted = match context.request.text("format") {
+        Some("pmml") => pmml::write(&node),
+        Some("aida") => aida::write(&node),
+        Some("aida-proposal") => aida::write_proposal(&node),
+        Some("tabsml") => tabsml::write(&node),
+        Some("gnumeric") => gnumeric::write(&node),
+        _ => Err(unknown_format()),
+    }?;
+    context.warnings = converted.warnings;
+    put_in_place(context, converted.value.as_slice())
+}
+
+/// Puts a file that another package has written in place, as safely as any of ours.
+pub fn copy_file<'s>(context: &mut Context<'s>) -> Result<Owned<'s>> {
+    put_in_place(context, open_file(&Request(context.request.get("from")).path()?)?.0)
+}
+
+fn put_in_place<'s>(context: &Context<'s>, mut content: impl io::Read) -> Result<Owned<'s>> {
+    let mut output = context.request.output()?;
+    let mut block = vec![0; 1 << 18];
+    while let length @ 1.. = content.read(&mut block).map_err(write_failure)? {
+        (context.monitor)(f64::NAN)?;
+        output.write_all(&block[..length]).map_err(write_failure)?;
+    }
+    output.commit()?;
+    context.session.own(Obj::null())
+}
