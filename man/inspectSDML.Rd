@@ -27,8 +27,9 @@ inspectSDML(file = "", text = NULL, ..., encoding = NULL,
   \item{description}{The six text fields of the description.}
   \item{nodes}{A data frame, which \code{as.data.frame} also gives, with one row for each list,
     array and empty item, parents first: \code{path}, \code{type} in the format's terms,
-    \code{dimensions} (a list), the first \code{class}, the \code{rows} of a data frame, and
-    \code{depth}. Attributes are not listed.}
+    \code{dimensions} (a list), the first \code{class}, the \code{rows} of a data frame,
+    \code{depth}, and a list of its \code{attributes}, such as a label, units, a zone or levels.
+    Attributes with over 1,000 values are left out.}
 }
 \seealso{\code{\link{readSDML}}, whose \code{select} and \code{rows} read a part.}
 \examples{

@@ -7,7 +7,8 @@
 }
 \usage{
 readSDML(file = "", text = NULL, validate = FALSE, read.description = FALSE, ...,
-  select = NULL, rows = NULL, code = getOption("StatDataML.code", "keep"),
+  select = NULL, rows = NULL, element = NULL, int64 = c("double", "integer64"),
+  code = getOption("StatDataML.code", "keep"),
   tz = "", encoding = NULL,
   threads = getOption("StatDataML.threads"),
   progress = getOption("StatDataML.progress", interactive()))
@@ -25,7 +26,13 @@ readSDML(file = "", text = NULL, validate = FALSE, read.description = FALSE, ...
   \item{...}{The arguments of \code{XML::xmlTreeParse}, which release 1.0-27 passed on. They are
     accepted and, apart from \code{encoding} and \code{asText}, ignored. Any other name is an error.}
   \item{select}{The names or positions of the columns, or list elements, to read.}
-  \item{rows}{An unbroken range of a data frame's rows, such as \code{101:200}.}
+  \item{rows}{The rows to read from a data frame, matrix or vector, such as \code{101:200} or
+    \code{c(7, 2)}.}
+  \item{element}{The way down to one node of a nested list, such as \code{c("waves", "second")}.
+    Only that node is read, and \code{select} and \code{rows} apply to it.}
+  \item{int64}{What another program's integers become if they do not fit in 32 bits.
+    \code{"double"} warns if any is rounded. \code{"integer64"} keeps them exact, for use with the
+    package bit64. A file that says it holds 64-bit integers is never rounded.}
   \item{code}{What to do about functions and other code in the file: \code{"keep"}, \code{"load"} or
     \code{"refuse"}. See below.}
   \item{tz}{The zone of times that have neither an offset nor a \code{tzone} property. The default
@@ -36,15 +43,16 @@ readSDML(file = "", text = NULL, validate = FALSE, read.description = FALSE, ...
   \item{threads, progress}{See the options in \link{StatDataML-package}.}
 }
 \details{
-  With \code{select} or \code{rows}, the rest of the file is passed over without its values being
-  checked, and memory goes only to what is returned and to the names along its dimensions. Columns
-  keep their attributes, except that a part of a time series is a plain vector. A data frame loses
-  dplyr's groups, and those keys and indices of data.table that would no longer hold. Elements
-  chosen from any other list come with their names only.
+  A part is what \code{x[rows, select, drop = FALSE]} would give on the whole object. Plain columns
+  also keep their labels, units and the like. The rest of the file is passed over, and its values
+  are not checked.
+
+  Some classes, such as those of zoo, sf and lubridate, have their own \code{[} method. Such a column
+  or object is read whole and then cut by that method, so load its package first. If the package is
+  not loaded, a warning or an error names the column.
 
   In files from other programs:
   \itemize{
-    \item Integers that do not fit in 32 bits make the vector double, with a warning if any is rounded.
     \item A value outside the stated \code{min} and \code{max} gives a warning.
     \item A factor keeps codes other than 1, 2, 3 in the attribute \code{SDMLcodes}, and a cyclic
       mode in \code{SDMLcyclic}. \code{\link{writeSDML}} writes both back.

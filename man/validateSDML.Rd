@@ -18,9 +18,12 @@ validateSDML(file = "", text = NULL, ..., encoding = NULL,
   \item{threads, progress}{See the options in \link{StatDataML-package}.}
 }
 \details{
-  Checking goes on after a bad value or node, and stops only where the XML itself is broken. It
-  keeps no values in memory. If it finds no error and the file has at most ten million values, the
-  object is also built, to see whether R accepts its attributes.
+  It also finds malformed factors, data frames and time series, in a file of any size. Checking goes
+  on after a bad value or node, and stops only where the XML itself is broken.
+
+  Values are not kept in memory, though names and levels are. There is one exception: a file that
+  holds R code or environments, and at most ten million values, is also loaded to see whether R
+  accepts them.
 
   Another namespace, a prefix and a guessed encoding are warnings. The dialects from before 2003
   can be read, but are errors here, since they break the DTD.

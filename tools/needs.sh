@@ -63,6 +63,7 @@ need_check_tools() {
   need R:codetools=r-cran-codetools R:testthat=r-cran-testthat R:withr=r-cran-withr R:XML=r-cran-xml R:bit64=r-cran-bit64 \
     R:data.table=r-cran-data.table R:haven=r-cran-haven R:tibble=r-cran-tibble R:xts=r-cran-xts \
     R:ggplot2=r-cran-ggplot2 R:igraph=r-cran-igraph R:lme4=r-cran-lme4 R:memoise=r-cran-memoise R:dplyr=r-cran-dplyr \
+    R:R6=r-cran-r6 R:scales=r-cran-scales R:rlang=r-cran-rlang R:lubridate=r-cran-lubridate R:sf=r-cran-sf R:zoo=r-cran-zoo \
     xmllint=libxml2-utils ssconvert=gnumeric octave-cli=octave qpdf=qpdf xz=xz-utils zip=zip
 }
 

@@ -106,3 +106,19 @@ test_that("namespaces, prefixes, DOCTYPEs and line ends change nothing", {
     expect_identical(readSDML(text = variant), iris)
   }
 })
+
+test_that("large integers are exact if the caller or the file asks for that", {
+  body <- an_array(2, integer_type, "<textdata>9007199254740993 NA</textdata>")
+  exact <- structure(c(from_bits("0020000000000001"), -0), class = "integer64")
+  expect_caveat(read_body(body), "rounded")
+  expect_same(read_body(body, int64 = "integer64"), exact)
+  expect_identical(read_body(integers(1), int64 = "integer64"), 1L)
+  stated <- properties(octave.class = strings("int64"))
+  expect_same(
+    read_body(an_array(2, integer_type, "<textdata>9007199254740993 NA</textdata>", stated)),
+    structure(exact, octave.class = "int64")
+  )
+  huge <- an_array(1, integer_type, "<textdata>18446744073709551615</textdata>")
+  expect_caveat(back <- read_body(huge, int64 = "integer64"), "read as strings")
+  expect_identical(back, "18446744073709551615")
+})

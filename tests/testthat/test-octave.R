@@ -1,34 +1,3 @@
-# tools/test builds the Octave functions and names their folder in SDML_OCTAVE_DIR.
-octave <- function(...) {
-  folder <- Sys.getenv("SDML_OCTAVE_DIR")
-  skip_if(!nzchar(folder), "the Octave functions are not built")
-  script <- tempfile(fileext = ".m")
-  writeLines(
-    useBytes = TRUE,
-    con = script,
-    c(
-      sprintf("addpath('%s');", folder),
-      "function text = refusal(work)",
-      "  try, work(); text = 'no error'; catch failure, text = [failure.identifier ' ' failure.message]; end",
-      "end",
-      ...,
-      "disp('done')"
-    )
-  )
-  said <- suppressWarnings(system2(
-    "octave-cli",
-    c("--quiet", "--norc", "--no-history", script),
-    stdout = TRUE,
-    stderr = TRUE
-  ))
-  expect("done" %in% said, paste(said, collapse = "\n"))
-  said
-}
-
-in_scratch <- function(frame = parent.frame()) {
-  withr::local_dir(withr::local_tempdir(.local_envir = frame), .local_envir = frame)
-}
-
 test_that("the first session of the specification runs, from R to Octave and back", {
   in_scratch()
   writeSDML(iris, file = "iris.sdml")
@@ -77,15 +46,18 @@ test_that("Octave values keep their class and shape, even by way of R", {
   )
   octave(
     values,
-    "extremes = {intmin('int64'), intmax('uint64'), intmin('int32')};",
+    "extremes = {intmin('int64'), intmax('uint64'), intmin('int32'), intmax('int64')};",
     "for layout = {'TRUE', 'FALSE'}",
     "  writesdml([values extremes], 'a.sdml', 'TEXTDATA', layout{1});",
     "  assert_same(readsdml('a.sdml'), [values extremes]);",
     "end",
-    "writesdml(values, 'a.sdml');"
+    "writesdml([values extremes([1 2 4])], 'a.sdml');"
   )
-  writeSDML(readSDML("a.sdml", validate = TRUE), "b.sdml")
-  expect_no_match(octave(values, "assert_same(readsdml('b.sdml'), values);"), "warning")
+  writeSDML(with_warnings(readSDML("a.sdml", validate = TRUE))$value, "b.sdml")
+  expect_no_match(
+    octave(values, "assert_same(readsdml('b.sdml'), [values {intmin('int64'), intmax('uint64'), intmax('int64')}]);"),
+    "warning"
+  )
 })
 
 test_that("R's types have their counterparts", {
@@ -113,7 +85,7 @@ test_that("R's types have their counterparts", {
   )
 })
 
-test_that("NA needs a conversion where Octave cannot hold it, and each conversion warns", {
+test_that("NA needs a conversion where Octave cannot hold it, and a conversion warns once", {
   in_scratch()
   writeSDML(list(i = c(1L, NA), l = c(TRUE, NA), s = c("a", NA)), "a.sdml")
   said <- octave(
@@ -126,7 +98,12 @@ test_that("NA needs a conversion where Octave cannot hold it, and each conversio
     all = FALSE
   )
   expect_match(said, "^sdml:error .*in \\$s: strings cannot hold", all = FALSE)
-  expect_length(grep("^warning: .*converted 1 NA value to", said), 3)
+  expect_identical(
+    grep("^warning: a", said, value = TRUE),
+    "warning: a.sdml: converted 3 NA values to -1 or \"?\"; see $i, $l, $s"
+  )
+  hint <- sub(".*such as ", "", grep("such as", said, value = TRUE)[1])
+  octave(sprintf("x = readsdml('a.sdml', %s); assert(x.i, [1; NaN]);", hint))
 })
 
 test_that("what either side cannot hold is named", {
@@ -152,4 +129,37 @@ test_that("what either side cannot hold is named", {
     expect_match(said, part, fixed = TRUE)
   }
   expect_identical(readSDML("rows.sdml"), mtcars)
+})
+
+test_that("select, rows and element read past what Octave cannot hold", {
+  in_scratch()
+  writeSDML(list(formula = y ~ x, data = iris), "a.sdml")
+  octave(
+    "x = readsdml('a.sdml', 'SELECT', 'data'); assert(fieldnames(x), {'data'});",
+    "[x, ~, a] = readsdml('a.sdml', 'ELEMENT', 2, 'SELECT', {'Species', 1}, 'ROWS', [150 1]);",
+    "assert(x.Species, {'virginica'; 'setosa'}); assert(a.('row.names'), int32([150; 1]));",
+    "assert(refusal(@() readsdml('a.sdml', 'ROWS', 0)), 'sdml:error ROWS must be row numbers');"
+  )
+})
+
+test_that("a table, a factor and a date can be made in Octave", {
+  in_scratch()
+  said <- octave(
+    "x = struct('arm', {{'b'; 'a'}}, 'day', datenum(2024, 1, [5; 6]));",
+    "items = struct('arm', struct('class', 'factor'), 'day', struct('class', 'Date'));",
+    "writesdml(x, 'a.sdml', 'ATTRIBUTES', struct('class', 'data.frame', 'items', items));",
+    "x.day(3) = 0; disp(refusal(@() writesdml(x, 'a.sdml', 'ATTRIBUTES', struct('class', 'data.frame'))));",
+    "disp(refusal(@() writesdml({'z'}, 'a.sdml', 'ATTRIBUTES', struct('class', 'factor', 'levels', {{'a', 'b'}}))));"
+  )
+  expect_identical(readSDML("a.sdml"), data.frame(arm = factor(c("b", "a")), day = as.Date("2024-01-05") + 0:1))
+  expect_match(paste(said, collapse = " "), "\"day\" has 3 rows.*\"z\" is not one of the factor's levels")
+})
+
+test_that("a name that is too long for MATLAB does not become a field", {
+  in_scratch()
+  skip_if(!nzchar(Sys.getenv("SDML_OCTAVE_DIR")), "the Octave functions are not built")
+  file.copy(list.files(Sys.getenv("SDML_OCTAVE_DIR"), full.names = TRUE), ".", recursive = TRUE)
+  writeLines("function answer = sdml_is_octave(), answer = false; end", "private/sdml_is_octave.m")
+  writeSDML(stats::setNames(list(1), strrep("n", 64)), "a.sdml")
+  expect_match(octave("assert(readsdml('a.sdml'), {1});", folder = "."), "over the 63 characters", all = FALSE)
 })

@@ -87,31 +87,32 @@ test_that("impossible choices are refused", {
   expect_refusal(part(iris, select = 6), "element 6, but the list has 5")
   expect_refusal(part(iris, select = c(1, 1)), "no repeats")
   expect_refusal(part(1:3, select = 1), "holds a list")
-  expect_refusal(part(list(1), rows = 1), "holds a data frame")
-  expect_refusal(part(iris, rows = c(1, 3)), "unbroken range")
+  expect_refusal(part(sum, rows = 1), "needs a data frame, a matrix or a vector")
+  for (rows in list(0, -1, NA, 1.5, TRUE, "a")) {
+    expect_refusal(part(iris, rows = rows), "must be row numbers")
+  }
+  expect_refusal(part(list(a = 1), element = c("a", "b")), "not a list")
+  expect_refusal(part(list(a = 1), element = "b"), "`element` asks for \"b\"")
+  expect_refusal(part(list(a = 1), element = list(1:2)), "one for each level")
+  expect_refusal(part(diag(2), rows = 3), "the matrix has 2 rows")
   for (frame in list(iris, mtcars)) {
     expect_refusal(part(frame, rows = 100:200), "ends at 200, but the data frame has")
   }
 })
 
-test_that("an outline lists every node without reading values", {
-  text <- sub("4 4 7", "x x x", written(list(a = cars, b = list(NULL, `m 1` = diag(2)))))
-  outline <- inspectSDML(text = text)
-  nodes <- as.data.frame(outline)
-  expect_identical(nodes$path, c("", "$a", "$a$speed", "$a$dist", "$b", "$b[[1]]", "$b$`m 1`"))
-  expect_identical(nodes$dimensions, list(2L, 2L, 50L, 50L, 2L, integer(), c(2L, 2L)))
-  expect_identical(
-    utils::tail(capture.output(outline), 7),
-    c(
-      "dataset       list   2",
-      "|- $a         list   2      data.frame, 50 rows",
-      "|  |- $speed  real   50",
-      "|  `- $dist   real   50",
-      "`- $b         list   2",
-      "   |- [[1]]   empty",
-      "   `- $`m 1`  real   2 x 2"
-    )
-  )
-  expect_output(print(outline, n = 2), "and 5 more nodes")
-  expect_output(print(inspectSDML(text = "<StatDataML/>")), "^no dataset$")
+test_that("element finds a node as [[ does, and rows and select then apply", {
+  x <- list(meta = 1, waves = list(first = cars, second = iris), none = NULL)
+  expect_identical(part(x, element = c("waves", "first")), cars)
+  expect_identical(part(x, element = c(2, 2, 5), rows = c(150, 1)), iris$Species[c(150, 1)])
+  expect_identical(part(x, element = list("waves", 2), select = 5, rows = 51), iris[51, 5, drop = FALSE])
+  expect_null(part(x, element = "none"))
+})
+
+test_that("a column gets neither its neighbour's label nor an entry for each of the other rows", {
+  x <- structure(data.frame(age = 1, pay = 2), var.labels = c("Age", "Pay"))
+  expect_identical(part(x, select = "pay"), x["pay"])
+  x <- list2DF(list(v = structure(1:3, index = 4:6, class = "unheard_of")))
+  expect_caveat(back <- part(x, rows = 2:3), "in \\$v: left out the attribute \"index\"") |>
+    expect_caveat("no `\\[` method for the class \"unheard_of\"")
+  expect_identical(back$v, 2:3)
 })

@@ -79,3 +79,13 @@ test_that("warnings do not stop a validating read, and old dialects do", {
   expect_identical(readSDML(text = text, validate = TRUE), 1L)
   expect_refusal(readSDML(test_path("fixtures", "early", "matrix.0.3-1.sdml"), validate = TRUE), "<class>")
 })
+
+test_that("every malformed factor, table and time series is found", {
+  found <- validateSDML(text = document(a_list(
+    factor = integers(1, 3, properties = properties(class = strings("factor"), levels = strings("a"))),
+    table = a_list(a = integers(1, 2), b = integers(1), properties = properties(class = strings("data.frame"))),
+    series = integers(1, 2, properties = properties(tsp = integers(1, 9, 1)))
+  )))
+  expect_identical(found$path, c("$factor", "$table", "$series"))
+  expect_match(paste(found$message, collapse = " "), "code 3 is not one.*column \"b\" has 1 row.*do not fit the length")
+})

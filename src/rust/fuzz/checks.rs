@@ -13,7 +13,8 @@ pub fn reader(bytes: &[u8]) {
     let (source, options) =
         (Source::bytes(bytes), Options { nesting: tree::NESTING, ..Options::default() });
     let document = tree::read(&source, options);
-    let findings = validate(&source, options, Zones::utc(), "").expect("bytes can always be opened").findings;
+    let findings =
+        validate(&source, options, Zones::utc(), "").expect("bytes can always be opened").findings;
     let outline = inspect(&source, options);
     if findings.iter().all(|finding| finding.severity == Severity::Warning) {
         assert!(outline.is_ok(), "a valid document cannot be inspected");
