@@ -21,6 +21,7 @@ writeSDML <- function(
   unsupported = c("error", "drop", "reset"),
   promises = c("force", "keep"),
   compress = NULL,
+  sync = FALSE,
   threads = getOption("StatDataML.threads"),
   progress = getOption("StatDataML.progress", interactive())
 ) {
@@ -47,6 +48,7 @@ writeSDML <- function(
       properties = if (is.null(properties) || is.list(properties)) properties else list(properties),
       unsupported = check_choice(unsupported, c("error", "drop", "reset")),
       promises = check_choice(promises, c("force", "keep")),
+      sync = check_flag(sync) && is_string(file) && nzchar(file),
       utf8 = is_utf8_locale()
     )
   )

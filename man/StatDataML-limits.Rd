@@ -9,7 +9,7 @@
     Lists and attributes inside each other, read or written \tab 10,000 (Octave: 500 to write)\cr
     Values in one array \tab \eqn{2^{52}}{2^52}\cr
     Calls inside each other \tab 10,000\cr
-    A separator, marker or DTD name that is written \tab 512 KiB\cr
+    A separator or DTD name that is written \tab 512 KiB\cr
     One string \tab \eqn{2^{31}-1}{2^31 - 1} bytes\cr
     One number or time \tab 1 MiB\cr
     One tag, comment or DOCTYPE \tab 64 MiB\cr

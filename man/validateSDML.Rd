@@ -2,7 +2,7 @@
 \alias{validateSDML}
 \title{List the Problems in a StatDataML File}
 \description{
-  Checks a file against the grammar of the DTD, which need not be on disk, and for what a DTD cannot
+  Checks that a file is well-formed XML. Checks it against the grammar of the DTD, which need not be on disk, and for what a DTD cannot
   check: counts against dimensions, values against types and ranges, and codes against labels.
 }
 \usage{
@@ -25,7 +25,7 @@ validateSDML(file = "", text = NULL, ..., encoding = NULL,
   holds R code or environments, and at most ten million values, is also loaded to see whether R
   accepts them.
 
-  Another namespace, a prefix and a guessed encoding are warnings. The dialects from before 2003
+  Another namespace and a prefix are warnings. The dialects from before 2003
   can be read, but are errors here, since they break the DTD.
 }
 \value{

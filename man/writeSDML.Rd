@@ -12,7 +12,7 @@ writeSDML(x, file = "", textdata = NULL, dtd = NULL, sep = " &#x000A;&#x000D;",
   title = deparse(substitute(x)), source = "R", version = " ", date = NULL,
   comment = " ", properties = NULL, ...,
   unsupported = c("error", "drop", "reset"), promises = c("force", "keep"),
-  compress = NULL,
+  compress = NULL, sync = FALSE,
   threads = getOption("StatDataML.threads"),
   progress = getOption("StatDataML.progress", interactive()))
 }
@@ -23,7 +23,8 @@ writeSDML(x, file = "", textdata = NULL, dtd = NULL, sep = " &#x000A;&#x000D;",
   \item{textdata}{\code{TRUE} writes values as blocks of text, and \code{FALSE} as one element each.
     \code{NULL} chooses elements for strings and times, and text for the rest. An array that text
     cannot hold exactly is always written as elements.}
-  \item{dtd}{What the DOCTYPE names as the DTD; by default \file{StatDataML.dtd}. A copy is at
+  \item{dtd}{The DTD for a DOCTYPE to name. By default there is no DOCTYPE, since some parsers
+    fail if they cannot fetch the DTD. A copy of it is at
     \code{system.file("dtd", "StatDataML.dtd", package = "StatDataML")}.}
   \item{sep}{The characters that may separate values in a block of text; the first is used.
     Character references such as \samp{&#x000A;} are understood.}
@@ -44,6 +45,8 @@ writeSDML(x, file = "", textdata = NULL, dtd = NULL, sep = " &#x000A;&#x000D;",
     \code{"keep"} runs nothing.}
   \item{compress}{\code{"gzip"} (or \code{TRUE}), \code{"bzip2"}, \code{"xz"} or \code{"none"} (or
     \code{FALSE}). \code{NULL} goes by the extension: \file{.gz}, \file{.bz2} or \file{.xz}.}
+  \item{sync}{If \code{TRUE}, waits until the file and its folder are on the disk, so that a power
+    cut loses nothing. It has no effect on a connection.}
   \item{threads, progress}{See the options in \link{StatDataML-package}.}
 }
 \details{
@@ -60,8 +63,8 @@ writeSDML(x, file = "", textdata = NULL, dtd = NULL, sep = " &#x000A;&#x000D;",
 
   A file is written under a temporary name in the same folder and renamed when it is complete, so an
   error, a full disk, an interrupt or a kill leaves the old file whole. A kill can leave
-  \file{.sdml-*.tmp} behind. The new file gets the old one's permissions, and symbolic links are
-  followed; other hard links keep the old content. The file is not forced to the disk. Devices and
+  \file{.sdml-*.tmp} behind. The new file gets the old one's permissions, access list and
+  extended attributes. Symbolic links are followed; other hard links keep the old content. Devices and
   pipes are written directly, and a connection gets nothing until the whole document exists.
 }
 \value{\code{NULL}, invisibly.}

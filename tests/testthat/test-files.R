@@ -183,3 +183,32 @@ test_that("the progress bar appears after two seconds, and is cleared", {
   })
   expect_match(paste(shown, collapse = "\r"), "\\[=+ +\\]  50% 3s\r +")
 })
+
+test_that("a replaced file keeps its access list and extended attributes, and gains none", {
+  skip_without("setfacl")
+  skip_without("setfattr")
+  run <- function(...) system2(..1, shQuote(c(...)[-1]), stdout = TRUE, stderr = TRUE)
+  withr::local_dir(withr::local_tempdir())
+  file.create("listed", "plain")
+  said <- suppressWarnings(c(run("setfacl", "-m", "u:1234:rw,g::-", "listed"), run("setfattr", "-n", "user.a", "-v", "b", "listed")))
+  skip_if(length(said) > 0, "this file system has no access lists")
+  run("setfacl", "-d", "-m", "u:4321:rw", ".")
+  rights <- function() c(run("getfacl", "listed", "plain"), run("getfattr", "-d", "listed"))
+  before <- rights()
+  writeSDML(1, "listed")
+  writeSDML(1, "plain")
+  expect_identical(rights(), before)
+})
+
+test_that("sync = TRUE forces the file and then its folder to the disk", {
+  file <- tempfile()
+  writeSDML(cars, file, sync = TRUE)
+  expect_identical(readSDML(file), cars)
+  skip_without("strace")
+  calls <- function(sync) {
+    said <- in_child(sprintf("writeSDML(1, '%s', sync = %s)", file, sync), launcher = "strace -f -e trace=/fsync,/rename")
+    sub("at2?$", "", regmatches(said, regexpr("(fsync|rename[at2]*)(?=[(])", said, perl = TRUE)))
+  }
+  expect_identical(calls(TRUE), c("fsync", "rename", "fsync"))
+  expect_identical(calls(FALSE), "rename")
+})

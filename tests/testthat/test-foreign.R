@@ -101,7 +101,7 @@ test_that("namespaces, prefixes, DOCTYPEs and line ends change nothing", {
     gsub("\"", "'", text),
     gsub("><", ">\n\t<", text),
     sub("omegahat", "omega", text),
-    sub("\"StatDataML.dtd\">", "\"C:/no where/x.dtd\" [<!-- ] -->]>", text)
+    sub("\n", "<!DOCTYPE StatDataML SYSTEM \"C:/no where/x.dtd\" [<!-- ] -->]>", text)
   )) {
     expect_identical(readSDML(text = variant), iris)
   }

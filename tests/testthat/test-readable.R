@@ -49,7 +49,8 @@ test_that("a long chain of environments comes back", {
 test_that("extreme shapes and arguments come back, or are refused", {
   expect_round_trip(array(1, rep(1, 10001)))
   expect_round_trip(array(1, 1, stats::setNames(list("a"), strrep("\"", 2e6))))
-  expect_refusal(written(NA, na.string = strrep("x", 2e6)), "na.string .* is over 512 KiB")
+  expect_round_trip(NA, na.string = strrep("x", 2e6))
+  expect_refusal(written(1:2, sep = strrep(";", 2e6)), "sep .* is over 512 KiB")
   expect_refusal(written(list2env(list(... = list(1)), parent = emptyenv())), "a list in a variable named `...`")
 })
 

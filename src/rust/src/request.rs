@@ -58,5 +58,6 @@ impl<'a> Request<'a> {
 
     pub fn output(self) -> Result<Output> {
         Output::create(&self.path()?, Compression::named(self.text("compress").unwrap_or_default()))
+            .map(|output| output.syncing(self.flag("sync")))
     }
 }

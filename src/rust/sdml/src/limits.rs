@@ -15,6 +15,9 @@ pub const MARKUP_BYTES: usize = 64 << 20;
 /// Bytes in an XML attribute that is written. Escaping can make it eight times as long, and
 /// libxml2 takes 10 MB.
 pub const WRITTEN_ATTRIBUTE_BYTES: usize = 1 << 19;
+/// Bytes of text that are written with no break in them. libxml2 takes 10 MB.
+pub const UNBROKEN_TEXT_BYTES: usize = 9_500_000;
+
 /// Attributes on one tag.
 pub const ATTRIBUTES: usize = 1_000;
 /// Bytes that the entities of one document may expand to in all.

@@ -54,7 +54,7 @@ fn store(
         monitor: context.monitor,
         ..Default::default()
     };
-    options.dtd = request.text("dtd").unwrap_or(options.dtd);
+    options.dtd = request.text("dtd");
     let textdata = request.get("textdata");
     options.layout =
         (!textdata.is_null()).then(|| if textdata.is_true() { Layout::Text } else { Layout::Data });

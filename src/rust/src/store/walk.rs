@@ -170,6 +170,13 @@ impl<'s> Storer<'s> {
             // An empty property, since a reader would otherwise number the rows.
             attributes.all.push((Obj::row_names_symbol(), Obj::null()));
         }
+        if attributes.class.is_table() {
+            // Assignments swap these two, and equal tables should give equal bytes. With the class
+            // first, a reader of some rows also knows that it may pass over the other names.
+            attributes.all.sort_by_key(|&(symbol, _)| {
+                (symbol != Obj::class_symbol(), symbol != Obj::row_names_symbol())
+            });
+        }
         let is_hash_table =
             attributes.class.has("hashtab") && list.item(0).kind() == Kind::ExternalPointer;
         let names = Cow::Borrowed(attributes.get("names").strings()?);

@@ -48,6 +48,8 @@ pub struct Input<'a> {
     advance: Advance,
     plain_size: Option<u64>,
     tick: Box<dyn Fn() -> Result<()> + Send + 'a>,
+    /// Whether the bytes are UTF-16; `None` if the caller has overridden the declaration.
+    pub(super) is_utf16: Option<bool>,
 }
 
 impl<'a> Input<'a> {
@@ -57,7 +59,26 @@ impl<'a> Input<'a> {
         tick: Box<dyn Fn() -> Result<()> + Send + 'a>,
     ) -> Self {
         let (start, end, counted, advance) = (0, 0, 0, Advance::default());
-        Self { stream, buffer: Vec::new(), start, end, counted, advance, plain_size, tick }
+        Self {
+            stream,
+            buffer: Vec::new(),
+            start,
+            end,
+            counted,
+            advance,
+            plain_size,
+            tick,
+            is_utf16: None,
+        }
+    }
+
+    /// Whether other parsers would follow a declaration that gives this encoding.
+    pub(crate) fn may_be_labelled(&self, label: &str) -> bool {
+        let says_utf16 =
+            |encoding| [encoding_rs::UTF_16LE, encoding_rs::UTF_16BE].contains(&encoding);
+        self.is_utf16.is_none_or(|is_utf16| {
+            super::encoding::by_label(label).is_ok_and(|encoding| says_utf16(encoding) == is_utf16)
+        })
     }
 
     /// The text that has been read and not yet consumed.

@@ -1,7 +1,9 @@
 //! The compressed forms that are read and written.
 
-use std::io::BufReader;
+use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
+
+use flate2::bufread::GzDecoder;
 
 use super::Stream;
 use crate::limits;
@@ -50,11 +52,38 @@ impl Compression {
         let stream = BufReader::with_capacity(1 << 16, stream);
         match self {
             Self::None => Box::new(stream),
-            Self::Gzip => Box::new(flate2::bufread::MultiGzDecoder::new(stream)),
+            Self::Gzip => Box::new(Gzip(Some(GzDecoder::new(stream)))),
             Self::Bzip2 => Box::new(bzip2::bufread::MultiBzDecoder::new(stream)),
             Self::Xz => {
                 Box::new(lzma_rust2::XzReader::new_mem_limit(stream, true, limits::XZ_MEMORY_KIB))
             }
         }
+    }
+}
+
+/// Reads one member after another. Tapes and some archivers pad the last one with zeros.
+struct Gzip<R>(Option<GzDecoder<R>>);
+
+impl<R: BufRead> Read for Gzip<R> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        while let Some(member) = self.0.as_mut().filter(|_| !buffer.is_empty()) {
+            if let count @ 1.. = member.read(buffer)? {
+                return Ok(count);
+            }
+            let rest = member.get_mut();
+            let has_more = rest.fill_buf()?.first().is_some_and(|&byte| byte != 0);
+            if !has_more && rest.bytes().find(|byte| !matches!(byte, Ok(0))).transpose()?.is_some()
+            {
+                return Err(io::Error::other(
+                    "other bytes follow the zeros after its compressed data",
+                ));
+            }
+            self.0 = self
+                .0
+                .take()
+                .filter(|_| has_more)
+                .map(|member| GzDecoder::new(member.into_inner()));
+        }
+        Ok(0)
     }
 }

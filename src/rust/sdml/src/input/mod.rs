@@ -99,11 +99,14 @@ impl<'a> Source<'a> {
             Compression::None => (head, stream),
             _ => peek(compression.decoder(rejoin(head, stream)))?,
         };
+        let is_utf16 = named.is_none().then(|| head.iter().take(4).any(|&byte| byte == 0));
         let (stream, chosen) = encoding::to_utf8(head, stream, named)?;
         let monitor = self.monitor;
         let tick = move || monitor(progress.load(Ordering::Relaxed) as f64 / size as f64);
         let plain_size = (compression == Compression::None).then_some(size);
-        Ok((Input::new(stream, plain_size, Box::new(tick)), chosen))
+        let mut input = Input::new(stream, plain_size, Box::new(tick));
+        input.is_utf16 = is_utf16;
+        Ok((input, chosen))
     }
 }
 

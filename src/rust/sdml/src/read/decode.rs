@@ -350,6 +350,13 @@ impl Decode for Category {
     }
 }
 
+pub(super) const SPACE_IN_TIME: &str =
+    "in <textdata>, a space splits a time in two: write T in its place, or choose another `sep`";
+
+fn is_time_of_day(text: &[u8]) -> bool {
+    matches!(text, [b'0'..=b'9', b':', ..] | [b'0'..=b'9', b'0'..=b'9', b':', ..])
+}
+
 pub(super) struct Time<'z> {
     /// For times with no offset. With no zone, the result is days by the wall clock.
     pub zone: Option<&'z Zone>,
@@ -380,7 +387,12 @@ impl Decode for Time<'_> {
             Item::Complex(_) | Item::Marker(Marker::True | Marker::False) => None,
             _ => return Ok(real(item)?),
         };
-        let stamp = stamp.ok_or_else(|| item.is_not("a valid ISO 8601 date or time"))?;
+        let stamp = stamp.ok_or_else(|| match item {
+            Item::Text(text) if is_time_of_day(text) => {
+                item.is_not(&format!("a date or time ({SPACE_IN_TIME})"))
+            }
+            _ => item.is_not("a valid ISO 8601 date or time"),
+        })?;
         self.value(stamp).ok_or(Reject::Blocked)
     }
 }

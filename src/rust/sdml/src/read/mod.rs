@@ -26,7 +26,7 @@ pub use values::{Slots, Values, Width};
 use crate::error::{Error, Problem};
 use crate::input::Source;
 use crate::model::{Creator, Description, Strings};
-use crate::xml::{Token, XmlReader};
+use crate::xml::{Token, XmlReader, find_breaches};
 use crate::{Result, limits};
 use findings::Findings;
 
@@ -102,15 +102,31 @@ pub(crate) fn examine(
         Parser::new(xml, options, &mut findings).document(builder)
     });
     let mut list = findings.into_list();
+    let error = |problem| Finding { severity: Severity::Error, problem };
+    let mut source = *source;
     match result {
-        Ok((_, warning)) => {
-            list.splice(
-                ..0,
-                warning.map(|problem| Finding { severity: Severity::Warning, problem }),
-            );
+        Ok((_, None)) => {}
+        // XML has no such guess, so other parsers refuse the file.
+        Ok((_, Some(guess))) => {
+            source.encoding = Some("windows-1252");
+            list.push(error(guess));
         }
-        Err(error) if error.is_cancelled() => return Err(error),
-        Err(error) => list.push(Finding { severity: Severity::Error, problem: error.problem() }),
+        Err(failure) if failure.is_cancelled() => return Err(failure),
+        Err(failure) => list.push(error(failure.problem())),
+    }
+    let line = |finding: &Finding| finding.problem.position.map_or(0, |position| position.line);
+    let faulty_lines: foldhash::HashSet<u64> =
+        list.iter().filter(|found| found.severity == Severity::Error).map(line).collect();
+    let breaches = match source.parse(find_breaches) {
+        Err(failure) if failure.is_cancelled() => return Err(failure),
+        breaches => breaches.map(|(breaches, _)| breaches).unwrap_or_default(),
+    };
+    let before = list.len();
+    list.extend(
+        breaches.into_iter().map(error).filter(|breach| !faulty_lines.contains(&line(breach))),
+    );
+    if list.len() > before {
+        list.sort_by_key(line);
     }
     Ok(list)
 }

@@ -4,7 +4,7 @@
 use super::decode::{Decode, Item};
 use super::words::Syntax;
 use crate::model::{Marker, Strings};
-use crate::xml::{is_blank, is_xml_text, plain_prefix, resolve_builtin};
+use crate::xml::{TEXT_BREAK, is_blank, is_xml_text, plain_prefix, resolve_builtin};
 use crate::{Result, limits};
 
 #[derive(Clone, Copy, Default)]
@@ -54,6 +54,10 @@ impl<D: Decode> Scanner<'_, D> {
                 Some((value, length)) if rest[length..].starts_with(b"</") => {
                     *slot = value;
                     rest = &rest[length..];
+                }
+                _ if rest.starts_with(TEXT_BREAK) => {
+                    rest = &rest[TEXT_BREAK.len()..];
+                    continue;
                 }
                 _ => {
                     let Some((value, length)) = self.other_word(rest) else { break };

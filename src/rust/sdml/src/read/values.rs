@@ -326,12 +326,23 @@ impl<'v, 'a, 'f> Values<'v, 'a, 'f> {
     }
 
     fn check_count(&mut self) -> Result<()> {
+        let is_split = *self.kind == Type::Datetime
+            && self.block.splitter.is_some()
+            && self.block.syntax.separators.contains(b' ');
         let found = self.block.count_to_end()?;
         if found == self.count as u64 {
             return Ok(());
         }
-        let message =
-            format!("the array has {}, but its size is {}", counted(found, "value"), self.count);
+        let hint = if is_split && found > self.count as u64 {
+            format!(" ({})", decode::SPACE_IN_TIME)
+        } else {
+            String::new()
+        };
+        let message = format!(
+            "the array has {}, but its size is {}{hint}",
+            counted(found, "value"),
+            self.count
+        );
         Err(Error::content(message).at(self.position))
     }
 }

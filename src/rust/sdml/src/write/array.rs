@@ -4,15 +4,19 @@ use std::ops::Range;
 
 use super::Writer;
 use super::chunk::{Chunk, Spell, Visit};
+use super::length::needs_breaks;
 use super::render::{PER_LINE, Run};
 use super::sink::{Column, Layout, Sink};
 use crate::Result;
 use crate::model::{Marker, TextFormat, Type, is_na};
-use crate::xml::{escape_attribute, is_blank, is_xml_text};
+use crate::xml::{TEXT_BREAK, escape_attribute, is_blank, is_xml_text};
 
 const RUN_VALUES: usize = 8_000;
 /// Long strings are queued in shorter runs, which bounds the memory that their text takes.
 const RUN_BYTES: usize = 1 << 20;
+
+/// A run of longer markers could be too long for a parser.
+const MARKER_BYTES: usize = 1000;
 
 fn runs(count: usize) -> impl Iterator<Item = Range<usize>> {
     (0..count).step_by(RUN_VALUES).map(move |start| start..count.min(start + RUN_VALUES))
@@ -27,16 +31,20 @@ impl<'v> Writer<'_, 'v> {
             && self.text_holds(kind, column)?;
         let breaks_lines =
             count > PER_LINE && (!is_text || self.options.format.separators().contains('\n'));
+        let is_broken = is_text && needs_breaks(column, self.punctuation)?;
         if is_text {
             self.textdata_tag(kind)?;
         } else {
             self.put("<data>");
         }
+        if is_broken {
+            self.job.markup.extend_from_slice(TEXT_BREAK);
+        }
         self.put(if breaks_lines { "\n" } else { "" });
         let layout = if is_text { Layout::Text } else { Layout::Data };
         for range in runs(count) {
             let (chunk, infos) = (column.chunk(range.clone())?, column.infos(range.clone())?);
-            self.queue(Run { chunk, layout, start: range.start, infos }, count)?;
+            self.queue(Run { chunk, layout, start: range.start, infos, is_broken }, count)?;
         }
         self.put(if breaks_lines { "\n" } else { "" });
         self.put(if is_text { "</textdata></array>\n" } else { "</data></array>\n" });
@@ -52,7 +60,7 @@ impl<'v> Writer<'_, 'v> {
                 let half = values / 2;
                 let chunk = Chunk::Text(strings.split_off(half));
                 let infos = run.infos.split_off(half.min(run.infos.len()));
-                let second = Run { chunk, layout: run.layout, start: run.start + half, infos };
+                let second = Run { chunk, start: run.start + half, infos, ..run };
                 self.queue(run, count)?;
                 return self.queue(second, count);
             }
@@ -147,6 +155,7 @@ impl WordCheck<'_> {
         let is_sound = |&marker: &Marker| {
             let text = self.format.marker(marker).as_bytes();
             is_xml_text(text)
+                && text.len() <= MARKER_BYTES
                 && self.is_word(text)
                 && self.format.find(text, self.markers) == Some(marker)
         };

@@ -12,7 +12,13 @@ use crate::{Error, Result, limits};
 
 impl Writer<'_, '_> {
     pub(super) fn prolog(&mut self) -> Result<()> {
-        let dtd = self.options.dtd;
+        self.put("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n");
+        self.options.dtd.map(|dtd| self.doctype(dtd)).transpose()?;
+        self.put(&format!("<StatDataML xmlns=\"{NAMESPACE}\">\n"));
+        Ok(())
+    }
+
+    fn doctype(&mut self, dtd: &str) -> Result<()> {
         if !is_xml_text(dtd.as_bytes()) || dtd.len() > limits::WRITTEN_ATTRIBUTE_BYTES {
             return Err(Error::content(format!("XML cannot hold the DTD name {}", quoted(dtd))));
         }
@@ -20,9 +26,7 @@ impl Writer<'_, '_> {
         let escaped = ['"', '<', '>', '#', '\n', '\r']
             .iter()
             .fold(dtd.to_owned(), |dtd, &bad| dtd.replace(bad, &format!("%{:02X}", bad as u8)));
-        self.put("<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n");
         self.put(&format!("<!DOCTYPE StatDataML PUBLIC \"StatDataML.dtd\" \"{escaped}\">\n"));
-        self.put(&format!("<StatDataML xmlns=\"{NAMESPACE}\">\n"));
         Ok(())
     }
 

@@ -18,6 +18,7 @@
 
 mod array;
 mod chunk;
+mod length;
 mod markup;
 mod node;
 mod pipeline;
@@ -44,8 +45,8 @@ pub struct Options<'a> {
     pub layout: Option<Layout>,
     /// The separators and markers of `<textdata>`.
     pub format: TextFormat,
-    /// The system identifier in the DOCTYPE.
-    pub dtd: &'a str,
+    /// The system identifier of a DOCTYPE. Some parsers fail if they cannot fetch it.
+    pub dtd: Option<&'a str>,
     /// Changes the speed, never the bytes.
     pub threads: usize,
     /// Follows the write.
@@ -55,7 +56,7 @@ pub struct Options<'a> {
 impl Default for Options<'_> {
     fn default() -> Self {
         let format = TextFormat::default();
-        Self { layout: None, format, dtd: "StatDataML.dtd", threads: 1, monitor: UNWATCHED }
+        Self { layout: None, format, dtd: None, threads: 1, monitor: UNWATCHED }
     }
 }
 

@@ -4,7 +4,7 @@ use super::chunk::{Chunk, Reals, Spell, Text, Visit};
 use super::sink::Layout;
 use crate::Result;
 use crate::model::{Marker, TextFormat};
-use crate::xml::{escape_attribute, escape_text};
+use crate::xml::{TEXT_BREAK, escape_attribute, escape_text};
 
 pub(super) const PER_LINE: usize = 10;
 
@@ -32,6 +32,14 @@ impl Punctuation {
             markers: Marker::ALL.map(|marker| escaped(format.marker(marker))),
         }
     }
+
+    pub fn widest_marker(&self) -> usize {
+        self.markers.iter().map(Vec::len).max().unwrap_or(0)
+    }
+
+    pub fn separator_bytes(&self) -> usize {
+        self.separator.len()
+    }
 }
 
 pub(super) struct Run<'v> {
@@ -41,6 +49,8 @@ pub(super) struct Run<'v> {
     pub start: usize,
     /// Empty, or one for each value.
     pub infos: Vec<Text<'v>>,
+    /// A [`TEXT_BREAK`] parts it from the run before.
+    pub is_broken: bool,
 }
 
 impl Run<'_> {
@@ -86,6 +96,9 @@ impl Visit for Renderer<'_, '_> {
                             &punctuation.separator
                         },
                     );
+                    if run.is_broken && index == run.start {
+                        out.extend_from_slice(TEXT_BREAK);
+                    }
                 }
                 words(&spell, line, punctuation, out)?;
             }

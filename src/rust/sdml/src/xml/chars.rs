@@ -90,14 +90,38 @@ pub fn require_utf8(bytes: &[u8]) -> Result<&str> {
     })
 }
 
+/// Splits a long run of text into pieces that every parser takes. It also comes first, so that a
+/// program that looks only at the first piece finds nothing, and not a part of the values.
+pub const TEXT_BREAK: &[u8] = b"<!---->";
+
 /// Appends character data. Text that XML cannot carry is an error.
 #[inline(always)]
 pub fn escape_text(out: &mut Vec<u8>, text: &[u8]) -> Result<()> {
-    if plain_prefix(text) == text.len() {
+    if plain_prefix(text) == text.len() && text.len() <= limits::UNBROKEN_TEXT_BYTES {
         out.extend_from_slice(text);
         return Ok(());
     }
-    escape(out, text, &const { ByteSet::of(b"<>&\r") })
+    escape_in_pieces(out, text)
+}
+
+fn escape_in_pieces(out: &mut Vec<u8>, mut text: &[u8]) -> Result<()> {
+    const SPECIAL: ByteSet = ByteSet::of(b"<>&\r");
+    const PIECE_BYTES: usize = 1 << 20;
+    if text.len() <= limits::UNBROKEN_TEXT_BYTES {
+        return escape(out, text, &SPECIAL);
+    }
+    while !text.is_empty() {
+        let continues_character =
+            |at: &usize| text.get(*at).is_some_and(|byte| byte & 0xC0 == 0x80);
+        let end = (PIECE_BYTES..PIECE_BYTES + 4)
+            .find(|at| !continues_character(at))
+            .unwrap_or(PIECE_BYTES);
+        let piece;
+        (piece, text) = text.split_at(end.min(text.len()));
+        out.extend_from_slice(TEXT_BREAK);
+        escape(out, piece, &SPECIAL)?;
+    }
+    Ok(())
 }
 
 /// Appends ` name="value"`.

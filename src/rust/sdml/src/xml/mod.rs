@@ -2,15 +2,18 @@
 
 mod chars;
 mod entities;
+mod grammar;
 mod markup;
 mod reader;
 mod tag;
 mod text;
+mod well_formed;
 
 pub use chars::{
-    ByteSet, escape_attribute, escape_text, is_blank, is_xml_char, is_xml_text, plain_prefix,
-    require_utf8,
+    ByteSet, TEXT_BREAK, escape_attribute, escape_text, is_blank, is_xml_char, is_xml_text,
+    plain_prefix, require_utf8,
 };
 pub(crate) use entities::resolve_builtin;
 pub use entities::resolve_references;
 pub use reader::{Token, XmlReader};
+pub(crate) use well_formed::find_breaches;

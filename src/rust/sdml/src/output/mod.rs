@@ -1,5 +1,7 @@
 //! Writes a file so that the old one stays whole until the new one is complete.
 
+mod rights;
+
 use std::fs::{self, File, Metadata, OpenOptions};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
@@ -14,6 +16,7 @@ pub struct Output {
     encoder: Encoder,
     /// The temporary file and what it will replace; absent for a device or pipe.
     replacement: Option<(TempPath, PathBuf)>,
+    syncs: bool,
 }
 
 enum Encoder {
@@ -47,7 +50,12 @@ impl Output {
                 Encoder::Xz(Box::new(writer.map_err(write_failure)?))
             }
         };
-        Ok(Self { encoder, replacement })
+        Ok(Self { encoder, replacement, syncs: false })
+    }
+
+    /// Whether [`Self::commit`] waits until the file and its folder are on the disk.
+    pub fn syncing(self, syncs: bool) -> Self {
+        Self { syncs, ..self }
     }
 
     /// False for a device or pipe, where what has been written cannot be taken back.
@@ -63,13 +71,14 @@ impl Output {
             Encoder::Bzip2(encoder) => encoder.finish(),
             Encoder::Xz(encoder) => encoder.finish(),
         };
-        drop(file.map_err(write_failure)?);
-        match self.replacement {
-            Some((temporary, target)) => {
-                temporary.persist(target).map_err(|failed| write_failure(failed.error))
-            }
-            None => Ok(()),
+        let file = file.map_err(write_failure)?;
+        let Some((temporary, target)) = self.replacement else { return Ok(()) };
+        if self.syncs {
+            file.sync_all().map_err(write_failure)?;
         }
+        drop(file);
+        temporary.persist(&target).map_err(|failed| write_failure(failed.error))?;
+        if self.syncs { sync_folder(folder_of(&target)) } else { Ok(()) }
     }
 }
 
@@ -89,6 +98,20 @@ impl Write for Output {
     }
 }
 
+/// The folder that a file is in, even if the path does not name one.
+pub fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// Forces the names in a folder to the disk. Windows cannot open one, and journals them anyway.
+pub fn sync_folder(folder: &Path) -> Result<()> {
+    if cfg!(unix) {
+        File::open(folder).and_then(|folder| folder.sync_all()).map_err(write_failure)
+    } else {
+        Ok(())
+    }
+}
+
 fn open(path: &Path) -> io::Result<(File, Option<(TempPath, PathBuf)>)> {
     let existing = fs::metadata(path).ok();
     if existing.as_ref().is_some_and(Metadata::is_dir) {
@@ -102,38 +125,16 @@ fn open(path: &Path) -> io::Result<(File, Option<(TempPath, PathBuf)>)> {
         // Renaming needs no right to the old file, but one that is read-only must stay.
         OpenOptions::new().write(true).open(&target)?;
     }
-    let folder = target.parent().filter(|folder| !folder.as_os_str().is_empty());
-    let create = |path: &Path| create_like(path, existing.as_ref());
+    let create = |path: &Path| rights::create_private(path, existing.is_some());
     let temporary = tempfile::Builder::new()
         .prefix(".sdml-")
         .suffix(".tmp")
-        .make_in(folder.unwrap_or(Path::new(".")), create)?;
+        .make_in(folder_of(&target), create)?;
     let (file, temporary) = temporary.into_parts();
     if let Some(existing) = existing {
-        // Some file systems have no permissions to set, which is no reason to fail.
-        let _ = file.set_permissions(existing.permissions());
+        rights::copy(&target, &existing, &file)?;
     }
     Ok((file, Some((temporary, target))))
-}
-
-/// Creates a file that is never more open to others than the one it will replace.
-#[cfg(unix)]
-fn create_like(path: &Path, existing: Option<&Metadata>) -> io::Result<File> {
-    use std::os::unix::fs::{MetadataExt, OpenOptionsExt, fchown};
-
-    let mode = if existing.is_some() { 0o600 } else { 0o666 };
-    let file = OpenOptions::new().write(true).create_new(true).mode(mode).open(path)?;
-    if let Some(old) = existing {
-        // Only root can keep the owner; others can often keep the group.
-        let _ = fchown(&file, Some(old.uid()), Some(old.gid()))
-            .or_else(|_| fchown(&file, None, Some(old.gid())));
-    }
-    Ok(file)
-}
-
-#[cfg(not(unix))]
-fn create_like(path: &Path, _: Option<&Metadata>) -> io::Result<File> {
-    OpenOptions::new().write(true).create_new(true).open(path)
 }
 
 /// Where a chain of symbolic links ends, even if nothing is there yet. `None` if it passes
