@@ -32,14 +32,19 @@ aida_content <- function(x) if (is.null(x[["histogram"]])) x else x[["histogram"
 aida_size <- function(x) {
   x <- aida_content(x)
   if (!is.null(x[["edges"]])) {
-    return(paste(paste(lengths(x$edges) - 1, collapse = " x "), "bins"))
+    return(paste(paste(lengths(x$edges) - 1L, collapse = " x "), "bins"))
   }
   nouns <- c(points = "point", rows = "row", tuples = "tuple", parameters = "parameter")
   held <- intersect(names(nouns), names(x))[1]
   counted(NROW(x[[held]]), nouns[[held]])
 }
 
+# R would show a count of 200,000 as 2e+05.
+prefer_plain_numbers <- function() options(scipen = max(getOption("scipen", 0), 8))
+
 print.aida_object <- function(x, ...) {
+  before <- prefer_plain_numbers()
+  on.exit(options(before))
   writeLines(paste0("AIDA ", x$kind, " ", sub("/?$", "/", x$path), x$name, ", ", aida_size(x)))
   if (nzchar(x$title) && x$title != x$name) {
     writeLines(x$title)
@@ -47,12 +52,12 @@ print.aida_object <- function(x, ...) {
   content <- aida_content(x)
   if (!is.null(content[["edges"]])) {
     ranges <- vapply(content$edges, function(edges) paste(signif(range(edges)), collapse = " to "), "")
-    heights <- signif(c(sum(content$height, na.rm = TRUE), content$underflow, content$overflow))
+    heights <- vapply(c(sum(content$height, na.rm = TRUE), content$underflow, content$overflow), format, "")
     writeLines(c(
       paste0(names(ranges), ": ", ranges),
       paste0("heights: ", paste(heights, c("in range", "underflow", "overflow"), collapse = ", "))
     ))
-    print(content$statistics)
+    print(vapply(content$statistics, format, ""), quote = FALSE)
   } else if (!is.null(x[["tuples"]])) {
     writeLines(names(x$tuples))
   } else {

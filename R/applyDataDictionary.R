@@ -7,15 +7,16 @@ applyDataDictionary <- function(data, dictionary, ..., tz = "") {
     abort("`dictionary` must come from readDataDictionary()")
   }
   tz <- check_zone(tz)
-  absent <- setdiff(dictionary$name, names(data))
+  columns <- field_columns(dictionary$name, names(data))
+  absent <- unique(dictionary$name[is.na(columns)])
   if (length(absent) > 0) {
     warn("`data` has no column for these fields: ", listed(absent))
   }
 
   invalid <- list()
-  for (at in which(dictionary$name %in% names(data) & !duplicated(dictionary$name))) {
+  for (at in which(!is.na(columns) & !duplicated(dictionary$name))) {
     field <- lapply(dictionary, `[[`, at)
-    given <- data[[field$name]]
+    given <- data[[columns[at]]]
     if (inherits(given, "POSIXlt")) {
       given <- as.POSIXct(given)
     }
@@ -23,7 +24,7 @@ applyDataDictionary <- function(data, dictionary, ..., tz = "") {
       abort("the column ", quoted(field$name), " is not a vector")
     }
     applied <- apply_field(given, field, tz)
-    data[[field$name]] <- applied$column
+    data[[columns[at]]] <- applied$column
     rows <- which(applied$is_invalid)
     invalid[[at]] <- data.frame(
       field = rep(field$name, length(rows)),
@@ -37,6 +38,41 @@ applyDataDictionary <- function(data, dictionary, ..., tz = "") {
     warn_of_invalid(invalid)
   }
   data
+}
+
+# The position of each field's column, which read.csv() may have renamed with make.names().
+field_columns <- function(fields, names) {
+  columns <- match(fields, names)
+  renamed <- make.names(fields)
+  is_clear <- is.na(columns) & !renamed %in% fields & !renamed %in% renamed[duplicated(renamed) & !duplicated(fields)]
+  replace(columns, is_clear, match(renamed[is_clear], names))
+}
+
+use_col_classes <- function(field) paste0("read it with colClasses = c(", quoted(make.names(field$name)), " = \"character\")")
+
+# read.csv() turns the codes "01" and "T" into 1 and TRUE. This gives back the codes, and marks the
+# values that could have come from more than one.
+restored_codes <- function(given, field) {
+  codes <- unique(field$values$value)
+  converted <- if (is.logical(given)) as.logical(codes) else parse_number(codes)
+  at <- match(given, converted, incomparables = NA)
+  is_ambiguous <- given %in% converted[duplicated(converted, incomparables = NA)]
+  if (any(is_ambiguous)) {
+    alike <- listed(quoted(codes[converted %in% given[is_ambiguous]]))
+    warn("the codes ", alike, " of ", quoted(field$name), " cannot be told apart as numbers: ", use_col_classes(field))
+  }
+  list(text = ifelse(is.na(at), as_text(given), codes[at]), is_ambiguous = is_ambiguous)
+}
+
+# Doubles hold every integer only up to 2^53.
+field_type <- function(given, field, tz) {
+  is_exact <- field$dataType %in% c("integer", "string")
+  if (is_exact && is.double(given) && !is.object(given) && any(abs(given) >= 2^53 & is.finite(given))) {
+    warn("the long numbers in ", quoted(field$name), " may have been rounded already: ", use_col_classes(field))
+  } else if (field$dataType == "integer" && any(abs(parse_number(given)) >= 2^53, na.rm = TRUE)) {
+    return(long_integer_type(field$name))
+  }
+  pmml_type(field$dataType, tz)
 }
 
 warn_of_invalid <- function(invalid) {
@@ -53,7 +89,13 @@ warn_of_invalid <- function(invalid) {
 }
 
 apply_field <- function(given, field, tz) {
-  type <- pmml_type(field$dataType, tz)
+  type <- field_type(given, field, tz)
+  is_ambiguous <- FALSE
+  if (field$dataType == "string" && !is.object(given) && (is.numeric(given) || is.logical(given))) {
+    restored <- restored_codes(given, field)
+    given <- as.character(restored$text)
+    is_ambiguous <- restored$is_ambiguous
+  }
   values <- type$parse(given)
   keys <- type$key(values)
   # A declared value need not be of the field's type: "?" may stand for a missing number.
@@ -67,12 +109,12 @@ apply_field <- function(given, field, tz) {
 
   is_blank <- field$dataType != "string" & (is.character(given) || is.factor(given)) & !grepl("\\S", given)
   is_missing <- is.na(given) | is_blank | is_declared("missing")
-  is_allowed <- if (field$optype == "continuous" && NROW(field$intervals) > 0 && is.numeric(keys)) {
-    in_intervals(keys, field$intervals, type$key)
+  is_allowed <- if (field$optype == "continuous" && NROW(field$intervals) > 0 && !is.null(type$magnitude(keys))) {
+    in_intervals(type$magnitude(keys), field$intervals, type$key)
   } else {
     length(declared("valid")) == 0 | is_declared("valid")
   }
-  is_invalid <- !is_missing & (is.na(keys) | !is_allowed | is_declared("invalid"))
+  is_invalid <- is_ambiguous | !is_missing & (is.na(keys) | !is_allowed | is_declared("invalid"))
   values[is_missing | is_invalid] <- NA
   column <- if (field$optype == "continuous" || !type$has_levels) {
     type$finish(values)
@@ -103,6 +145,7 @@ field_factor <- function(values, valid, field, type) {
       warn("the ordinal field ", quoted(field$name), " lists no values, so its order is alphabetical")
     }
     sorted <- sort(unique(values), method = "radix")
+    sorted <- sorted[order(c(type$magnitude(sorted), seq_along(sorted))[seq_along(sorted)])]
     labels <- as_text(sorted)
     keys <- type$key(sorted)
   }

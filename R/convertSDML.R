@@ -24,7 +24,7 @@ convertSDML <- function(from, to, ..., sheet = NULL, range = NULL, header = NULL
     read_with_haven(from, source)
   )
   if (source %in% names(haven_formats) && target %in% c("sdml", "gnumeric", "pmml")) {
-    x[] <- lapply(x, labelled_to_factor)
+    x <- with_factors(x)
   }
   switch(
     target,
@@ -33,7 +33,7 @@ convertSDML <- function(from, to, ..., sheet = NULL, range = NULL, header = NULL
     gnumeric = write_gnumeric(x, to),
     pmml = write_fields(x, to),
     aida = writeAIDA(x, to),
-    tabsml = writeTabsML(x, to),
+    tabsml = write_tabsml(x, to),
     write_with_haven(x, to, target)
   )
   invisible(to)
@@ -70,15 +70,19 @@ format_of_content <- function(path) {
   formats[[root]]
 }
 
-# Gives another package's errors and warnings our classes.
-foreign_call <- function(expr, attempt, file) {
+# Gives another package's errors and warnings our classes, and puts `file` for a `temporary` one.
+foreign_call <- function(expr, attempt, file, temporary = NULL) {
   causes <- character()
+  reworded <- function(condition) {
+    text <- sub(" [[]([0-9]+), [0-9]+[]]", " in row \\1", conditionMessage(condition))
+    if (is.null(temporary)) text else gsub(temporary, file, gsub(normalizePath(temporary, mustWork = FALSE), file, text, fixed = TRUE), fixed = TRUE)
+  }
   value <- withCallingHandlers(
     tryCatch(expr, error = function(error) {
-      abort(attempt, ": ", paste(c(causes, conditionMessage(error)), collapse = "; "), file = file)
+      abort(attempt, ": ", paste(c(causes, reworded(error)), collapse = "; "), file = file)
     }),
     warning = function(warning) {
-      causes <<- c(causes, conditionMessage(warning))
+      causes <<- c(causes, reworded(warning))
       invokeRestart("muffleWarning")
     }
   )
@@ -89,28 +93,25 @@ foreign_call <- function(expr, attempt, file) {
 }
 
 # Loads no package, and yet functions stay tied to theirs: see stand_in_environment().
-read_document <- function(file) {
+read_document <- function(file, ...) {
   refuses_code <- identical(getOption("StatDataML.code"), "refuse")
-  read_native(read_sdml, c(work_settings(), code = if (refuses_code) "refuse" else "link"), file)
+  read_native(read_sdml, c(work_settings(), code = if (refuses_code) "refuse" else "link", ...), file)
 }
 
 # Keeps the description, whichever release or program wrote it.
 copy_document <- function(from, to) {
-  document <- read_document(from)
+  document <- read_document(from, int64 = "integer64", notes_types = TRUE)
   about <- lapply(named_description(document$description), function(text) if (is.null(text)) "" else text)
-  # Pointers from a file have no address to lose.
-  suppressWarnings(classes = "sdml_warning", writeSDML(
-    document$dataset,
-    to,
-    title = about$title,
-    source = about$source,
-    version = about$version,
-    date = about$date,
-    comment = about$comment,
+  request <- list(
+    x = document$dataset,
+    description = description_strings(about$title, about$source, about$date, about$version, about$comment),
     properties = document$properties,
     unsupported = "reset",
-    promises = "keep"
-  ))
+    restores_types = TRUE,
+    utf8 = is_utf8_locale()
+  )
+  # Pointers from a file have no address to lose.
+  suppressWarnings(write_native(write_sdml, c(work_settings(), request), to, NULL), classes = "sdml_warning")
   invisible(to)
 }
 
@@ -118,11 +119,18 @@ write_rds <- function(x, to) {
   # R undoes only one layer of compression.
   compress <- compression(NULL, to) == "none"
   write_through(to, "rds", function(path) {
-    foreign_call(saveRDS(x, path, compress = compress), "cannot write the file", to)
+    foreign_call(saveRDS(x, path, compress = compress), "cannot write the file", to, path)
   })
 }
 
 write_fields <- function(x, to) {
   writeDataDictionary(x, to)
   if (!is_dictionary(x)) warn("PMML holds the types of the columns, but not their values", file = to)
+}
+
+write_tabsml <- function(x, to) {
+  writeTabsML(x, to)
+  tables <- if (is.list(x) && !is.data.frame(x) && !inherits(x, "tabsml_table")) x else list("the table" = x)
+  places <- if (is.null(names(tables))) paste("table", seq_along(tables)) else names(tables)
+  warn_of_losses(do.call(c, unname(Map(tabsml_losses, tables, places))), to)
 }

@@ -20,19 +20,16 @@ write_gnumeric <- function(x, file) {
   frames <- lapply(if (is_workbook) x else list(x), check_table, file)
   given <- if (is.null(names(frames))) character(length(frames)) else names(frames)
   names(frames) <- ifelse(is.na(given) | !nzchar(given), paste0("Sheet", seq_along(frames)), given)
-  repeated <- anyDuplicated(tolower(names(frames)))
-  if (repeated > 0) {
-    abort("two sheets cannot both be named ", quoted(names(frames)[repeated]), file = file)
-  }
 
   losses <- list()
-  for (sheet in names(frames)) {
-    frame <- frames[[sheet]]
+  for (at in seq_along(frames)) {
+    frame <- frames[[at]]
+    sheet <- names(frames)[at]
     places <- paste0(if (is_workbook) paste0(sheet, "$"), names(frame))[seq_along(frame)]
     written <- lapply(frame, sheet_column)
-    lost <- c(list(lost_attributes(frame, NULL)), Map(sheet_losses, frame, written))
+    lost <- c(list(c(lost_classes(frame), lost_attributes(frame, NULL))), Map(sheet_losses, frame, written))
     losses <- c(losses, stats::setNames(lost, c(sheet, places)))
-    frames[[sheet]] <- written
+    frames[[at]] <- written
   }
   write_format("gnumeric", frames, file, if (compression(NULL, file) == "none") "gzip")
   warn_of_losses(losses, file)
@@ -48,13 +45,16 @@ sheet_column <- function(column) {
   if (inherits(column, "difftime")) {
     return(.difftime(as.numeric(column, units = "secs"), "secs"))
   }
-  if (inherits(column, "Date")) .Date(as.numeric(column)) else as.vector(unclass(column))
+  if (inherits(column, "ITime")) {
+    return(.difftime(as.numeric(bare_values(column)), "secs"))
+  }
+  if (inherits(column, "Date")) .Date(as.numeric(column)) else bare_values(column)
 }
 
 sheet_losses <- function(column, written) {
   values <- unclass(written)
   is_time <- inherits(column, c("POSIXct", "difftime"))
-  is_typed <- is_time || inherits(column, c("Date", "factor"))
+  typed <- c(factor = "levels", POSIXct = "tzone", difftime = "units")
   c(
     if (is.factor(column)) "the levels (the labels were written as text)",
     if (inherits(column, "POSIXct") && !identical(as.vector(values), as.numeric(column))) {
@@ -64,6 +64,13 @@ sheet_losses <- function(column, written) {
       "the digits past 10 microseconds"
     },
     if (is.double(values) && any(is.nan(values) | is.infinite(values))) "the Inf and NaN (written as #NUM!)",
-    lost_attributes(column, if (is_typed) c("class", "levels", "tzone", "units"))
+    if (is.double(values) && any(is_tagged(values))) "the letters of the missing values",
+    lost_classes(column),
+    lost_attributes(column, c("class", typed[names(typed) %in% oldClass(column)]))
   )
+}
+
+# haven keeps the letter of a missing value in the fifth byte of NA.
+is_tagged <- function(values) {
+  matrix(writeBin(as.vector(values[is.na(values)]), raw(), endian = "little"), 8)[5, ] != 0
 }

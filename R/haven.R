@@ -8,149 +8,83 @@ read_with_haven <- function(file, format) {
   if (!grepl("://", file, fixed = TRUE) && !file.exists(file)) {
     abort(attempt, ": there is no such file", file = file)
   }
-  foreign_call(
-    attempt = attempt,
-    file = file,
-    switch(
-      format,
-      dta = haven::read_dta(file, .name_repair = "minimal"),
-      xpt = haven::read_xpt(file, .name_repair = "minimal"),
-      haven::read_sav(file, user_na = TRUE, .name_repair = "minimal")
-    )
+  if (format == "xpt") {
+    return(read_transport_file(file, attempt))
+  }
+  foreign_call(read_haven_table(file, format), attempt, file)
+}
+
+read_haven_table <- function(file, format) {
+  switch(format,
+    dta = haven::read_dta(file, .name_repair = "minimal"),
+    xpt = haven::read_xpt(file, .name_repair = "minimal"),
+    haven::read_sav(file, user_na = TRUE, .name_repair = "minimal")
   )
+}
+
+# A transport file may hold several data sets, and haven would read them all as one.
+read_transport_file <- function(file, attempt) {
+  bytes <- with_source(file, NULL, NULL, function(source, label) {
+    as_sdml_error(decompressed_bytes(source$path), attempt, label)
+  })
+  # The file is made of 80-byte records. Each data set starts with these two.
+  records <- function(pattern) grepRaw(paste0("HEADER RECORD*******", pattern), bytes, fixed = TRUE, all = TRUE)
+  starts <- intersect(records("MEMB"), records("DSC") - 80)
+  starts <- starts[starts %% 80 == 1]
+  if (length(starts) < 2) {
+    return(foreign_call(read_haven_table(file, "xpt"), attempt, file))
+  }
+  tables <- Map(starts, c(starts[-1] - 1, length(bytes)), f = function(start, end) {
+    foreign_call(read_haven_table(c(bytes[seq_len(starts[1] - 1)], bytes[start:end]), "xpt"), attempt, file)
+  })
+  name_width <- if (rawToChar(bytes[starts[1] + 24:25]) == "V8") 32 else 8
+  name_at <- function(start) Filter(as.logical, bytes[start + 167 + seq_len(name_width)])
+  stats::setNames(tables, vapply(starts, function(start) trimws(rawToChar(name_at(start))), ""))
+}
+
+decompressed_bytes <- function(path) {
+  from <- gzfile(path, "rb")
+  to <- rawConnection(raw(), "wb")
+  on.exit(lapply(list(from, to), close))
+  copy_connection(from, to, by_lines = FALSE)
+  rawConnectionValue(to)
 }
 
 write_with_haven <- function(x, file, format) {
+  program <- haven_formats[[format]]
   x <- check_table(x, file)
-  x[] <- lapply(x, factor_to_labelled, haven_formats[[format]] == "SPSS")
-  name <- substr(
-    gsub("[^A-Za-z0-9_]", "_", sub("^([^A-Za-z])", "_\\1", sub("[.].*", "", basename(file)))),
-    1,
-    32
-  )
-  losses <- NULL
+  prepared <- lapply(x, prepare_column, program)
+  table <- list2DF(lapply(prepared, `[[`, "column"), nrow(x))
+  names(table) <- legal_names(names(x), program)
+  title <- attr(x, "label", exact = TRUE)
+  attr(table, "label") <- if (is_string(title)) fitted_text(title, haven_limits[[program]]$title)
+  require_sound_strings(table, names(x), program, file)
+
+  table_losses <- NULL
   write_through(file, format, function(path) {
-    foreign_call(
-      attempt = paste("cannot write the", haven_formats[[format]], "file"),
-      file = file,
-      switch(
-        format,
-        dta = haven::write_dta(x, path),
-        xpt = haven::write_xpt(x, path, name = name),
-        haven::write_sav(x, path, compress = if (format == "zsav") "zsav" else "byte")
-      )
-    )
-    # Reading it back finds every change, whatever the format and the version of haven.
-    losses <<- haven_losses(x, read_with_haven(path, format))
+    write_haven_table(table, path, format, file, names(x))
+    # Reading it back finds any other change, whatever the version of haven.
+    back <- foreign_call(read_haven_table(path, format), paste("cannot write the", program, "file"), file, path)
+    table_losses <<- haven_losses(x, table, back, lapply(prepared, `[[`, "losses"))
   })
-  warn_of_losses(losses, file)
+  warn_of_new_names(names(x), names(table), program, file)
+  warn_of_losses(table_losses, file)
 }
 
-# A variable whose every value has a label becomes a factor that remembers the codes.
-labelled_to_factor <- function(column) {
-  labels <- attr(column, "labels", exact = TRUE)
-  values <- as.vector(unclass(column))
-  has_tags <- is.double(values) && any(haven::is_tagged_na(values))
-  is_usable <- length(labels) > 0 &&
-    !anyNA(labels) &&
-    anyDuplicated(labels) + anyDuplicated(names(labels)) == 0
-  if (!is_usable || has_tags || !all(is.na(values) | values %in% labels)) {
-    return(column)
+write_haven_table <- function(table, path, format, file, own_names) {
+  write <- function(table) {
+    switch(format,
+      dta = haven::write_dta(table, path),
+      xpt = haven::write_xpt(table, path, name = legal_names(sub("[.].*", "", basename(file)), "SAS")),
+      haven::write_sav(table, path, compress = if (format == "zsav") "zsav" else "byte")
+    )
   }
-
-  codes <- unname(labels)
-  is_integer <- is_whole(codes) && all(abs(codes) <= .Machine$integer.max)
-  others <- attributes(column)[setdiff(names(attributes(column)), c("labels", "class"))]
-  factor <- structure(
-    match(values, codes),
-    levels = names(labels),
-    class = "factor",
-    SDMLcodes = if (is_integer && any(codes != seq_along(codes))) as.integer(codes),
-    # The format's own codes are integers.
-    SDMLvalues = if (!is_integer) codes
-  )
-  attributes(factor) <- c(attributes(factor), others)
-  factor
-}
-
-factor_to_labelled <- function(column, is_spss) {
-  if (!is.factor(column)) {
-    return(column)
-  }
-  given <- attributes(column)
-  codes <- Find(
-    function(codes) length(codes) == nlevels(column),
-    list(given[["SDMLvalues"]], given[["SDMLcodes"]], seq_len(nlevels(column)))
-  )
-  has_missing_codes <- any(c("na_values", "na_range") %in% names(given))
-  if (has_missing_codes && is.numeric(codes)) {
-    codes <- as.numeric(codes)
-  }
-  labelled <- haven::labelled(
-    codes[as.integer(column)],
-    if (length(codes) > 0) stats::setNames(codes, levels(column))
-  )
-  others <- given[setdiff(names(given), c("levels", "class", "SDMLcodes", "SDMLvalues"))]
-  attributes(labelled) <- c(attributes(labelled), others, if (is.ordered(column)) list(ordered = TRUE))
-  if (is_spss && has_missing_codes) {
-    class(labelled) <- c("haven_labelled_spss", class(labelled))
-  }
-  labelled
-}
-
-haven_losses <- function(written, back) {
-  columns <- if (identical(dim(written), dim(back))) Map(column_losses, written, back)
-  whole <- c(
-    if (is.null(columns)) "the blank rows at the end, or the shape",
-    if (!identical(names(written), names(back))) "the column names as they are",
-    lost_attributes(written, same_attributes(written, back))
-  )
-  c(list("the data frame" = whole), columns)
-}
-
-column_losses <- function(written, back) {
-  plain <- function(column) {
-    if (inherits(column, "difftime")) {
-      column <- as.numeric(column, units = "secs")
+  attempt <- paste("cannot write the", haven_formats[[format]], "file")
+  tryCatch(foreign_call(write(table), attempt, file, path), sdml_error = function(error) {
+    # haven's own message gives a position at best, so find the column that fails alone.
+    for (at in seq_along(table)) {
+      foreign_call(write(table[at]), paste(attempt, "because of the column", quoted(own_names[at])), file, path)
     }
-    if (is.character(column)) as.vector(unclass(column)) else as.numeric(unclass(column))
-  }
-  before <- plain(written)
-  after <- plain(back)
-  is_changed <- function(before, after) {
-    xor(is.na(before), is.na(after)) |
-      (before != after) %in% TRUE |
-      is.nan(before) |
-      (if (is.double(before) && is.double(after)) {
-        !haven::na_tag(before) %in% c(NA, haven::na_tag(after))
-      } else {
-        FALSE
-      })
-  }
-  rows <- which(is_changed(before, after))
-  kind <- function(column) intersect(class(column), c("logical", "Date", "POSIXct", "difftime"))
-  # Each program has display formats of its own, and the classes follow from the other attributes.
-  ignored <- c("class", "tzone", "units", "display_width", "format.spss", "format.stata", "format.sas")
-  clock <- if (inherits(written, "POSIXct")) wall_clock(written)
-  is_shifted <- any(clock != before, na.rm = TRUE)
-  c(
-    if (is_shifted) "the time zone (clock times were written)",
-    if (is_shifted && any(is_changed(clock, after))) "the fractions of a second",
-    if (!is_shifted && length(rows) > 0) paste0("some values (in ", listed(paste("row", rows), 3), ")"),
-    if (!identical(kind(written), kind(back))) paste("the type", kind(written)[1]),
-    lost_attributes(written, c(ignored, same_attributes(written, back)))
-  )
-}
-
-same_attributes <- function(written, back) {
-  comparable <- function(value) {
-    if (!is.atomic(value)) {
-      return(value)
-    }
-    sort(paste(names(value), if (is.numeric(value)) as.numeric(value) else value))
-  }
-  Filter(
-    function(name) identical(comparable(attr(written, name, TRUE)), comparable(attr(back, name, TRUE))),
-    names(attributes(written))
-  )
+    stop(error)
+  })
 }

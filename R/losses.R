@@ -9,10 +9,24 @@ warn_of_losses <- function(losses, file) {
   places <- split(rep(names(losses), lengths(losses)), factor(unlist(losses), unique(unlist(losses))))
   warn(
     "this format cannot hold ",
-    paste(names(places), "of", vapply(places, listed, ""), collapse = "; "),
+    paste(names(places), "of", vapply(places, listed, "", 50), collapse = "; "),
     file = file
   )
 }
+
+# Classes that are converted, or that add nothing to the meaning of the values.
+harmless_classes <- c(
+  "AsIs", "Date", "IDate", "ITime", "POSIXct", "POSIXt", "array", "character", "data.frame", "data.table", "difftime",
+  "double", "factor", "glue", "haven_labelled", "haven_labelled_spss", "hms", "integer", "labelled", "logical", "matrix",
+  "noquote", "numeric", "ordered", "spec_tbl_df", "tbl", "tbl_df", "vctrs_vctr"
+)
+
+# Any other class may be what gives a number its meaning.
+lost_classes <- function(x, kept = NULL) {
+  sprintf("the class %s", quoted(utils::head(setdiff(oldClass(x), c(harmless_classes, kept)), 1)))
+}
+
+bare_values <- function(x) asS4(`attributes<-`(x, NULL), FALSE, FALSE)
 
 # The attributes of `x` that are not among those `kept`, as losses.
 lost_attributes <- function(x, kept) {
@@ -32,6 +46,9 @@ check_table <- function(x, file) {
   if (!is.data.frame(x)) {
     abort("this format holds only data frames, not a ", class(x)[1], file = file)
   }
+  # As a list, so that no method of the table's class checks or recycles the columns.
+  class <- oldClass(x)
+  x <- unclass(x)
   for (at in seq_along(x)) {
     if (inherits(x[[at]], "POSIXlt")) {
       x[[at]] <- as.POSIXct(x[[at]])
@@ -43,7 +60,7 @@ check_table <- function(x, file) {
     }
     if (inherits(column, "integer64")) x[[at]] <- exact_doubles(column, names(x)[at], file)
   }
-  x
+  structure(x, class = class)
 }
 
 exact_doubles <- function(column, name, file) {
@@ -52,5 +69,5 @@ exact_doubles <- function(column, name, file) {
   if (any(abs(doubles) >= 2^53, na.rm = TRUE)) {
     abort("this format cannot hold the integers past 2^53 in the column ", quoted(name), file = file)
   }
-  doubles
+  `attributes<-`(doubles, attributes(unclass(column)))
 }

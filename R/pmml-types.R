@@ -1,9 +1,10 @@
 # PMML's data types. For each, `parse` gives plain numbers or strings with NA for what does not
-# fit, `key` gives the form in which they are compared, and `finish` gives the column.
+# fit, `key` gives the form in which they are compared, `magnitude` gives the keys as numbers
+# if they are such, and `finish` gives the column.
 
 pmml_type <- function(name, tz) {
   type <- function(parse, finish = identity, key = identity, has_levels = FALSE) {
-    list(parse = parse, finish = finish, key = key, has_levels = has_levels)
+    list(parse = parse, finish = finish, key = key, has_levels = has_levels, magnitude = numbers_only)
   }
   origin <- pmml_origins[sub("^.*\\[(.*)\\]$", "\\1", name)]
   seconds <- function(values) .difftime(values, "secs")
@@ -30,20 +31,44 @@ pmml_type <- function(name, tz) {
   )
 }
 
+numbers_only <- function(x) if (is.numeric(x)) x
+
+# Integers that a double would round. They are compared as strings of digits.
+long_integer_type <- function(name) {
+  parse <- function(x) {
+    text <- sub("[.]0*$", "", trimws(as_text(x)))
+    number <- whole_or_na(parse_number(text))
+    digits <- sub("^[+]?(-?)0*([0-9])", "\\1\\2", text)
+    ifelse(is.na(number), NA_character_, ifelse(grepl("^-?[0-9]+$", digits), digits, sprintf("%.0f", number)))
+  }
+  finish <- function(digits) {
+    exact <- if (requireNamespace("bit64", quietly = TRUE)) suppressWarnings(bit64::as.integer64(digits))
+    if (identical(as.character(exact), digits)) {
+      return(exact)
+    }
+    warn("the integers in ", quoted(name), " stay strings: they need the package bit64, and must fit in 64 bits")
+    digits
+  }
+  list(parse = parse, finish = finish, key = identity, has_levels = TRUE, magnitude = as.numeric)
+}
+
 # The first day of each year, in days since 1970.
 pmml_origins <- c("0" = -719528, "1960" = -3653, "1970" = 0, "1980" = 3652)
 
 # as.character() would turn 100000 into "1e+05".
 as_text <- function(x) {
+  if (inherits(x, "integer64")) {
+    require_package("bit64", "an integer64 column")
+  }
   if (!is.double(x) || is.object(x)) {
     return(as.character(x))
   }
-  ifelse(x == trunc(x) & abs(x) < 1e15 & is.finite(x), sprintf("%.0f", x), as.character(x))
+  ifelse(x == trunc(x) & abs(x) < 1e20 & is.finite(x), sprintf("%.0f", x), as.character(x))
 }
 
 parse_number <- function(x) {
   if (is.numeric(x) || is.logical(x)) {
-    return(as.numeric(x))
+    return(if (inherits(x, "integer64")) as.numeric(as_text(x)) else as.numeric(x))
   }
   text <- trimws(as.character(x))
   is_number <- grepl(

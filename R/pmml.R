@@ -94,22 +94,30 @@ field_types <- function(column, name) {
 }
 
 field_values <- function(column, name) {
+  # What haven reads from SPSS: codes, or a range of them, that stand for missing values.
+  discrete <- attr(column, "na_values", exact = TRUE)
+  range <- attr(column, "na_range", exact = TRUE)
+  is_missing <- function(codes) {
+    codes %in% discrete | (if (length(range) == 2) codes >= range[1] & codes <= range[2] else FALSE) %in% TRUE
+  }
+  if (length(range) == 2) {
+    warn("PMML has no range of missing values, so those of ", quoted(name), " that occur or have a label are listed")
+  }
   if (is.factor(column)) {
-    values <- setdiff(levels(column), NA)
+    is_listed <- !is.na(levels(column))
+    values <- levels(column)[is_listed]
     if (any(endsWith(values, " "))) {
       warn("PMML ignores the blanks that end some levels of ", quoted(name))
     }
-    return(data.frame(value = values))
+    codes <- level_codes(column)[is_listed]
+    unlabelled <- as_text(setdiff(discrete, codes))
+    property <- ifelse(c(is_missing(codes), rep(TRUE, length(unlabelled))), "missing", "valid")
+    return(data.frame(value = c(values, unlabelled), property = as.character(property)))
   }
-  # What haven reads from SPSS: labels for some codes, and codes that stand for missing values.
   labels <- attr(column, "labels", exact = TRUE)
-  missing <- attr(column, "na_values", exact = TRUE)
-  if (length(missing) == 0) {
-    return(NULL)
+  codes <- unique(c(discrete, unname(labels), if (length(range) == 2) sort(bare_values(column))))
+  codes <- codes[is_missing(codes)]
+  if (length(codes) > 0) {
+    data.frame(value = as_text(codes), property = "missing", displayValue = as.character(names(labels))[match(codes, labels)])
   }
-  data.frame(
-    value = as.character(missing),
-    property = "missing",
-    displayValue = as.character(names(labels))[match(missing, labels)]
-  )
 }

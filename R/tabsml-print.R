@@ -79,11 +79,13 @@ cell_texts <- function(x, digits) {
   )
   numbers <- vapply(cells$value, format, "", digits = digits, scientific = 10)
   numbers <- paste0(numbers, ifelse(endsWith(cells$dataType, "Percentage"), "%", ""))
+  numbers <- trimws(paste(ifelse(is.na(cells$value), "", numbers), one_line(letters)))
+  # Padded on the right, so that the units digits of a column stand under each other.
+  after_units <- text_width(sub("^-?[0-9]+", "", numbers))
+  is_shown <- !x$rows$hidden[cells$row]
+  room <- stats::ave(after_units * is_shown, cells$col, FUN = max) - after_units
   texts <- matrix("", nrow(x$rows), nrow(x$cols))
-  texts[cbind(cells$row, cells$col)] <- trimws(paste(
-    ifelse(is.na(cells$value), "", numbers),
-    one_line(letters)
-  ))
+  texts[cbind(cells$row, cells$col)] <- paste0(numbers, strrep(" ", pmax(room, 0)))
   texts
 }
 

@@ -67,6 +67,12 @@ writeTabsML <- function(x, file = "", ..., compress = NULL) {
 
 tabsml_from_array <- function(x, id) {
   if (is.data.frame(x)) {
+    for (at in which(vapply(x, inherits, NA, "integer64"))) x[[at]] <- exact_doubles(x[[at]], names(x)[at], NULL)
+    for (at in which(!vapply(x, function(column) is.numeric(column) || is.logical(column), NA))) {
+      abort("TabsML holds only numbers, not the ", class(x[[at]])[1], " column ", quoted(names(x)[at]))
+    }
+    x <- as.data.frame(x)
+    x[] <- lapply(x, function(column) if (is.matrix(column)) column else as.numeric(bare_values(column)))
     x <- as.matrix(x)
   }
   if (!is.numeric(x) || length(dim(x)) != 2) {
@@ -122,4 +128,24 @@ tabsml_axis <- function(variables) {
   is_line <- layout$kind == "line"
   layout$index <- ifelse(is_line, cumsum(is_line), NA)
   list(lines = data.frame(text = layout$text[is_line]), layout = layout)
+}
+
+# What tabsml_from_array() leaves out, by place.
+tabsml_losses <- function(x, place) {
+  if (inherits(x, "tabsml_table")) {
+    return(list())
+  }
+  lost <- function(x) {
+    values <- bare_values(x)
+    c(
+      if (is.logical(values)) "the type logical",
+      if (is.double(values) && any(is_tagged(values))) "the letters of the missing values",
+      lost_classes(x, c("table", "xtabs", "ftable")),
+      setdiff(lost_attributes(x, c("class", "dim", "dimnames", "row.vars", "col.vars")), "the row names")
+    )
+  }
+  lost_in_column <- function(column) {
+    c(lost(column), if (inherits(column, "ITime")) "the type ITime", if (is.matrix(column)) "the shape")
+  }
+  c(stats::setNames(list(lost(x)), place), if (is.data.frame(x)) lapply(x, lost_in_column))
 }

@@ -16,7 +16,7 @@
 \details{
   \tabular{ll}{
     \code{string} \tab character; blanks at the end are dropped, those at the start count\cr
-    \code{integer} \tab integer, or double past 32 bits\cr
+    \code{integer} \tab integer; double past 32 bits, and \code{integer64} past \eqn{2^{53}}{2^53}\cr
     \code{float}, \code{double} \tab double; a \code{float} is compared in single precision\cr
     \code{boolean} \tab logical\cr
     \code{date}, \code{dateDaysSince[]} \tab Date\cr
@@ -29,6 +29,10 @@
   A value is invalid if it is not of the field's type, is declared invalid, lies outside all the
   intervals, or, where there are none, is not among the listed valid values. Blank text is missing
   in every type but \code{string}.
+
+  \code{read.csv} changes some names and codes. A column that it renamed, such as \code{leg.length}
+  for \dQuote{leg length}, is still found. A code such as \code{"01"} that it turned into 1 is matched
+  if only one code fits. Otherwise a warning tells you to read that column with \code{colClasses}.
 
   A cyclic field gets the attribute \code{SDMLcyclic}, which \code{\link{writeSDML}} stores as the
   mode of a factor. A continuous one also gets \code{cycle}, its first and last value.

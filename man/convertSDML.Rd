@@ -28,6 +28,8 @@
   Converting runs no promise and loads no package, and functions stay tied to their packages. A
   pointer from an RDS file is reset, with a warning.
 
+  A copy from one StatDataML file to another keeps the description, and any \code{min} and \code{max}.
+
   A further \file{.gz}, \file{.bz2} or \file{.xz} means compression.
   \code{vignette("exchange", "StatDataML")} gives the types in each program, and how a table is
   found on a sheet.

@@ -25,6 +25,10 @@ readAIDA(file = "", text = NULL, ..., encoding = NULL)
   \item{x}{One object from the file. \code{plot} takes those of one or two dimensions.}
 }
 \details{
+  A flawed object or annotation is left out with a warning. If no object is left, that is an error.
+
+  \code{plot} draws a one-dimensional cloud as a histogram, and takes \code{log = "y"}.
+
   A bin that is not listed is empty. An absent height equals the entries, and an absent error is
   the root of the height. If the file lacks the entries, mean or RMS of a whole histogram, they are
   worked out from the bins.
@@ -44,7 +48,8 @@ readAIDA(file = "", text = NULL, ..., encoding = NULL)
     underflows, and \code{overflow}, that of the rest. \code{statistics}, a named vector.}
   \item{clouds}{\code{settings}, and either \code{points} or, once converted, \code{histogram}.}
   \item{data point sets}{\code{points}, with columns such as \code{x}, \code{xErrorPlus} and
-    \code{xErrorMinus}.}
+    \code{xErrorMinus}, and \code{axisTitles} if the file has them. Those are written back as
+    \code{<dimension>}, as Rivet does, although the DTD has no such element.}
   \item{tuples}{\code{columns}, which describes them, and \code{rows}, in which an inner tuple is a
     list of data frames; or else \code{tuples}, the parts of a merged one. Whole numbers take the
     first of integer, double and \code{integer64} that is exact.}

@@ -75,3 +75,5 @@ written <- function(x, ...) {
 sample_file <- function(name) system.file("extdata", name, package = "StatDataML", mustWork = TRUE)
 
 sample_text <- function(name) paste(readLines(sample_file(name)), collapse = "\n")
+
+case_file <- function(name) test_path("fixtures", "cases", name)

@@ -56,3 +56,14 @@ in_child <- function(code, shell = "true", pipe = "", launcher = "") {
   )
   suppressWarnings(system2("sh", c("-c", shQuote(command)), stdout = TRUE, stderr = TRUE))
 }
+
+# The texts and the filled rectangles that a plot puts in a PDF file.
+drawn <- function(expr) {
+  file <- tempfile()
+  withr::with_pdf(file, expr, compress = FALSE, useKerning = FALSE)
+  lines <- readLines(file, warn = FALSE, encoding = "latin1")
+  list(
+    texts = sub("^.* Tm [(](.*)[)] Tj$", "\\1", grep(" Tj$", lines, value = TRUE)),
+    bars = utils::read.table(text = c("x y width height re", grep("^[-0-9. ]+ re$", lines, value = TRUE)), header = TRUE)
+  )
+}

@@ -74,22 +74,22 @@ test_that("the proposal's form is read in full", {
 })
 
 test_that("faults are named", {
-  expect_refusal(
+  expect_caveat(
     changed(proposal_text, "2.5,2", "2.52"),
-    "line 12, in /line: .* has 5 values, but <bincontents> names 6 \\(a comma may be missing"
+    "line 12: left out /line: .* has 5 values, but <bincontents> names 6 \\(a comma may be missing"
   )
-  expect_refusal(
+  expect_caveat(
     changed(sub("2.5,2", "2.52", proposal_text), "<bincontents>[^<]*</bincontents>", ""),
     "comma.*no <bincontents>"
   )
-  expect_refusal(changed(proposal_text, "12 13 14", "12 13"), "13 numbers, but the ring of bins has 14")
+  expect_caveat(changed(proposal_text, "12 13 14", "12 13"), "13 numbers, but the ring of bins has 14")
   text <- sample_text("detector.aida")
-  expect_refusal(
+  expect_caveat(
     changed(text, "binNum=\"5\"", "binNum=\"6\""),
-    "line 19, in /run1/energy: the binNum \"6\" is past"
+    "line 19: left out /run1/energy: the binNum \"6\" is past"
   )
-  expect_refusal(changed(text, "binNum=\"5\"", "binNum=\"0\""), "listed twice")
-  expect_refusal(changed(text, "numberOfBins=\"6\"", "numberOfBins=\"7\""), "edges make 6 bins")
+  expect_caveat(changed(text, "binNum=\"5\"", "binNum=\"0\""), "listed twice")
+  expect_caveat(changed(text, "numberOfBins=\"6\"", "numberOfBins=\"7\""), "edges make 6 bins")
   expect_refusal(changed(text, "numberOfBins=\"3\"", "numberOfBins=\"2000000000\""), "over 20000000 bins")
   expect_caveat(
     twice <- changed(text, "<statistic direction=\"y\"", "<statistic direction=\"x\""),
@@ -152,4 +152,29 @@ test_that("objects print, plot and turn into data frames", {
   plot(objects[[2]])
   expect_equal(graphics::par("usr"), c(-3, 3, 0, 2))
   expect_refusal(plot(objects[["/results/line"]]), "not this function")
+})
+
+test_that("a flawed object or annotation leaves the rest", {
+  expect_caveat(back <- readAIDA(case_file("empty-point.aida")), "left out /b: a point has 0 measurements")
+  expect_named(back, "/good")
+  expect_refusal(readAIDA(text = readLines(case_file("empty-point.aida"))[-2]), "in /b: a point has 0")
+  expect_caveat(back <- changed(sample_text("detector.aida"), " key=", " no="), "left out an annotation")
+  expect_named(back, names(objects))
+})
+
+test_that("axis titles are kept, written and drawn", {
+  titled <- readAIDA(case_file("axis-titles.aida"))
+  expect_identical(rewritten(titled)[[1]]$axisTitles, c("mass", "rate"))
+  expect_true(all(c("mass", "rate") %in% drawn(plot(titled[[1]]))$texts))
+})
+
+test_that("bars reach the foot of a log axis, and a cloud is drawn as a histogram", {
+  bars <- drawn(plot(readAIDA(case_file("log-y.aida"))[[1]], log = "y"))$bars
+  expect_true(nrow(bars) == 2 && all(bars$height > 0) && bars$y[1] == bars$y[2])
+  bars <- drawn(plot(readAIDA(case_file("cloud.aida"))[[1]]))$bars
+  expect_equal(bars$height / bars$height[1], c(1, 0, 4, 1), tolerance = 0.001)
+})
+
+test_that("counts are printed in full", {
+  expect_output(print(rewritten(hist(rep(1:2, 1e5), plot = FALSE))[[1]]), "heights: 200000 in range.* 200000 ")
 })

@@ -100,5 +100,23 @@ test_that("what a statistics package cannot hold is named", {
   expect_caveat(converted(survey()[1:2, 4], "xpt"), "\"labels\" of half")
   expect_refusal(converted(list(1), "sav"), "only data frames")
   expect_refusal(converted(data.frame(z = 1i), "sav"), "complex column \"z\"")
-  expect_refusal(converted(iris, "dta"), "cannot write the Stata file")
+})
+
+test_that("a copy keeps declared ranges, and large integers", {
+  text <- document(a_list(
+    a = an_array(1, "<numeric><real><min>0</min><max>120</max></real></numeric>", "<textdata>7</textdata>"),
+    b = an_array(1, "<numeric><integer><min>1</min></integer></numeric>", "<textdata>9007199254740993</textdata>")
+  ))
+  copy <- paste(readLines(convertSDML(as_file(text), tempfile(fileext = ".sdml"))), collapse = "")
+  expect_match(copy, "<real><min>0</min><max>120</max>.*<integer><min>1</min></integer>.*>9007199254740993<")
+  expect_no_match(copy, "properties")
+})
+
+test_that("declared missing values stay missing in PMML, and TabsML names what it drops", {
+  skip_if_not_installed("haven")
+  fields <- readDataDictionary(with_warnings(converted(survey()[1:2], "sav", "pmml"))$value)
+  expect_identical(fields$values[[1]]$property, c("valid", "valid", "missing"))
+  expect_identical(unlist(fields$values[[2]][c("value", "property")], use.names = FALSE), c("-1", "missing"))
+  expect_caveat(converted(structure(diag(2), units = "km"), "tabsml"), "the attribute \"units\" of the table")
+  expect_silent(converted(table(1:2, 1:2), "tabsml"))
 })

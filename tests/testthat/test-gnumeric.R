@@ -111,3 +111,27 @@ test_that("what a sheet cannot hold is named", {
   expect_refusal(converted(list(a = cars, A = cars), "gnumeric"), "both be named")
   expect_refusal(converted(list2DF(list(l = list(1))), "gnumeric"), "list column \"l\"")
 })
+
+test_that("only a short title is left out without a warning", {
+  expect_identical(expect_silent(read_sheet(case_file("narrow-first-rows.gnumeric")))$name, c("Ann", "Bob", "Cy", "Di"))
+  expect_caveat(back <- read_sheet(case_file("wide-preamble.gnumeric")), "other cells in A1:D1 were left out")
+  expect_identical(back$y, as.numeric(7:12))
+  expect_caveat(read_sheet(from_csv(paste0(letters[1:5], ","), ",", "x,y", "1,2")), "other cells in A1:A5")
+  expect_identical(read_sheet(from_csv("name,", "Ann,", "Bob,late", "Cy,ill", "Di,late"))$name[1], "Ann")
+})
+
+test_that("cells of early files may have children, and no type", {
+  expect_identical(read_sheet(case_file("old-content.gnumeric")), data.frame(x = 1))
+  cells <- sprintf(
+    "<Cell Row='0' Col='%d'><Style Format='%s'><Font>f</Font></Style><Content>%s</Content></Cell>",
+    0:3, c("General", "0%", "m/d/yy", "General"), c("'12", "5%", "45000", "TRUE")
+  )
+  text <- paste(c("<Workbook><Sheets><Sheet><Cells>", cells, "</Cells></Sheet></Sheets></Workbook>"), collapse = "")
+  expect_identical(unname(as.list(read_sheet(as_file(text, ".gnumeric")))), list("12", 0.05, .Date(19431), TRUE))
+})
+
+test_that("sheet names that Gnumeric takes for one are refused", {
+  for (names in list(c("Stra\u00dfe", "STRASSE"), c("\u03c3\u03c2", "\u03a3\u03c3"), c("\u00c9", "\u00e9"))) {
+    expect_refusal(converted(stats::setNames(list(cars, cars), names), "gnumeric"), "two sheets cannot both be named")
+  }
+})

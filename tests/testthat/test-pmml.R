@@ -168,3 +168,23 @@ test_that("a dictionary derived from a data frame gives the same types back", {
   broken$optype[1] <- "fuzzy"
   expect_refusal(writeDataDictionary(broken), "in \\$optype: \"fuzzy\" is not one of")
 })
+
+test_that("what read.csv did to names and codes is undone where that is clear", {
+  said <- with_warnings(applyDataDictionary(read.csv(case_file("spaces.csv")), readDataDictionary(case_file("spaces.pmml"))))
+  expect_identical(attr(said$value, "invalid")$field, "leg length")
+  expect_identical(said$value$code, factor("01"))
+  expect_identical(applied(TRUE, "string", "categorical", "<Value value='T'/>"), factor("T"))
+  said <- with_warnings(applied(1:2, "string", "categorical", "<Value value='01'/><Value value='1'/><Value value='02'/>"))
+  expect_identical(as.character(said$value), c(NA, "02"))
+  expect_match(said$warnings[1], "\"01\", \"1\" of \"x\" cannot be told apart.*colClasses")
+})
+
+test_that("long integers are not rounded in silence", {
+  skip_if_not_installed("bit64")
+  digits <- c("9007199254740993", "-5", NA)
+  expect_identical(as.character(applied(digits, "integer")), digits)
+  expect_identical(as.character(applied(bit64::as.integer64(digits), "integer")), digits)
+  expect_identical(levels(applied(c(digits, "10", "9"), "integer", "categorical")), c("-5", "9", "10", digits[1]))
+  expect_caveat(applied(2^60, "integer"), "may have been rounded already.*colClasses")
+  expect_caveat(expect_identical(applied(strrep("9", 30), "integer"), strrep("9", 30)), "stay strings")
+})

@@ -82,17 +82,17 @@ test_that("the cross-tab is drawn with its headers", {
     c(
       "Table T1: Favourite drink by age",
       "Q1. Which do you drink most?",
-      "                      --- Age ----",
-      "               Total  18-34    35+",
-      "----------------------------------",
-      "Base             220    100    120",
+      "                       ---- Age -----",
+      "                Total   18-34     35+",
+      "-------------------------------------",
+      "Base          220      100     120",
       "Hot",
-      "  Coffee         105     60     45",
-      "  Tea             65     25     40",
-      "Juice             50     15     35",
+      "  Coffee      105       60      45",
+      "  Tea          65       25      40",
+      "Juice          50       15      35",
       "",
-      "Coffee share  47.73%  60% b  37.5%",
-      "b: higher than 35+          Page 1"
+      "Coffee share   47.73%   60% b   37.5%",
+      "b: higher than 35+             Page 1"
     )
   )
   expect_output(print(tables[1]), "TabsML file with 1 table")

@@ -2,6 +2,7 @@
 
 #![deny(unsafe_code)]
 
+mod declared;
 mod formats;
 mod inspect;
 mod load;

@@ -61,15 +61,34 @@ pub fn peek_root(source: &Source<'_>) -> Result<String> {
 
 impl Document<'_> {
     /// Visits each child element. What `visit` leaves unread, and any loose text, is passed over.
-    pub fn children(&mut self, mut visit: impl FnMut(&mut Self) -> Result<()>) -> Result<()> {
+    pub fn children(&mut self, visit: impl FnMut(&mut Self) -> Result<()>) -> Result<()> {
+        self.walk(&mut Vec::new(), false, visit)
+    }
+
+    /// Visits each child element, and gives the text between them.
+    pub fn text_around(&mut self, visit: impl FnMut(&mut Self) -> Result<()>) -> Result<String> {
+        let mut text = Vec::new();
+        self.walk(&mut text, true, visit)?;
+        require_utf8(&text).map(str::to_owned)
+    }
+
+    fn walk(
+        &mut self,
+        text: &mut Vec<u8>,
+        keeps_text: bool,
+        mut visit: impl FnMut(&mut Self) -> Result<()>,
+    ) -> Result<()> {
         let depth = self.xml.depth();
         if depth > DEEPEST {
             return Err(self.error(format!("elements nest more than {DEEPEST} deep")));
         }
-        let mut loose_text = Vec::new();
         while self.xml.depth() >= depth {
-            loose_text.clear();
-            if self.xml.text_piece(&mut loose_text, None)? == Some(Token::Start) {
+            if keeps_text {
+                self.check_size()?;
+            } else {
+                text.clear();
+            }
+            if self.xml.text_piece(text, None)? == Some(Token::Start) {
                 self.check_size()?;
                 self.note_prefixes();
                 visit(self)?;
@@ -92,7 +111,8 @@ impl Document<'_> {
         if self.xml.offset() <= MOST_BYTES {
             return Ok(());
         }
-        Err(self.error(format!("the file holds over {} GiB of XML", MOST_BYTES >> 30)))
+        Err(Error::limit(format!("the file holds over {} GiB of XML", MOST_BYTES >> 30))
+            .at(self.position()))
     }
 
     fn note_prefixes(&mut self) {

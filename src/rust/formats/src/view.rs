@@ -5,6 +5,7 @@ use std::sync::LazyLock;
 use sdml::error::Problem;
 use sdml::mapping::has_escapes;
 use sdml::model::{NA_INTEGER, NA_REAL, NA_WIDE, Type};
+use sdml::path::{self, Step};
 use sdml::tree::{Content, Data, Node};
 use sdml::{Error, Result};
 
@@ -51,7 +52,9 @@ impl<'n> View<'n> {
     pub fn item(&self, index: usize) -> Self {
         let found =
             if let Content::List(items) = &self.node.content { items.get(index) } else { None };
-        Self { node: found.unwrap_or(&ABSENT), path: format!("{}[[{}]]", self.path, index + 1) }
+        let step =
+            path::render([Step::Item { index, name: self.node.shape.name_of(index) }].into_iter());
+        Self { node: found.unwrap_or(&ABSENT), path: self.path.clone() + &step }
     }
 
     pub fn items(&self) -> impl Iterator<Item = (&'n str, Self)> {

@@ -13,10 +13,12 @@ impl<'s> Host for Loader<'s> {
     type Scope = Scope;
 
     #[inline]
-    fn enter(&mut self, _: Option<Scope>, place: Place<'_>) -> Option<Scope> {
+    fn enter(&mut self, parent: Option<Scope>, place: Place<'_>) -> Option<Scope> {
         Some(match place {
             Place::DescriptionProperties => Scope::DescriptionProperties,
             Place::Parent => Scope::Parent,
+            Place::Dataset => Scope::Data,
+            Place::Item { .. } if parent == Some(Scope::Data) => Scope::Data,
             _ => Scope::Value,
         })
     }
@@ -27,17 +29,20 @@ impl<'s> Host for Loader<'s> {
 
     fn array(
         &mut self,
-        _: Scope,
+        scope: Scope,
         meaning: ArrayMeaning,
         head: NodeHead<'_, 's>,
         values: &mut Array<'_, '_, '_, '_>,
     ) -> Result<Owned<'s>> {
-        self.load_array(meaning, head, values)
+        self.load_array(scope, meaning, head, values)
     }
 
     /// Refuses code before a list's items, so that the error names the function and not a part of it.
     #[inline]
-    fn begin_list(&mut self, _: &mut Scope, _: &Class, storage: Option<Storage>) -> Result<()> {
+    fn begin_list(&mut self, scope: &mut Scope, _: &Class, storage: Option<Storage>) -> Result<()> {
+        if storage.is_some() && *scope == Scope::Data {
+            *scope = Scope::Value;
+        }
         self.code.permit(storage)
     }
 

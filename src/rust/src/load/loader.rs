@@ -19,6 +19,8 @@ pub struct Loader<'s> {
     pub monitor: Monitor<'s>,
     pub zones: Zones<'s>,
     pub code: CodePolicy,
+    /// The object is only on its way to another file; see [`crate::declared`].
+    pub notes_types: bool,
     pub creator: Creator,
     /// Those that belong to no one node.
     pub warnings: Vec<Problem>,
@@ -33,6 +35,8 @@ pub type NodeHead<'h, 's> = Head<'h, Owned<'s>>;
 /// The places in which a node is treated differently.
 #[derive(Clone, Copy, PartialEq)]
 pub enum Scope {
+    /// The dataset, or an item of it at any depth.
+    Data,
     Value,
     DescriptionProperties,
     Parent,
@@ -63,6 +67,7 @@ impl<'s> Loader<'s> {
             monitor,
             zones: zones::for_reading(session),
             code: CodePolicy::named(request.text("code")),
+            notes_types: request.flag("notes_types"),
             creator: Creator::Other,
             warnings: Vec::new(),
             references: References::default(),

@@ -11,6 +11,7 @@ use super::column::{Array, Source};
 use super::node::{Attributes, Content, Marks, Node, is_bare};
 use super::storer::Storer;
 use super::texts::Texts;
+use crate::declared::{DECLARED, Declared};
 use crate::r::{Element, Kind, Numbers, Obj, Str};
 
 impl<'s> Storer<'s> {
@@ -27,7 +28,10 @@ impl<'s> Storer<'s> {
             }
             _ => None,
         };
-        let (kind, source) = classed.map_or_else(|| self.plain(vector, &mut marks), Ok)?;
+        let (mut kind, source) = classed.map_or_else(|| self.plain(vector, &mut marks), Ok)?;
+        if self.restores_types {
+            restore_declared(&mut kind, &mut attributes);
+        }
         let has_elements =
             !attributes.all.is_empty() && sink.preferred_layout(&kind) == Layout::Data;
         let infos = if has_elements { self.infos(vector.len(), &mut attributes)? } else { None };
@@ -107,5 +111,16 @@ impl<'s> Storer<'s> {
                 Ok(true)
             })
             .map(drop)
+    }
+}
+
+fn restore_declared(kind: &mut Type, attributes: &mut Attributes<'_>) {
+    let Some(declared) = Declared::of_attribute(attributes.get(DECLARED)) else { return };
+    attributes.account_for(DECLARED);
+    if let Type::Integer(bounds) | Type::Real(bounds) = kind {
+        *bounds = declared.bounds;
+    }
+    if declared.has_added_class {
+        attributes.account_for("class");
     }
 }

@@ -43,6 +43,8 @@ pub struct Storer<'s> {
     pub encoder: Encoder<'s>,
     pub zones: Zones<'s>,
     pub forces_promises: bool,
+    /// The object is on its way from another file; see [`crate::declared`].
+    pub restores_types: bool,
     pub unsupported: Unsupported,
     /// The environments, pointers and hash tables that have been met.
     pub ids: HashMap<(Storage, Obj<'s>), usize>,
@@ -74,6 +76,7 @@ impl<'s> Storer<'s> {
             },
             zones: zones::for_writing(context.session),
             forces_promises: context.request.text("promises") == Some("force"),
+            restores_types: context.request.flag("restores_types"),
             unsupported: Unsupported::named(context.request.text("unsupported")),
             ids: HashMap::default(),
             last_id: 0,

@@ -20,12 +20,15 @@ impl Annotations {
     ) -> Result<()> {
         document.children(|child| match child.name() {
             "annotation" => child.each("item", |item| {
-                let is_sticky = boolean(item.attribute("sticky").unwrap_or("false"), "sticky")?;
-                self.0.push((
-                    item.required("key")?,
-                    item.owned("value").unwrap_or_default(),
-                    is_sticky,
-                ));
+                let is_sticky = boolean(item.attribute("sticky").unwrap_or("false"), "sticky");
+                match (item.required("key"), is_sticky) {
+                    (Ok(key), Ok(is_sticky)) => {
+                        self.0.push((key, item.owned("value").unwrap_or_default(), is_sticky))
+                    }
+                    (Err(flaw), _) | (_, Err(flaw)) => {
+                        item.warn(format!("left out an annotation: {flaw}"))
+                    }
+                }
                 Ok(())
             }),
             _ => visit(child),

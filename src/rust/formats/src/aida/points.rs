@@ -131,8 +131,17 @@ pub fn read_set(document: &mut Document<'_>, annotations: &mut Annotations) -> R
             document.error(format!("the dimension {rank} is not between 1 and {MOST_COORDINATES}"))
         );
     }
-    let mut values = Vec::new();
+    let (mut values, mut titles) = (Vec::new(), vec![String::new(); rank]);
     annotations.read_with(document, |point| {
+        // Rivet's files have these, although the DTD does not.
+        if point.name() == "dimension" {
+            match point.required_count("dim").ok().and_then(|axis| titles.get_mut(axis)) {
+                Some(title) => *title = point.owned("title").unwrap_or_default(),
+                None => {
+                    point.warn("left out the title of an axis that the set does not have".into())
+                }
+            }
+        }
         if point.name() != "dataPoint" {
             return Ok(());
         }
@@ -157,7 +166,12 @@ pub fn read_set(document: &mut Document<'_>, annotations: &mut Annotations) -> R
     let column = |(index, name): (usize, String)| -> (String, Node) {
         (name, value::reals(values.iter().copied().skip(index).step_by(3 * rank)))
     };
-    Ok(vec![("points", value::frame((0..rank).flat_map(column_names).enumerate().map(column)))])
+    let mut fields =
+        vec![("points", value::frame((0..rank).flat_map(column_names).enumerate().map(column)))];
+    fields.extend(
+        titles.iter().any(|title| !title.is_empty()).then(|| ("axisTitles", Node::words(titles))),
+    );
+    Ok(fields)
 }
 
 pub fn set_rank(set: &View<'_>) -> Result<usize> {
@@ -172,6 +186,12 @@ pub fn write_set(markup: &mut Markup, set: &View<'_>) -> Result<()> {
     let points = set.get("points");
     let axes: Vec<_> =
         (0..set_rank(set)?).map(|axis| column_names(axis).map(|name| points.get(&name))).collect();
+    for axis in 0..axes.len() {
+        if let Some(title) = set.get("axisTitles").text_at(axis)? {
+            markup
+                .empty("dimension", &[("dim", Some(&axis.to_string())), ("title", Some(title))])?;
+        }
+    }
     (0..points.rows()).try_for_each(|row| {
         markup.element("dataPoint", &[], |markup| {
             axes.iter().try_for_each(|[value, plus, minus]| {

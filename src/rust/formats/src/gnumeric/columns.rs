@@ -7,7 +7,8 @@ use sdml::tree::Node;
 use sdml::{Error, Result};
 
 use super::address::{Address, Area};
-use super::dates::{self, Epoch, Shown};
+use super::dates::{self, Epoch};
+use super::number_format::Shown;
 use super::workbook::{Sheet, Value};
 use crate::value;
 

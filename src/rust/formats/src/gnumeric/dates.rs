@@ -35,67 +35,9 @@ pub fn seconds(days: f64) -> f64 {
     whole * 86_400.0 + ((days - whole) * 86_400e5).round() / 1e5
 }
 
-/// What a number format shows a number as.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Shown {
-    Number,
-    Date,
-    DateTime,
-    Duration,
-}
-
-impl Shown {
-    /// `None` for the General format, which leaves the choice to the value.
-    pub fn by(format: &str) -> Option<Self> {
-        if format.is_empty() || format.eq_ignore_ascii_case("general") {
-            return None;
-        }
-        let (mut codes, mut rest) = (String::new(), format.chars());
-        while let Some(character) = rest.next().filter(|&character| character != ';') {
-            match character {
-                '"' => drop(rest.find(|&character| character == '"')),
-                '\\' | '_' | '*' => drop(rest.next()),
-                // Brackets hold a colour, a condition or a locale, or elapsed time such as [h].
-                '[' => {
-                    let inside = rest
-                        .by_ref()
-                        .take_while(|&character| character != ']')
-                        .collect::<String>()
-                        .to_lowercase();
-                    codes.extend(inside.chars().all(|code| "hms".contains(code)).then_some('h'));
-                }
-                _ => codes.push(character.to_ascii_lowercase()),
-            }
-        }
-        Some(match (codes.contains(['y', 'd']), codes.contains(['h', 's'])) {
-            (true, true) => Self::DateTime,
-            (false, true) => Self::Duration,
-            (true, false) => Self::Date,
-            (false, false) if codes.contains('m') && !codes.contains(['0', '#']) => Self::Date,
-            (false, false) => Self::Number,
-        })
-    }
-}
-
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn formats_are_told_apart() {
-        for (format, shown) in [
-            ("yyyy-mm-dd", Shown::Date),
-            ("[$-f8f2]m/d/yy", Shown::Date),
-            ("mmm", Shown::Date),
-            ("yyyy-mmm-dd h:mm:ss", Shown::DateTime),
-            ("[h]:mm", Shown::Duration),
-            ("0.00%", Shown::Number),
-            ("[Red]0.0 \"days\"", Shown::Number),
-            ("#,##0\\ \\h;[Red]-0", Shown::Number),
-        ] {
-            assert_eq!(Shown::by(format), Some(shown), "{format}");
-        }
-    }
 
     #[test]
     fn serial_numbers_step_over_the_false_leap_day() {

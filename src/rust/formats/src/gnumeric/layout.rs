@@ -16,44 +16,103 @@ pub fn used_part(sheet: &Sheet, range: Area) -> Option<Area> {
     Some(Area { first: range.first, last: used.last })
 }
 
-/// The first table that is over half as wide as the widest row. Notes any other cells but a title.
-pub fn find_table(sheet: &Sheet, notes: &mut Notes) -> Option<Area> {
-    let rows: Vec<Row<'_>> = sheet.cells.chunk_by(|one, next| one.0.row == next.0.row).collect();
-    let widest = rows.iter().map(|row| row.len()).max()?;
-    let is_wide = |row: &Row<'_>| 2 * row.len() > widest;
-    let mut blocks = rows
-        .chunk_by(|one, next| one[0].0.row + 1 == next[0].0.row)
-        .skip_while(|block| !block.iter().any(is_wide));
-    let first = blocks.next()?;
-    let titles = first.iter().take_while(|row| !is_wide(row) && is_all_text(row)).count();
-    let mut table: Vec<Row<'_>> = first[titles..].to_vec();
-    let mut holds_text = HashMap::default();
-    note_types(&mut holds_text, &table[1..]);
-    // A blank row is a row of missing values, if what follows it carries the same columns on.
-    for block in blocks {
+/// No more than this many rows and cells of text are left out as a title without a warning.
+const TITLE_ROWS: usize = 3;
+const TITLE_CELLS: usize = 4;
+
+/// Rows that belong together, and what their columns hold.
+#[derive(Default)]
+struct Table<'s> {
+    rows: Vec<Row<'s>>,
+    width: usize,
+    holds_text: HashMap<usize, bool>,
+}
+
+impl<'s> Table<'s> {
+    /// A blank row is a row of missing values, if what follows it carries the same columns on.
+    fn goes_on_with(&self, block: &[Row<'s>]) -> bool {
         let differs = |(address, value): &(Address, Value)| {
             is_text(value)
-                .zip(holds_text.get(&address.column))
+                .zip(self.holds_text.get(&address.column))
                 .is_some_and(|(is_text, &was_text)| is_text != was_text)
         };
-        if !block.iter().any(is_wide) || block.iter().any(|row| row.iter().any(differs)) {
-            break;
-        }
-        note_types(&mut holds_text, block);
-        table.extend(block);
+        let width = width_of(block);
+        2 * width > self.width
+            && 2 * self.width > width
+            && !has_header(block)
+            && !block.iter().any(|row| row.iter().any(differs))
     }
-    let area = busiest_columns(&table)?;
-    let is_title = |(address, value): &&(Address, Value)| {
-        address.row < area.first.row && matches!(value, Value::Text(_))
-    };
-    let others = sheet.cells.iter().filter(|cell| !area.contains(cell.0) && !is_title(cell));
-    if let Some(others) = Area::around(others.map(|cell| cell.0)) {
+
+    fn add(&mut self, block: &[Row<'s>]) {
+        note_types(&mut self.holds_text, &block[usize::from(self.rows.is_empty())..]);
+        self.width = self.width.max(width_of(block));
+        self.rows.extend(block);
+    }
+}
+
+/// The table with the most cells. Notes any other cells but a short title.
+pub fn find_table(sheet: &Sheet, notes: &mut Notes) -> Option<Area> {
+    let rows: Vec<Row<'_>> = sheet.cells.chunk_by(|one, next| one.0.row == next.0.row).collect();
+    let mut tables: Vec<Table<'_>> = Vec::new();
+    for block in rows.chunk_by(|one, next| one[0].0.row + 1 == next[0].0.row) {
+        let starts_table = !tables.last().is_some_and(|table| table.goes_on_with(block));
+        tables.extend(starts_table.then(Table::default));
+        tables.last_mut()?.add(&block[if starts_table { title_rows(block) } else { 0 }..]);
+    }
+    let cells = |table: &&Table<'_>| table.rows.iter().map(|row| row.len()).sum::<usize>();
+    // Lines of prose are a table only if there is no other.
+    let is_prose =
+        |table: &Table<'_>| table.width == 1 && table.rows.iter().all(|row| is_all_text(row));
+    let largest = tables
+        .iter()
+        .rev()
+        .max_by_key(|table| (!is_prose(table) && table.rows.len() > 1, cells(table)))?;
+    let area = busiest_columns(&largest.rows)?;
+
+    let above = &rows[..rows.partition_point(|row| row[0].0.row < area.first.row)];
+    let is_short = above.len() <= TITLE_ROWS
+        && above.iter().map(|row| row.len()).sum::<usize>() <= TITLE_CELLS;
+    let is_title = is_short && above.iter().all(|row| row.len() <= 2 && is_all_text(row));
+    let others = sheet
+        .cells
+        .iter()
+        .map(|cell| cell.0)
+        .filter(|&at| !(area.contains(at) || (is_title && at.row < area.first.row)));
+    if let Some(others) = Area::around(others) {
         notes.other.push(format!(
             "on the sheet \"{}\", the table is taken to be {area}, and other cells in {others} were left out (see `range`)",
             sheet.name
         ));
     }
     Some(area)
+}
+
+fn width_of(rows: &[Row<'_>]) -> usize {
+    rows.iter().map(|row| row.len()).max().unwrap_or(0)
+}
+
+/// Whether the first row is text, over a column that is not.
+fn has_header(rows: &[Row<'_>]) -> bool {
+    let [first, second, ..] = rows else { return false };
+    let is_under_text =
+        |column: usize| first.binary_search_by_key(&column, |(address, _)| address.column).is_ok();
+    is_all_text(first)
+        && second
+            .iter()
+            .any(|(address, value)| is_text(value) == Some(false) && is_under_text(address.column))
+}
+
+/// How many narrow rows of text stand on top of the table in a block, and are no part of it.
+fn title_rows(block: &[Row<'_>]) -> usize {
+    let width = width_of(block);
+    let is_wide = |row: &&Row<'_>| 2 * row.len() > width;
+    let count = block.iter().take_while(|row| !is_wide(row) && is_all_text(row)).count();
+    let table = &block[count..];
+    let is_mostly_wide = 2 * table.iter().filter(is_wide).count() > table.len();
+    // Under a column of text, more text could as well be data.
+    let is_plainly_apart =
+        has_header(table) || table.first().is_some_and(|row| is_text(&row[0].1) == Some(false));
+    if table.len() > 1 && is_mostly_wide && (is_plainly_apart || count == 1) { count } else { 0 }
 }
 
 /// `None` if the value says nothing about its column's type.

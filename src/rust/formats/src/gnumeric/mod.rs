@@ -4,6 +4,7 @@ mod address;
 mod columns;
 mod dates;
 mod layout;
+mod number_format;
 mod workbook;
 mod write;
 

@@ -2,9 +2,11 @@
 
 use sdml::Result;
 use sdml::input::Source;
+use sdml::text::number::parse_real;
 
 use super::address::{Address, Area, MOST_COLUMNS, MOST_ROWS};
-use super::dates::{Epoch, Shown};
+use super::dates::Epoch;
+use super::number_format::Shown;
 use crate::Converted;
 use crate::document::{self, Document, boolean};
 
@@ -109,7 +111,7 @@ fn address(document: &mut Document<'_>, row: &str, column: &str) -> Result<Addre
 
 fn read_cell(document: &mut Document<'_>) -> Result<(Address, Value)> {
     let own = address(document, "Row", "Col")?;
-    let shown = document.attribute("ValueFormat").and_then(Shown::by).unwrap_or(Shown::Number);
+    let mut shown = document.attribute("ValueFormat").and_then(Shown::by).unwrap_or(Shown::Number);
     let extent = |name: &str| {
         document
             .attribute(name)
@@ -119,21 +121,26 @@ fn read_cell(document: &mut Document<'_>) -> Result<(Address, Value)> {
             - 1
     };
     let last = Address { row: own.row + extent("Rows"), column: own.column + extent("Cols") };
-    let Some(kind) = document.owned("ValueType") else {
-        let is_shared_formula = document.attribute("ExprID").is_some();
-        let value = match document.text()?.trim() {
-            content if is_shared_formula || content.starts_with('=') => Value::Formula(last),
-            "" => Value::Blank,
-            _ => {
-                return Err(document.error(format!(
-                    "the cell {own} has no ValueType; save the file with a recent Gnumeric"
-                )));
-            }
-        };
-        return Ok((own, value));
+    let (kind, is_shared_formula) =
+        (document.owned("ValueType"), document.attribute("ExprID").is_some());
+    // Some versions store a formula's result in an attribute, and early ones have child elements.
+    let (result, mut content) = (document.owned("Value"), None);
+    let text = document.text_around(|child| {
+        match child.name() {
+            "Content" => content = Some(child.text()?),
+            "Style" => shown = child.attribute("Format").and_then(Shown::by).unwrap_or(shown),
+            _ => {}
+        }
+        Ok(())
+    })?;
+    let text = result.or(content).unwrap_or(text);
+    let Some(kind) = kind else {
+        let is_formula = is_shared_formula || text.trim().starts_with('=');
+        return Ok((
+            own,
+            if is_formula { Value::Formula(last) } else { as_typed(text.trim(), shown) },
+        ));
     };
-    // Some versions store a formula's result in an attribute.
-    let text = document.owned("Value").map_or_else(|| document.text(), Ok)?;
     let value = match kind.as_str() {
         "10" => Value::Blank,
         "20" => Value::Boolean(boolean(&text, "value")?),
@@ -143,4 +150,20 @@ fn read_cell(document: &mut Document<'_>) -> Result<(Address, Value)> {
         _ => Value::Error,
     };
     Ok((own, value))
+}
+
+/// Early files hold what was typed into a cell, and no type.
+fn as_typed(text: &str, shown: Shown) -> Value {
+    let number = |text: &str| {
+        parse_real(text.as_bytes())
+            .filter(|number| number.is_finite() && !text.contains(['d', 'D']))
+    };
+    let percentage = || text.strip_suffix('%').and_then(|digits| number(&format!("{digits}e-2")));
+    match number(text).or_else(percentage) {
+        Some(number) => Value::Number(number, shown),
+        None if text.is_empty() => Value::Blank,
+        None if text.eq_ignore_ascii_case("true") => Value::Boolean(true),
+        None if text.eq_ignore_ascii_case("false") => Value::Boolean(false),
+        None => Value::Text(text.strip_prefix('\'').unwrap_or(text).to_owned()),
+    }
 }

@@ -1,6 +1,7 @@
 //! Writes data frames as sheets. Every cell states its type, so no text is taken for a formula.
 
 use sdml::Result;
+use sdml::error::quoted;
 use sdml::mapping::{ArrayMeaning, class_of};
 use sdml::model::is_na;
 use sdml::text::number::real_text;
@@ -75,6 +76,20 @@ impl Kind {
 /// Writes a named list of data frames.
 pub fn write(frames: &Node) -> Result<Converted<Vec<u8>>> {
     let frames = View::of(frames);
+    // Gnumeric compares names by Unicode's case folding, under which ß is ss.
+    let mut seen = foldhash::HashMap::default();
+    for (name, _) in frames.items() {
+        if let Some(other) = seen.insert(
+            name.to_lowercase().to_uppercase().to_lowercase().replace('\u{3C2}', "\u{3C3}"),
+            name,
+        ) {
+            return Err(frames.error(format!(
+                "two sheets cannot both be named {}, which Gnumeric takes for {}",
+                quoted(name),
+                quoted(other)
+            )));
+        }
+    }
     let mut markup = Markup::new(None);
     markup.element(
         "gnm:Workbook",

@@ -240,7 +240,10 @@ impl<'t> Cursor<'t> {
 
     fn entity_definition(&mut self, is_parameter: bool) -> Option<()> {
         if self.0.starts_with(['"', '\'']) {
-            return references(self.literal().filter(|value| !value.contains('%') && !value.contains("]]>"))?).ok();
+            return references(
+                self.literal().filter(|value| !value.contains('%') && !value.contains("]]>"))?,
+            )
+            .ok();
         }
         self.external_id(false).filter(|uri| !uri.contains('#'))?;
         if self.blanks() && !is_parameter && self.take("NDATA") {

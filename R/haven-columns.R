@@ -1,0 +1,140 @@
+# Turns a column into one that haven is known to write correctly, and says what that loses.
+
+# Gives `column`, and `losses` for a warning.
+prepare_column <- function(column, program) {
+  has_missing_level <- is.factor(column) && anyNA(levels(column))
+  losses <- c(lost_classes(column), if (has_missing_level) "the level NA (written as missing)")
+  if (has_missing_level) {
+    column <- without_missing_level(column)
+  }
+  column <- factor_to_labelled(column)
+  values <- plain_values(column, program)
+  described <- with_descriptions(values$column, attributes(column), program)
+  known <- c("class", values$accounted_for, names(attributes(described)), display_attributes)
+  changed <- setdiff(intersect(names(attributes(described)), c("label", "labels")), same_attributes(column, described))
+  list(
+    column = described,
+    losses = c(losses, values$losses, lost_attributes(column, known), sprintf("all of the attribute %s", quoted(changed)))
+  )
+}
+
+# Each program has display formats of its own.
+display_attributes <- c("display_width", "format.spss", "format.stata", "format.sas")
+
+without_missing_level <- function(column) {
+  is_kept <- !is.na(levels(column))
+  kept <- attributes(column)
+  for (name in intersect(c("levels", "SDMLcodes", "SDMLvalues"), names(kept))) {
+    kept[[name]] <- kept[[name]][is_kept]
+  }
+  `attributes<-`(match(as.integer(column), which(is_kept)), kept)
+}
+
+plain_values <- function(column, program) {
+  values <- bare_values(column)
+  if (is.character(values)) {
+    text <- valid_text(values)
+    # None of the programs has a missing string, and haven fails on one beside a long string.
+    is_changed <- is.na(text) | !validUTF8(convert_to_utf8(values))
+    return(list(column = replace(text, is.na(text), ""), losses = changed_rows(is_changed)))
+  }
+  # haven does its sums for dates and times in the type that it is given, where integers overflow.
+  if (inherits(column, c("Date", "POSIXct", "difftime", "ITime", "yearmon", "yearqtr")) && is.numeric(values)) {
+    return(time_values(column, as.numeric(values), program))
+  }
+  # Stata's integers end early, to leave room for its missing values.
+  if (is.integer(values) && any(values > 2147483620, na.rm = TRUE)) {
+    values <- as.numeric(values)
+  }
+  list(column = with_tags_for(values, program), losses = if (is.logical(values)) "the type logical")
+}
+
+time_values <- function(column, values, program) {
+  if (inherits(column, "Date")) {
+    return(list(column = .Date(with_tags_for(values, program))))
+  }
+  if (inherits(column, "POSIXct")) {
+    clock <- wall_clock(column)
+    losses <- if (any(clock != values, na.rm = TRUE)) "the time zone (clock times were written)"
+    return(list(column = .POSIXct(with_tags_for(clock, program), "UTC"), losses = losses, accounted_for = "tzone"))
+  }
+  if (inherits(column, c("yearmon", "yearqtr"))) {
+    months <- round(values * 12)
+    days <- as.Date(ISOdate(months %/% 12, months %% 12 + 1, 1))
+    return(list(column = days, losses = c("the months or quarters (their first days were written)", changed_rows(is.na(days) & !is.na(values)))))
+  }
+  seconds <- if (inherits(column, "difftime")) as.numeric(.difftime(values, attr(column, "units")), units = "secs") else values
+  list(
+    column = if (program == "Stata") seconds else .difftime(seconds, "secs", c("hms", "difftime")),
+    losses = if (program == "Stata") "the type difftime (seconds were written)",
+    accounted_for = "units"
+  )
+}
+
+# haven reads the letters of missing values in lower case, and writes them to SAS only in upper case.
+with_tags_for <- function(values, program) {
+  tags <- if (is.double(values)) haven::na_tag(values)
+  at <- which(!is.na(tags))
+  if (length(at) > 0 && program != "SPSS") {
+    tags <- if (program == "SAS") toupper(tags[at]) else tolower(tags[at])
+    is_legal <- tags %in% c(letters, LETTERS, if (program == "SAS") "_")
+    values[at[is_legal]] <- haven::tagged_na(tags[is_legal])
+    values[at[!is_legal]] <- NaN
+  }
+  values
+}
+
+# Adds the labels, missing values and formats that the program can hold.
+with_descriptions <- function(values, given, program) {
+  limits <- haven_limits[[program]]
+  is_plain <- !is.object(values) && !is.logical(values)
+  labels <- if (is_plain) usable_labels(given[["labels"]], values, program)
+  missing <- if (is_plain && program == "SPSS") usable_missing_values(given[["na_values"]], given[["na_range"]], values)
+  if (length(labels) + length(missing) > 0) {
+    is_whole <- is.integer(values) && (is.null(labels) || is.integer(labels)) && length(missing) == 0
+    type <- if (is.character(values)) "character" else if (is_whole) "integer" else "double"
+    typed <- function(x) if (!is.null(x)) `storage.mode<-`(x, type)
+    values <- structure(
+      typed(values),
+      labels = typed(labels),
+      na_values = typed(missing[["na_values"]]),
+      na_range = missing[["na_range"]],
+      class = c(if (length(missing) > 0) "haven_labelled_spss", "haven_labelled", "vctrs_vctr", type)
+    )
+  }
+  if (is_string(given[["label"]])) {
+    attr(values, "label") <- fitted_text(given[["label"]], limits$label, if (program == "Stata") "chars" else "bytes")
+  }
+  for (name in intersect(display_attributes, names(given))) {
+    attr(values, name) <- given[[name]]
+  }
+  values
+}
+
+usable_labels <- function(labels, values, program) {
+  if (program == "SAS" || is.null(names(labels)) || !is.atomic(labels) || is.character(labels) != is.character(values)) {
+    return(NULL)
+  }
+  codes <- bare_values(labels)
+  is_usable <- if (is.character(codes)) {
+    program == "SPSS" & !is.na(codes) & validUTF8(convert_to_utf8(codes))
+  } else if (program == "SPSS") {
+    is.finite(codes)
+  } else {
+    codes <- with_tags_for(codes, program)
+    is_code <- is.finite(codes) & codes == trunc(codes) & codes >= -2147483647 & codes <= 2147483620
+    # haven labels a Stata variable only if all its values are whole.
+    (is_code | haven::is_tagged_na(codes)) & all(values == trunc(values) & abs(values) < 2^31, na.rm = TRUE)
+  }
+  texts <- fitted_text(replace(names(labels), is.na(names(labels)), "NA"), haven_limits[[program]]$value_label)
+  if (any(is_usable)) stats::setNames(codes, texts)[is_usable]
+}
+
+# SPSS takes three values, or a range and one value. Strings may have 8 bytes, and no range.
+usable_missing_values <- function(discrete, range, values) {
+  is_usable <- function(x) is.atomic(x) && !anyNA(x) && is.character(x) == is.character(values)
+  range <- if (is_usable(range) && is.numeric(range) && length(range) == 2) as.numeric(range)
+  fits <- is_usable(discrete) && length(discrete) <= (if (is.null(range)) 3 else 1) &&
+    (is.numeric(discrete) || all(nchar(discrete, "bytes") <= 8))
+  Filter(length, list(na_values = if (fits) discrete, na_range = range))
+}

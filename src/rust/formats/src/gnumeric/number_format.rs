@@ -1,0 +1,147 @@
+//! Tells from a number format whether a cell is a date, a time or a plain number.
+//!
+//! The rules are those that Gnumeric's library goffice follows: the first code that belongs only to
+//! numbers or only to dates decides, and a few locale numbers stand for the system's own formats.
+
+/// What a number format shows a number as.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Shown {
+    Number,
+    Date,
+    DateTime,
+    Duration,
+}
+
+/// A run of one letter of a date format, or of a time that is no such run.
+#[derive(Clone, Copy, PartialEq)]
+struct Code {
+    letter: char,
+    length: usize,
+}
+
+const CLOCK: Code = Code { letter: 'h', length: 1 };
+
+impl Shown {
+    /// `None` for the General format, which leaves the choice to the value.
+    pub fn by(format: &str) -> Option<Self> {
+        if format.is_empty() || format.eq_ignore_ascii_case("general") {
+            return None;
+        }
+        let (mut codes, mut rest) = (Vec::<Code>::new(), format);
+        while let Some(first) = rest.chars().next().filter(|&first| first != ';') {
+            let starts_with = |word: &str| {
+                rest.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word))
+            };
+            let through = |end: char| rest[1..].find(end).map_or(rest.len(), |at| at + 2);
+            let length = match first {
+                _ if starts_with("general") => "general".len(),
+                _ if starts_with("am/pm") || starts_with("a/p") => {
+                    codes.push(Code { letter: 'a', length: 1 });
+                    if starts_with("a/p") { 3 } else { 5 }
+                }
+                '"' => through('"'),
+                '\\' | '_' | '*' => 1 + rest[1..].chars().next().map_or(0, char::len_utf8),
+                '[' => {
+                    let inside = rest[1..through(']')].trim_end_matches(']').to_ascii_lowercase();
+                    if let Some(shown) = of_system_format(&inside) {
+                        return Some(shown);
+                    }
+                    let is_elapsed = !inside.is_empty()
+                        && ['h', 'm', 's']
+                            .iter()
+                            .any(|&unit| inside.chars().all(|own| own == unit));
+                    codes.extend(is_elapsed.then_some(CLOCK));
+                    through(']')
+                }
+                // A date may go on with these three, but with no other code of a number.
+                '0' | '.' | '/' if !codes.is_empty() => 1,
+                '0'..='9' | '.' | '/' | '#' | '?' | '%' | 'E' | '@' | 'n' | 'N' => {
+                    return Some(Self::Number);
+                }
+                _ if "bdeghmsy".contains(first.to_ascii_lowercase()) => {
+                    let length =
+                        rest.chars().take_while(|next| next.eq_ignore_ascii_case(&first)).count();
+                    codes.push(Code { letter: first.to_ascii_lowercase(), length });
+                    length
+                }
+                _ => first.len_utf8(),
+            };
+            rest = &rest[length..];
+        }
+        Some(of_codes(&codes))
+    }
+}
+
+fn of_system_format(bracketed: &str) -> Option<Shown> {
+    let locale = u64::from_str_radix(bracketed.strip_prefix('$')?.rsplit_once('-')?.1, 16).ok()?;
+    match locale & 0xFFFF {
+        0xF800 | 0xF8F1 | 0xF8F2 => Some(Shown::Date),
+        0xF8FA => Some(Shown::DateTime),
+        0xF400 | 0xF4F1 | 0xF4F2 => Some(Shown::Duration),
+        _ => None,
+    }
+}
+
+fn of_codes(codes: &[Code]) -> Shown {
+    let letter = |at: usize| codes.get(at).map(|code| code.letter);
+    // An m stands for minutes after hours or before seconds, and otherwise for a month.
+    let is_time = |at: usize| match codes[at] {
+        Code { letter: 'm', length: ..=2 } => {
+            letter(at.wrapping_sub(1)) == Some('h') || letter(at + 1) == Some('s')
+        }
+        code => matches!(code.letter, 'h' | 's' | 'a'),
+    };
+    match (0..codes.len()).filter(|&at| is_time(at)).count() {
+        _ if codes.is_empty() => Shown::Number,
+        0 => Shown::Date,
+        all if all == codes.len() => Shown::Duration,
+        _ => Shown::DateTime,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn formats_are_told_apart() {
+        for (formats, shown) in [
+            (
+                &["yyyy-mm-dd", "[$-f8f2]m/d/yy", "mmm", "[$-f800]", "e", "[$-409]d-mmm;@", "bbbb"]
+                    [..],
+                Shown::Date,
+            ),
+            (&["yyyy-mmm-dd h:mm:ss", "[$-f8fa]", "mmm h", "m/d h AM/PM"], Shown::DateTime),
+            (&["[h]:mm", "[$-F400]", "mm:ss.00", "h:mm AM/PM", "[mm]", "[ss].0"], Shown::Duration),
+            (
+                &[
+                    "0.00%",
+                    "[Red]0.0 \"days\"",
+                    "#,##0\\ \\h;[Red]-0",
+                    "##0.00ESI-00",
+                    "0.0EESI+0",
+                    "0.00E+00",
+                ],
+                Shown::Number,
+            ),
+            (
+                &[
+                    "# ?/?pi",
+                    "[Magenta]General",
+                    "[$USD] 0",
+                    "@",
+                    "[",
+                    "\"",
+                    "\\",
+                    "[]0",
+                    "_\u{20ac}0",
+                ],
+                Shown::Number,
+            ),
+        ] {
+            formats
+                .iter()
+                .for_each(|format| assert_eq!(Shown::by(format), Some(shown), "{format}"));
+        }
+    }
+}
