@@ -3,11 +3,12 @@ inspectSDML <- function(
   text = NULL,
   ...,
   encoding = NULL,
+  limit = NULL,
   threads = getOption("StatDataML.threads"),
   progress = getOption("StatDataML.progress", interactive())
 ) {
   check_no_dots(...)
-  settings <- work_settings(threads, progress)
+  settings <- read_settings(threads, progress, limit)
   found <- read_native(inspect_sdml, settings, file, text, encoding)
   nodes <- list2DF(list(
     path = full_paths(found$step, found$depth),

@@ -50,6 +50,13 @@ work_settings <- function(
   list(threads = thread_count(threads), progress = check_flag(progress))
 }
 
+read_settings <- function(threads, progress, limit) {
+  if (!is.null(limit) && !(is.numeric(limit) && length(limit) == 1 && isTRUE(limit >= 0))) {
+    abort("`limit` must be a number of bytes, or Inf")
+  }
+  c(work_settings(threads, progress), list(limit = if (!is.null(limit)) as.numeric(limit)))
+}
+
 thread_count <- function(threads) {
   if (is.null(threads)) {
     limit <- suppressWarnings(as.integer(Sys.getenv("OMP_THREAD_LIMIT")))

@@ -43,7 +43,8 @@ copy_to_connection <- function(path, connection) {
   }
   # R does not say which encoding it is. Text in ASCII that declares none is right in any of them.
   writeLines(as_ascii(sub(" encoding=\"UTF-8\"", "", readLines(spool, 1), useBytes = TRUE)), connection)
-  copy_connection(spool, connection, by_lines, as_ascii)
+  # The index would no longer fit the text.
+  copy_connection(spool, connection, by_lines, function(lines) as_ascii(lines[!startsWith(lines, "<?sdml-index ")]))
 }
 
 # This warning is the one public sign that a connection was given an `encoding`.
@@ -57,7 +58,7 @@ as_ascii <- function(lines) {
   gsub("<U[+]([0-9A-F]+)>", "&#x\\1;", iconv(lines, "UTF-8", "ASCII", sub = "Unicode"))
 }
 
-compression_extensions <- c(gz = "gzip", bz2 = "bzip2", xz = "xz")
+compression_extensions <- c(gz = "gzip", bz2 = "bzip2", xz = "xz", zst = "zstd")
 
 file_extension <- function(path) tolower(sub("^.*[.]([[:alnum:]]+)$|^.*$", "\\1", path, useBytes = TRUE))
 

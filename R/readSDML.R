@@ -11,6 +11,7 @@ readSDML <- function(
   code = getOption("StatDataML.code", "keep"),
   tz = "",
   encoding = NULL,
+  limit = NULL,
   threads = getOption("StatDataML.threads"),
   progress = getOption("StatDataML.progress", interactive())
 ) {
@@ -24,7 +25,7 @@ readSDML <- function(
     text <- file
   }
   settings <- c(
-    work_settings(threads, progress),
+    read_settings(threads, progress, limit),
     selection(select, rows, element),
     int64 = check_choice(int64, c("double", "integer64")),
     tz = check_zone(tz),

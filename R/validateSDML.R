@@ -3,11 +3,12 @@ validateSDML <- function(
   text = NULL,
   ...,
   encoding = NULL,
+  limit = NULL,
   threads = getOption("StatDataML.threads"),
   progress = getOption("StatDataML.progress", interactive())
 ) {
   check_no_dots(...)
-  settings <- work_settings(threads, progress)
+  settings <- read_settings(threads, progress, limit)
   with_source(file, text, encoding, function(source, label) {
     request <- c(source, settings)
     found <- find_problems(request, label)

@@ -15,11 +15,12 @@
     One tag, comment or DOCTYPE \tab 64 MiB\cr
     Attributes on one tag \tab 1,000\cr
     All that entities expand to in one file \tab 16 MiB\cr
-    The dictionary of an xz stream \tab 256 MiB\cr
+    The dictionary of an xz or zstd stream \tab 256 MiB\cr
     Problems that one validation lists \tab 10,000
   }
-  There is no limit on the size of a file, or on how far a compressed one expands, since real data
-  can compress without bound. Memory is bounded another way: a \code{size} is believed only if the
+  There is no limit on the size of a file. A compressed one is refused once it expands past both
+  64 GiB and 10,000 times its size; the argument \code{limit} sets another number of bytes. Memory is
+  bounded too: a \code{size} is believed only if the
   rest of the file is long enough to hold that many values. In a compressed file a vector grows as
   its values arrive, to at most eight times their number or 65,536.
 

@@ -30,7 +30,7 @@
 
   A copy from one StatDataML file to another keeps the description, and any \code{min} and \code{max}.
 
-  A further \file{.gz}, \file{.bz2} or \file{.xz} means compression.
+  A further \file{.gz}, \file{.bz2}, \file{.xz} or \file{.zst} means compression.
   \code{vignette("exchange", "StatDataML")} gives the types in each program, and how a table is
   found on a sheet.
 }

@@ -5,7 +5,7 @@
 \title{Outline a StatDataML File}
 \description{Gives the description and the structure of a file without loading its values.}
 \usage{
-inspectSDML(file = "", text = NULL, ..., encoding = NULL,
+inspectSDML(file = "", text = NULL, ..., encoding = NULL, limit = NULL,
   threads = getOption("StatDataML.threads"),
   progress = getOption("StatDataML.progress", interactive()))
 
@@ -18,6 +18,7 @@ inspectSDML(file = "", text = NULL, ..., encoding = NULL,
   \item{text}{The document itself, as lines of text, instead of \code{file}.}
   \item{...}{Must be empty.}
   \item{encoding}{Overrides the encoding that the file declares.}
+  \item{limit}{The most bytes that a compressed file may expand to; see \link{StatDataML-limits}.}
   \item{threads, progress}{See the options in \link{StatDataML-package}.}
   \item{x}{The result of \code{inspectSDML}.}
   \item{n}{How many nodes to print.}

@@ -9,12 +9,12 @@
 readSDML(file = "", text = NULL, validate = FALSE, read.description = FALSE, ...,
   select = NULL, rows = NULL, element = NULL, int64 = c("double", "integer64"),
   code = getOption("StatDataML.code", "keep"),
-  tz = "", encoding = NULL,
+  tz = "", encoding = NULL, limit = NULL,
   threads = getOption("StatDataML.threads"),
   progress = getOption("StatDataML.progress", interactive()))
 }
 \arguments{
-  \item{file}{A path, a URL, a connection or a raw vector. Compression by gzip, bzip2 or xz is found
+  \item{file}{A path, a URL, a connection or a raw vector. Compression by gzip, bzip2, xz or zstd is found
     from the content. URLs, connections and pipes are first copied to a temporary file. A
     connection that is not open is opened, and closed afterwards.}
   \item{text}{The document itself, as lines of text, instead of \code{file}.}
@@ -40,12 +40,13 @@ readSDML(file = "", text = NULL, validate = FALSE, read.description = FALSE, ...
     skipped is an error.}
   \item{encoding}{Overrides the encoding that the file declares, but not a byte-order mark. A file
     that declares none is UTF-8; if it cannot be, it is read as Windows-1252, with a warning.}
+  \item{limit}{The most bytes that a compressed file may expand to; see \link{StatDataML-limits}.}
   \item{threads, progress}{See the options in \link{StatDataML-package}.}
 }
 \details{
   A part is what \code{x[rows, select, drop = FALSE]} would give on the whole object. Plain columns
   also keep their labels, units and the like. The rest of the file is passed over, and its values
-  are not checked.
+  are not checked. A large plain or zstd file has an index, so the time depends only on the part.
 
   Some classes, such as those of zoo, sf and lubridate, have their own \code{[} method. Such a column
   or object is read whole and then cut by that method, so load its package first. If the package is

@@ -6,7 +6,7 @@
   check: counts against dimensions, values against types and ranges, and codes against labels.
 }
 \usage{
-validateSDML(file = "", text = NULL, ..., encoding = NULL,
+validateSDML(file = "", text = NULL, ..., encoding = NULL, limit = NULL,
   threads = getOption("StatDataML.threads"),
   progress = getOption("StatDataML.progress", interactive()))
 }
@@ -15,6 +15,7 @@ validateSDML(file = "", text = NULL, ..., encoding = NULL,
   \item{text}{The document itself, as lines of text, instead of \code{file}.}
   \item{...}{Must be empty.}
   \item{encoding}{Overrides the encoding that the file declares.}
+  \item{limit}{The most bytes that a compressed file may expand to; see \link{StatDataML-limits}.}
   \item{threads, progress}{See the options in \link{StatDataML-package}.}
 }
 \details{
@@ -24,6 +25,9 @@ validateSDML(file = "", text = NULL, ..., encoding = NULL,
   Values are not kept in memory, though names and levels are. There is one exception: a file that
   holds R code or environments, and at most ten million values, is also loaded to see whether R
   accepts them.
+
+  A large file holds checksums. A block that has changed since it was written gives a warning that
+  names its column and rows.
 
   Another namespace and a prefix are warnings. The dialects from before 2003
   can be read, but are errors here, since they break the DTD.

@@ -43,8 +43,8 @@ writeSDML(x, file = "", textdata = NULL, dtd = NULL, sep = " &#x000A;&#x000D;",
   \item{promises}{What to do with arguments that a function has not used yet. \code{"force"}
     evaluates the ones that a caller supplied, so that they have their values in another R session.
     \code{"keep"} runs nothing.}
-  \item{compress}{\code{"gzip"} (or \code{TRUE}), \code{"bzip2"}, \code{"xz"} or \code{"none"} (or
-    \code{FALSE}). \code{NULL} goes by the extension: \file{.gz}, \file{.bz2} or \file{.xz}.}
+  \item{compress}{\code{"gzip"} (or \code{TRUE}), \code{"bzip2"}, \code{"xz"}, \code{"zstd"} or \code{"none"} (or
+    \code{FALSE}). \code{NULL} goes by the extension: \file{.gz}, \file{.bz2}, \file{.xz} or \file{.zst}.}
   \item{sync}{If \code{TRUE}, waits until the file and its folder are on the disk, so that a power
     cut loses nothing. It has no effect on a connection.}
   \item{threads, progress}{See the options in \link{StatDataML-package}.}

@@ -3,7 +3,7 @@ function writesdml(x, file, varargin)
 %   WRITESDML(X, FILE) stores X, which READSDML gives back with the same class
 %   and shape. X may be a numeric, logical, character, cell or struct array,
 %   nested in any way. A column becomes a vector in R, and a row a matrix.
-%   FILE is compressed if it ends in .gz, .bz2 or .xz. An existing file is
+%   FILE is compressed if it ends in .gz, .bz2, .xz or .zst. An existing file is
 %   replaced only once the new one is complete.
 %
 %   WRITESDML(X, FILE, NAME, VALUE, ...) takes these options, in any case:

@@ -1,5 +1,8 @@
 //! What each fuzz target asserts, beyond that nothing panics or hangs.
 
+use std::sync::LazyLock;
+
+use sdml::model::{Data, Type};
 use sdml::input::Source;
 use sdml::inspect::inspect;
 use sdml::mapping::Zones;
@@ -74,4 +77,27 @@ pub fn tabsml(bytes: &[u8]) {
 
 pub fn gnumeric(bytes: &[u8]) {
     let _ = sdml_formats::gnumeric::read(&Source::bytes(bytes), Default::default());
+}
+
+/// No index, whatever it says and even with the right checksum, changes a whole read, or makes a
+/// read of a part panic. `edits` overwrite its digits, four bytes to an edit.
+pub fn index(edits: &[u8]) {
+    static FILE: LazyLock<(Node, Vec<u8>)> = LazyLock::new(|| {
+        let numbers = Node::vector(Type::INTEGER, Data::Integers((0..250_000).collect()));
+        let node = Node::list(vec![numbers.clone(), Node::words((0..90_000).map(|at| at.to_string())), numbers]);
+        let bytes = tree::to_bytes(&node, &Default::default()).expect("it can be written");
+        (node, bytes)
+    });
+    let (node, mut bytes) = (&FILE.0, FILE.1.clone());
+    let start = bytes.len() - 1 - bytes.iter().rev().position(|&byte| byte == b'<').expect("it has an index") + 15;
+    let end = bytes.len() - 15;
+    for edit in edits.chunks_exact(4).take(8) {
+        let at = start + usize::from(u16::from_le_bytes([edit[0], edit[1]])) % (end - start);
+        bytes[at] = b"0123456789abcdef "[usize::from(edit[2]) % 17];
+    }
+    let checksum = format!("{:012x}", crc32fast::hash(&bytes[start - 15..end]));
+    bytes[end..end + 12].copy_from_slice(checksum.as_bytes());
+    let (source, options) = (Source::bytes(&bytes), Options { threads: 2, ..Options::default() });
+    assert!(tree::read(&source, options).expect("the document is sound").dataset.as_ref() == Some(node));
+    assert_eq!(inspect(&source, options).expect("the document is sound").entries.len(), 4);
 }

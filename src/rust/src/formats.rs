@@ -1,10 +1,10 @@
 //! PMML, AIDA, TabsML and Gnumeric. Their trees go through the same mapping as a StatDataML file,
 //! so whatever they give can be stored.
 
-use std::io::{self, Write};
+use std::io;
 
 use sdml::input::open_file;
-use sdml::output::write_failure;
+use sdml::output::{Destination, write_failure};
 use sdml::{Error, Result};
 use sdml_formats::gnumeric::{self, Choice, SheetChoice};
 use sdml_formats::{aida, pmml, tabsml};
@@ -68,7 +68,7 @@ fn put_in_place<'s>(context: &Context<'s>, mut content: impl io::Read) -> Result
     let mut block = vec![0; 1 << 18];
     while let length @ 1.. = content.read(&mut block).map_err(write_failure)? {
         (context.monitor)(f64::NAN)?;
-        output.write_all(&block[..length]).map_err(write_failure)?;
+        output.put_text(&block[..length])?;
     }
     output.commit()?;
     context.session.own(Obj::null())

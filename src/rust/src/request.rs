@@ -53,7 +53,12 @@ impl<'a> Request<'a> {
         let bytes =
             (bytes.kind() == Kind::Raw).then(|| Numbers::<u8>::of(bytes)?.all()).transpose()?;
         let origin = bytes.as_deref().map_or(Origin::File(&path), Origin::Bytes);
-        read(&Source { origin, encoding: self.text("encoding"), monitor })
+        read(&Source {
+            origin,
+            encoding: self.text("encoding"),
+            monitor,
+            limit: self.get("limit").to_real().map(|limit| limit as u64),
+        })
     }
 
     pub fn output(self) -> Result<Output> {

@@ -15,6 +15,11 @@ pub struct Position {
     pub column: u64,
 }
 
+impl Position {
+    /// That of any place in a file that is read through its index.
+    pub(crate) const UNKNOWN: Self = Self { line: 0, column: 0 };
+}
+
 /// Why something failed.
 #[derive(Debug, thiserror::Error)]
 pub enum Cause {
@@ -167,7 +172,11 @@ fn without_code(error: &io::Error) -> String {
 impl Problem {
     /// A problem with no place in the object yet.
     pub fn new(message: impl Into<String>, position: Option<Position>) -> Self {
-        Self { message: message.into(), position, path: None }
+        Self {
+            message: message.into(),
+            position: position.filter(|&at| at != Position::UNKNOWN),
+            path: None,
+        }
     }
 
     /// The message with its file, line and place, for hosts with no richer way to show them.
@@ -260,7 +269,7 @@ impl Error {
 
     /// The message and the place.
     pub fn problem(&self) -> Problem {
-        Problem { message: self.to_string(), position: self.0.position, path: self.0.path.clone() }
+        Problem { path: self.0.path.clone(), ..Problem::new(self.to_string(), self.0.position) }
     }
 }
 

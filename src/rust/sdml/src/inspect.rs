@@ -46,7 +46,11 @@ pub struct Outline {
 
 /// Outlines a document. Its values are passed over unchecked.
 pub fn inspect(source: &Source<'_>, options: Options) -> Result<Outline> {
-    let options = mapping::Options { read: options, skips_checks: true, ..Default::default() };
+    let options = mapping::Options {
+        read: Options { skips: true, ..options },
+        skips_checks: true,
+        ..Default::default()
+    };
     let outcome = mapping::read(source, &options, Inspector::default)?;
     Ok(Outline {
         description: outcome.document.description,

@@ -7,6 +7,7 @@
 #![deny(missing_docs)]
 
 pub mod error;
+mod index;
 pub mod input;
 pub mod inspect;
 pub mod limits;

@@ -24,5 +24,14 @@ pub const ATTRIBUTES: usize = 1_000;
 pub const ENTITY_BYTES: usize = 16 << 20;
 /// Memory for the dictionary of an xz stream; `xz -9` needs 65 MiB.
 pub const XZ_MEMORY_KIB: u32 = 256 << 10;
+/// The window of a zstd frame may have this many bits: 256 MiB. `zstd --long` needs 128.
+pub const ZSTD_WINDOW_BITS: u32 = 28;
+
+/// By default, a compressed file may expand to this many bytes,
+pub const EXPANDED_BYTES: u64 = 64 << 30;
+
+/// or to this many times its size, if that is more.
+pub const EXPANSION: u64 = 10_000;
+
 /// Problems that one validation lists, and warnings that one read gives.
 pub const PROBLEMS: usize = 10_000;

@@ -21,3 +21,32 @@ impl Drop for FlagOnPanic<'_> {
         }
     }
 }
+
+/// Does each task, with some state for each thread. The first failure stops them all.
+pub(crate) fn each_in_parallel<T, S: Default, E: Send>(
+    tasks: impl Iterator<Item = T> + Send,
+    threads: usize,
+    work: impl Fn(&mut S, T) -> Result<(), E> + Sync,
+) -> Result<(), E> {
+    let shared = Mutex::new((tasks, None));
+    let next = || {
+        let (tasks, failure) = &mut *lock(&shared);
+        failure.is_none().then(|| tasks.next())?
+    };
+    let run = || {
+        let mut state = S::default();
+        while let Some(task) = next() {
+            if let Err(failure) = work(&mut state, task) {
+                lock(&shared).1.get_or_insert(failure);
+            }
+        }
+    };
+    thread::scope(|scope| {
+        for _ in 1..threads {
+            // Where no thread can be had, the others do its share.
+            let _ = thread::Builder::new().spawn_scoped(scope, run);
+        }
+        run();
+    });
+    lock(&shared).1.take().map_or(Ok(()), Err)
+}

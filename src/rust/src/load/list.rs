@@ -1,7 +1,7 @@
 //! Lists, and the other objects that are stored as lists. Nothing in them is evaluated.
 
 use sdml::mapping::{ListMeaning, RowNames, Storage, malformed_description, malformed_storage};
-use sdml::model::NA_INTEGER;
+use sdml::model::{NA_INTEGER, Shape};
 use sdml::{Error, Result};
 
 use super::loader::{Loader, NodeHead, Scope};
@@ -31,6 +31,11 @@ impl<'s> Loader<'s> {
                 self.language_list(scope, storage, list, head)
             }
             ListMeaning::Table { rows, row_names } => self.table(list, rows, row_names, head),
+            ListMeaning::Plain
+                if head.attributes.is_empty() && !head.is_array && !head.marks.is_s4 =>
+            {
+                self.record(list, head.shape)
+            }
             _ => {
                 if head.class.has("hashtab") {
                     self.require_true_hash_table(list.obj())?;
@@ -38,6 +43,20 @@ impl<'s> Loader<'s> {
                 self.apply_attributes(list, &mut head)
             }
         }
+    }
+
+    /// Names a list that has no other attributes.
+    #[inline]
+    fn record(&mut self, list: Owned<'s>, shape: &Shape) -> Result<Owned<'s>> {
+        let Some(dim) = shape.dims.first().filter(|dim| !dim.names.is_empty()) else {
+            return Ok(list);
+        };
+        let names = match self.last_names.take() {
+            Some(last) if last.0 == dim.names && last.1.obj().len() == dim.size => last,
+            _ => (dim.names.clone(), self.names(dim, shape)?),
+        };
+        list.set_attribute(Obj::names_symbol(), self.last_names.insert(names).1.obj())
+            .map(|()| list)
     }
 
     fn description_fields(&self, strings: Obj<'_>) -> Result<Owned<'s>> {

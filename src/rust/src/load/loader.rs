@@ -3,7 +3,7 @@
 use foldhash::{HashMap, HashSet};
 use sdml::error::Problem;
 use sdml::mapping::{Head, Zones};
-use sdml::model::Creator;
+use sdml::model::{Creator, Strings};
 use sdml::monitor::Monitor;
 
 use super::code_policy::CodePolicy;
@@ -24,6 +24,8 @@ pub struct Loader<'s> {
     pub creator: Creator,
     /// Those that belong to no one node.
     pub warnings: Vec<Problem>,
+    /// The names of the last plain list, which the next record is likely to share.
+    pub last_names: Option<(Strings, Owned<'s>)>,
     pub references: References<'s>,
     pub environments: Environments<'s>,
     /// The description's strings, if XML could not hold them as they are.
@@ -70,6 +72,7 @@ impl<'s> Loader<'s> {
             notes_types: request.flag("notes_types"),
             creator: Creator::Other,
             warnings: Vec::new(),
+            last_names: None,
             references: References::default(),
             environments: Environments::default(),
             exact_description: None,

@@ -39,6 +39,27 @@ impl<'s> Storer<'s> {
         Ok(Node { content: Content::Array(kind, array), attributes, marks })
     }
 
+    /// Writes a short vector about which there is nothing more to say, as most in a list of records
+    /// are. False for any other object.
+    #[inline]
+    pub(super) fn write_if_plain(
+        &mut self,
+        sink: &mut dyn Sink<'s>,
+        vector: Obj<'s>,
+    ) -> Result<bool> {
+        const SHORT: usize = 1000;
+        let (count, mut marks) = (vector.len(), Marks::default());
+        if count > SHORT || !vector.kind().is_atomic() || vector.has_attributes() || vector.is_s4()
+        {
+            return Ok(false);
+        }
+        let (kind, source) = self.plain(vector, &mut marks)?;
+        if marks.is_empty() {
+            sink.plain_vector(&kind, &Array { count, source, infos: None })?;
+        }
+        Ok(marks.is_empty())
+    }
+
     /// A character array that stands for a symbol, a primitive or code.
     pub(super) fn spelt(
         &mut self,

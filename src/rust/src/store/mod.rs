@@ -14,7 +14,7 @@ mod texts;
 mod unsupported;
 mod walk;
 
-use std::io::Write;
+use sdml::output::Destination;
 
 use sdml::Result;
 use sdml::error::Problem;
@@ -43,11 +43,7 @@ pub fn write<'s>(context: &mut Context<'s>) -> Result<Owned<'s>> {
 
 /// Writes the request's `x`, and its `description` if it has one. A write that assumes UTF-8
 /// may fail on strings that need converting or escaping.
-fn store(
-    context: &mut Context<'_>,
-    sink: &mut (dyn Write + Send),
-    assume_utf8: bool,
-) -> Result<()> {
+fn store(context: &mut Context<'_>, sink: &mut dyn Destination, assume_utf8: bool) -> Result<()> {
     let request = context.request;
     let mut options = write::Options {
         threads: request.threads(),

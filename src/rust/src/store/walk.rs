@@ -65,10 +65,12 @@ impl<'s> Storer<'s> {
                     MarkOrItem::Mark(node) => return sink.node_now(node),
                     MarkOrItem::Item(item) => item,
                 };
+                sink.set_share(share.clone());
                 return match item {
                     Item::Object(object) if object.is_null() || !self.keeps(object, None)? => {
                         sink.empty()
                     }
+                    Item::Object(object) if self.write_if_plain(sink, object)? => Ok(()),
                     _ => self.item(sink, item, None, share),
                 };
             }

@@ -1,10 +1,13 @@
 //! A sliding window on the text, which knows its line and column.
 
-use std::io::ErrorKind;
+use std::io::{ErrorKind, Read};
+use std::sync::Arc;
 
+use super::indexed::{Cursor, Indexed};
 use super::{Stream, read_failure};
-use crate::Result;
 use crate::error::Position;
+use crate::index::Sequence;
+use crate::{Error, Result};
 
 /// Small enough to stay in the processor's cache between being read and being parsed.
 const BLOCK_BYTES: usize = 128 << 10;
@@ -37,9 +40,17 @@ impl Advance {
     }
 }
 
+pub(super) enum Feed<'a> {
+    Stream(Stream<'a>),
+    /// Lines are not counted, since parts may be passed over.
+    Indexed(Cursor<'a>),
+}
+
 /// The text of a document, in UTF-8.
 pub struct Input<'a> {
-    stream: Stream<'a>,
+    stream: Feed<'a>,
+    /// No sequence in the index starts before this offset, and after the current one.
+    next_sequence: u64,
     buffer: Vec<u8>,
     /// `buffer[start..end]` is the window; `advance` covers the text before `buffer[counted]`.
     start: usize,
@@ -47,19 +58,20 @@ pub struct Input<'a> {
     counted: usize,
     advance: Advance,
     plain_size: Option<u64>,
-    tick: Box<dyn Fn() -> Result<()> + Send + 'a>,
+    tick: Box<dyn Fn(u64) -> Result<()> + Send + Sync + 'a>,
     /// Whether the bytes are UTF-16; `None` if the caller has overridden the declaration.
     pub(super) is_utf16: Option<bool>,
 }
 
 impl<'a> Input<'a> {
     pub(super) fn new(
-        stream: Stream<'a>,
+        stream: Feed<'a>,
         plain_size: Option<u64>,
-        tick: Box<dyn Fn() -> Result<()> + Send + 'a>,
+        tick: Box<dyn Fn(u64) -> Result<()> + Send + Sync + 'a>,
     ) -> Self {
         let (start, end, counted, advance) = (0, 0, 0, Advance::default());
         Self {
+            next_sequence: if matches!(stream, Feed::Stream(_)) { u64::MAX } else { 0 },
             stream,
             buffer: Vec::new(),
             start,
@@ -110,16 +122,55 @@ impl<'a> Input<'a> {
     }
 
     /// The position of an earlier offset, or of the nearest later one that is still known.
+    #[inline]
     pub fn position_of(&mut self, offset: u64) -> Position {
         let ahead = offset.min(self.offset()).saturating_sub(self.advance.bytes) as usize;
-        self.advance.add(Advance::of(&self.buffer[self.counted..self.counted + ahead]));
         self.counted += ahead;
+        if matches!(self.stream, Feed::Indexed(_)) {
+            self.advance.bytes += ahead as u64;
+            return Position::UNKNOWN;
+        }
+        self.advance.add(Advance::of(&self.buffer[self.counted - ahead..self.counted]));
         Position { line: self.advance.line_breaks + 1, column: self.advance.since_line_break + 1 }
+    }
+
+    /// The document, if it is read through its index.
+    pub(crate) fn indexed(&self) -> Option<Arc<Indexed<'a>>> {
+        if let Feed::Indexed(cursor) = &self.stream { Some(cursor.document.clone()) } else { None }
+    }
+
+    /// The sequence whose content starts here, if the index has it.
+    #[inline]
+    pub(crate) fn sequence_here(&mut self) -> Option<Sequence> {
+        let offset = self.offset();
+        if offset < self.next_sequence {
+            return None;
+        }
+        let sequence;
+        (self.next_sequence, sequence) = self.indexed()?.index.sequence_from(offset);
+        (self.next_sequence == offset).then_some(sequence)
+    }
+
+    /// Moves forward in an indexed document.
+    pub(crate) fn seek(&mut self, offset: u64) -> Result<()> {
+        let ahead = offset.checked_sub(self.offset()).ok_or_else(stale_index)?;
+        if ahead <= self.window().len() as u64 {
+            self.consume(ahead as usize);
+        } else if let Feed::Indexed(cursor) = &mut self.stream {
+            (cursor.offset, self.advance.bytes) = (offset, offset);
+            (self.start, self.end, self.counted) = (0, 0, 0);
+        }
+        Ok(())
+    }
+
+    /// Tells the monitor that the read has reached this offset.
+    pub(crate) fn ticker(&self) -> &(dyn Fn(u64) -> Result<()> + Sync + 'a) {
+        &*self.tick
     }
 
     /// Makes the window longer. False at the end of the text.
     pub fn read_more(&mut self) -> Result<bool> {
-        (self.tick)()?;
+        (self.tick)(self.offset())?;
         self.position();
         if self.start > 0 {
             self.buffer.copy_within(self.start..self.end, 0);
@@ -171,7 +222,7 @@ impl<'a> Input<'a> {
         chunk: &mut Vec<u8>,
         cut: impl Fn(&[u8]) -> usize,
     ) -> Result<usize> {
-        (self.tick)()?;
+        (self.tick)(self.offset())?;
         self.position();
         let mut length = self.window().len().min(BLOCK_BYTES);
         grow(chunk, BLOCK_BYTES)?;
@@ -214,7 +265,16 @@ fn grow(buffer: &mut Vec<u8>, length: usize) -> Result<()> {
     Ok(())
 }
 
-fn read(stream: &mut Stream<'_>, buffer: &mut [u8]) -> Result<usize> {
+/// Nobody sees it: the read starts again without the index.
+pub(crate) fn stale_index() -> Error {
+    Error::xml("the file does not match its index")
+}
+
+fn read(feed: &mut Feed<'_>, buffer: &mut [u8]) -> Result<usize> {
+    let stream: &mut dyn Read = match feed {
+        Feed::Stream(stream) => stream,
+        Feed::Indexed(cursor) => cursor,
+    };
     loop {
         match stream.read(buffer) {
             Err(error) if error.kind() == ErrorKind::Interrupted => {}

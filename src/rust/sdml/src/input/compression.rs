@@ -20,6 +20,8 @@ pub enum Compression {
     Bzip2,
     /// With xz.
     Xz,
+    /// With zstd, which is written in its seekable format.
+    Zstd,
 }
 
 impl Compression {
@@ -29,6 +31,7 @@ impl Compression {
             [0x1F, 0x8B, ..] => Self::Gzip,
             [b'B', b'Z', b'h', b'1'..=b'9', ..] => Self::Bzip2,
             [0xFD, b'7', b'z', b'X', b'Z', 0, ..] => Self::Xz,
+            [0x28, 0xB5, 0x2F, 0xFD, ..] | [0x50..=0x5F, 0x2A, 0x4D, 0x18, ..] => Self::Zstd,
             _ => Self::None,
         }
     }
@@ -39,6 +42,7 @@ impl Compression {
             "gz" | "gzip" => Self::Gzip,
             "bz2" | "bzip2" => Self::Bzip2,
             "xz" => Self::Xz,
+            "zst" | "zstd" => Self::Zstd,
             _ => Self::None,
         }
     }
@@ -48,16 +52,21 @@ impl Compression {
         Self::named(&path.extension().unwrap_or_default().to_string_lossy())
     }
 
-    pub(super) fn decoder(self, stream: Stream<'_>) -> Stream<'_> {
+    pub(super) fn decoder(self, stream: Stream<'_>) -> io::Result<Stream<'_>> {
         let stream = BufReader::with_capacity(1 << 16, stream);
-        match self {
+        Ok(match self {
+            Self::Zstd => {
+                let mut decoder = zstd::stream::read::Decoder::with_buffer(stream)?;
+                decoder.window_log_max(limits::ZSTD_WINDOW_BITS)?;
+                Box::new(decoder)
+            }
             Self::None => Box::new(stream),
             Self::Gzip => Box::new(Gzip(Some(GzDecoder::new(stream)))),
             Self::Bzip2 => Box::new(bzip2::bufread::MultiBzDecoder::new(stream)),
             Self::Xz => {
                 Box::new(lzma_rust2::XzReader::new_mem_limit(stream, true, limits::XZ_MEMORY_KIB))
             }
-        }
+        })
     }
 }
 

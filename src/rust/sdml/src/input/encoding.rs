@@ -67,7 +67,6 @@ fn refuse_other_formats(head: &[u8]) -> Result<()> {
         | [b'<', 0, 0, 0, ..]
         | [0, 0, 0, b'<', ..] => "in UTF-32, which is not supported; save it as UTF-8",
         [b'P', b'K', 3, 4, ..] => "a zip archive, not XML; unpack it first",
-        [0x28, 0xB5, 0x2F, 0xFD, ..] => "compressed with zstd, not XML; unpack it first",
         [b'X' | b'A', b'\n', ..] => "an RDS file, not XML",
         [1..=3, ..] => "binary (WBXML), not text XML; save it again without the binary option",
         _ => return Ok(()),

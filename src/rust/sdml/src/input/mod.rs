@@ -3,20 +3,27 @@
 mod buffer;
 mod compression;
 mod encoding;
+mod indexed;
+pub(crate) mod seek_table;
 
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering};
 
+use buffer::Feed;
+pub(crate) use buffer::stale_index;
 pub use buffer::{Advance, Input};
 pub use compression::Compression;
 use encoding::Chosen;
-use encoding_rs::{Encoding, WINDOWS_1252};
+use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
+use indexed::{Cursor, Indexed, Stored, Text};
+pub(crate) use indexed::{SLACK, Scratch};
 
-use crate::error::Problem;
+use crate::error::{Cause, Problem};
+use crate::index::{self, Index};
 use crate::monitor::{Monitor, UNWATCHED};
-use crate::{Error, Result};
+use crate::{Error, Result, limits};
 
 type Stream<'a> = Box<dyn Read + Send + 'a>;
 
@@ -38,12 +45,14 @@ pub struct Source<'a> {
     pub encoding: Option<&'a str>,
     /// Follows the read.
     pub monitor: Monitor<'a>,
+    /// The most bytes that compressed data may expand to. `None` is the default in [`limits`].
+    pub limit: Option<u64>,
 }
 
 impl<'a> Source<'a> {
     /// A source whose encoding is its own affair, and that nobody watches.
     pub fn new(origin: Origin<'a>) -> Self {
-        Self { origin, encoding: None, monitor: UNWATCHED }
+        Self { origin, encoding: None, monitor: UNWATCHED, limit: None }
     }
 
     /// A document in memory.
@@ -81,6 +90,68 @@ impl<'a> Source<'a> {
         }
     }
 
+    /// Runs `parse` on a document that has an index, which lets it pass over parts if it `skips`.
+    /// `None` if there is no index to use, or if anything goes wrong that could be its fault.
+    pub(crate) fn parse_indexed<T>(
+        &self,
+        threads: usize,
+        skips: bool,
+        parse: impl FnOnce(Input<'_>) -> Result<T>,
+    ) -> Option<Result<T>> {
+        let (text, size) = self.text().filter(|_| {
+            self.encoding
+                .is_none_or(|label| encoding::by_label(label).is_ok_and(|own| own == UTF_8))
+        })?;
+        let (length, monitor) = (text.length, self.monitor);
+        if text.is_compressed() && length > self.limit_for(size) {
+            return Some(Err(past_limit(self.limit_for(size))));
+        }
+        let cursor = Cursor::new(
+            Some(text)
+                .filter(|_| length >= index::SMALLEST_FILE)
+                .and_then(|text| Indexed::of(text, skips))?,
+            threads,
+        );
+        let tick = move |offset: u64| monitor(offset as f64 / length as f64);
+        // Only a file's own size can vouch for the size of an array.
+        let vouched = length.min(size.saturating_mul(32));
+        match parse(Input::new(
+            Feed::Indexed(cursor),
+            Some(vouched).filter(|&vouched| vouched == length),
+            Box::new(tick),
+        )) {
+            Err(error)
+                if !matches!(
+                    error.cause(),
+                    Cause::Cancelled(_) | Cause::Selection(_) | Cause::OutOfMemory
+                ) =>
+            {
+                None
+            }
+            result => Some(result),
+        }
+    }
+
+    /// The index that the document ends with, whether or not it still fits, and where it starts.
+    pub(crate) fn index(&self) -> Option<(Index, u64)> {
+        self.text()?.0.index()
+    }
+
+    /// The text, if it can be read from any offset, and the size of the file.
+    fn text(&self) -> Option<(Text<'a>, u64)> {
+        let (stored, size) = match self.origin {
+            Origin::Bytes(bytes) => (Stored::Bytes(bytes), bytes.len() as u64),
+            Origin::File(path) => {
+                open_file(path).map(|(file, size)| (Stored::File(file), size)).ok()?
+            }
+        };
+        Some((Text::open(stored, size)?, size))
+    }
+
+    fn limit_for(&self, size: u64) -> u64 {
+        self.limit.unwrap_or(limits::EXPANDED_BYTES.max(size.saturating_mul(limits::EXPANSION)))
+    }
+
     fn open<'s>(
         &'s self,
         named: Option<&'static Encoding>,
@@ -97,14 +168,23 @@ impl<'a> Source<'a> {
         let compression = Compression::of_content(&head);
         let (head, stream) = match compression {
             Compression::None => (head, stream),
-            _ => peek(compression.decoder(rejoin(head, stream)))?,
+            _ => {
+                let limit = self.limit_for(size);
+                if zstd::zstd_safe::get_frame_content_size(&head)
+                    .is_ok_and(|stated| stated > Some(limit))
+                {
+                    return Err(past_limit(limit));
+                }
+                let stream = compression.decoder(rejoin(head, stream)).map_err(read_failure)?;
+                peek(Box::new(Limited { stream, limit, count: 0 }))?
+            }
         };
         let is_utf16 = named.is_none().then(|| head.iter().take(4).any(|&byte| byte == 0));
         let (stream, chosen) = encoding::to_utf8(head, stream, named)?;
         let monitor = self.monitor;
-        let tick = move || monitor(progress.load(Ordering::Relaxed) as f64 / size as f64);
+        let tick = move |_| monitor(progress.load(Ordering::Relaxed) as f64 / size as f64);
         let plain_size = (compression == Compression::None).then_some(size);
-        let mut input = Input::new(stream, plain_size, Box::new(tick));
+        let mut input = Input::new(Feed::Stream(stream), plain_size, Box::new(tick));
         input.is_utf16 = is_utf16;
         Ok((input, chosen))
     }
@@ -134,6 +214,10 @@ fn rejoin(head: Vec<u8>, stream: Stream<'_>) -> Stream<'_> {
 }
 
 fn read_failure(error: io::Error) -> Error {
+    let error = match error.downcast::<Error>() {
+        Ok(own) => return own,
+        Err(error) => error,
+    };
     match error.kind() {
         io::ErrorKind::UnexpectedEof => Error::io(
             "the compressed data end early",
@@ -155,5 +239,29 @@ impl Read for Counted<'_> {
         let count = self.stream.read(buffer)?;
         self.progress.fetch_add(count as u64, Ordering::Relaxed);
         Ok(count)
+    }
+}
+
+fn past_limit(limit: u64) -> Error {
+    Error::limit(format!(
+        "the compressed data expand to over {limit} bytes; raise `limit` if you trust the file"
+    ))
+}
+
+struct Limited<'a> {
+    stream: Stream<'a>,
+    limit: u64,
+    count: u64,
+}
+
+impl Read for Limited<'_> {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let count = self.stream.read(buffer)?;
+        self.count += count as u64;
+        if self.count > self.limit {
+            Err(io::Error::other(past_limit(self.limit)))
+        } else {
+            Ok(count)
+        }
     }
 }

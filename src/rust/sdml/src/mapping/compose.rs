@@ -238,6 +238,7 @@ fn name_dimensions(dims: &mut [Dim], dimnames: &Node) -> Option<()> {
             size: dim.size,
             name: is_titled.then(|| title.to_owned()),
             names,
+            has_chosen_names: false,
         })
     };
     let named: Vec<Dim> = dimnames.items().zip(dims.iter()).map(along).collect::<Option<_>>()?;

@@ -1,5 +1,6 @@
 //! Follows the parser through a document, and tells the host what each node means.
 
+use std::sync::Arc;
 use std::vec::Drain;
 
 use super::array::{Collected, Source};
@@ -10,7 +11,7 @@ use super::properties::{Finished, Name, Properties};
 use super::reserved::Reserved;
 use super::soundness::Summary;
 use crate::Result;
-use crate::read::{self, Builder, Role, Values};
+use crate::read::{self, Builder, Role, Runs, Values};
 
 /// The attributes that the core needs, whether or not the host does.
 const ALWAYS_READ: [&[u8]; 7] =
@@ -21,7 +22,7 @@ const READ_FOR_PARTS: [&[u8]; 4] = [b"dimnames", b"info", b"names", b"sorted"];
 pub(super) struct Interpreter<'o, H: Host> {
     pub maker: Maker<'o, H>,
     /// The properties of the open nodes that are still being read, outermost first.
-    gathering: Vec<Properties<H::Node>>,
+    gathering: Vec<Box<Properties<H::Node>>>,
 }
 
 pub(super) struct Scope<H: Host> {
@@ -59,11 +60,11 @@ impl<'o, H: Host> Interpreter<'o, H> {
     fn gathered(&mut self, depth: usize) -> Option<&mut Properties<H::Node>> {
         self.gathering
             .truncate(self.gathering.partition_point(|properties| properties.depth <= depth));
-        self.gathering.last_mut().filter(|properties| properties.depth == depth)
+        self.gathering.last_mut().map(Box::as_mut).filter(|properties| properties.depth == depth)
     }
 
     #[inline]
-    fn take_properties(&mut self, depth: usize, has_any: bool) -> Option<Properties<H::Node>> {
+    fn take_properties(&mut self, depth: usize, has_any: bool) -> Option<Box<Properties<H::Node>>> {
         has_any.then(|| self.gathered(depth).is_some().then(|| self.gathering.pop())?)?
     }
 
@@ -202,7 +203,7 @@ impl<H: Host> Builder for Interpreter<'_, H> {
                 self.gathering.truncate(
                     self.gathering.partition_point(|properties| properties.depth < owner.depth),
                 );
-                self.gathering.push(Properties::new(owner.depth));
+                self.gathering.push(Box::new(Properties::new(owner.depth)));
                 match owner.purpose {
                     Purpose::Value(demand) => (owner.host, Purpose::Properties(demand)),
                     // The exact names of the properties, which are for the core alone.
@@ -231,6 +232,33 @@ impl<H: Host> Builder for Interpreter<'_, H> {
             purpose,
             list: None,
         })
+    }
+
+    fn next_wanted(&mut self, list: &Scope<H>, index: usize) -> usize {
+        match list
+            .list
+            .as_ref()
+            .filter(|_| !self.maker.options.selection.builds_everything)
+            .map(|open| &open.plan)
+        {
+            Some(Plan::Descend(wanted, _)) => {
+                if index <= *wanted {
+                    *wanted
+                } else {
+                    usize::MAX
+                }
+            }
+            Some(Plan::Part(part) | Plan::Fields { columns: Some(part), .. }) => {
+                part.subset.next_from(index).unwrap_or(usize::MAX)
+            }
+            _ => index,
+        }
+    }
+
+    fn wanted_names(&mut self, array: &Scope<H>) -> Option<Arc<Runs>> {
+        let rows = self.maker.options.selection.rows.as_ref()?;
+        matches!(array.purpose, Purpose::Value(Demand::Target | Demand::Column { .. }))
+            .then(|| rows.set.clone())
     }
 
     fn empty(&mut self, mut scope: Scope<H>) -> Result<Self::Node> {

@@ -93,19 +93,21 @@ impl<N> Marks<N> {
         }
     }
 
+    /// Whether there is nothing to say. Only a node that stands for something has an id and so on.
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.storage.is_none()
+            && self.is_array.is_none()
+            && !self.is_s4
+            && self.description.is_none()
+            && self.nans.is_empty()
+            && self.escapes.is_empty()
+    }
+
     /// The reserved properties to write, with the ready ones first.
     #[inline]
     pub fn into_properties(self) -> Vec<(&'static str, MarkValue<N>)> {
-        let is_plain = self.storage.is_none()
-            && self.is_array.is_none()
-            && !self.is_s4
-            && self.description.is_none();
-        // Only a node that stands for something has any of the others.
-        if is_plain && self.nans.is_empty() && self.escapes.is_empty() {
-            Vec::new()
-        } else {
-            self.listed()
-        }
+        if self.is_empty() { Vec::new() } else { self.listed() }
     }
 
     fn listed(self) -> Vec<(&'static str, MarkValue<N>)> {

@@ -121,7 +121,14 @@ pub fn read<H: Host>(
     options: &Options,
     mut new_host: impl FnMut() -> H,
 ) -> Result<Outcome<H>> {
-    let outcome = read::read(source, options.read, || Interpreter::new(new_host(), options))?;
+    let outcome = read::read(
+        source,
+        read::Options {
+            skips: options.read.skips || options.selection.is_partial(),
+            ..options.read
+        },
+        || Interpreter::new(new_host(), options),
+    )?;
     finish(outcome.builder, outcome.document, outcome.warnings)
 }
 

@@ -79,10 +79,10 @@ impl<'o, H: Host> Maker<'o, H> {
         scope: Option<H::Scope>,
         (demand, wanted): (Demand, Wanted),
         parsed: Parsed<'_>,
-        properties: Option<Properties<H::Node>>,
+        properties: Option<Box<Properties<H::Node>>>,
         mut source: Source<'_, '_, '_, '_>,
     ) -> Result<(Finished<H::Node>, Option<Collected>)> {
-        let known = properties.as_ref().unwrap_or(&self.no_properties);
+        let known = properties.as_deref().unwrap_or(&self.no_properties);
         let mut meaning = ArrayMeaning::of(source.kind(), &known.class, known.marks.storage)?;
         // Release 1.0-27 declared raw vectors as complex.
         if let (ArrayMeaning::Complex, Creator::Legacy, Source::Parsed(values)) =
@@ -94,7 +94,7 @@ impl<'o, H: Host> Maker<'o, H> {
             && !matches!(meaning, ArrayMeaning::Factor | ArrayMeaning::Time { .. });
         let (Some(scope), true, Demand::Whole, Wanted::Nothing) = (scope, is_plain, demand, wanted)
         else {
-            let properties = properties.unwrap_or_else(|| Properties::new(0));
+            let properties = properties.map_or_else(|| Properties::new(0), |boxed| *boxed);
             return self.array_in_full(
                 scope,
                 (meaning, demand, wanted),
@@ -155,9 +155,13 @@ impl<'o, H: Host> Maker<'o, H> {
             )?,
         };
         let part = if let Plan::Part(part) = &plan { Some(part) } else { None };
-        let narrowed = part
-            .map(|part| properties.narrow_vector(whole, part, keeps_attributes(demand)))
-            .transpose()?;
+        let narrowed = match (part, &self.options.selection.rows) {
+            (Some(part), _) => {
+                Some(properties.narrow_vector(whole, part, keeps_attributes(demand))?)
+            }
+            (None, Some(rows)) => rows.with_all_names(whole)?,
+            (None, None) => None,
+        };
         let shape = narrowed.as_ref().unwrap_or(whole);
         if let (Some(part), Source::Parsed(values)) = (part, &mut source) {
             values.keep(part.subset.clone());
@@ -206,16 +210,16 @@ impl<'o, H: Host> Maker<'o, H> {
         scope: &mut Option<H::Scope>,
         demand: Demand,
         parsed: Parsed<'_>,
-        properties: Option<Properties<H::Node>>,
+        properties: Option<Box<Properties<H::Node>>>,
     ) -> Result<Option<Box<OpenList<H::Node>>>> {
         if let Some(scope) = scope.as_mut().filter(|_| !matches!(demand, Demand::OnPath(_))) {
-            let known = properties.as_ref().unwrap_or(&self.no_properties);
+            let known = properties.as_deref().unwrap_or(&self.no_properties);
             self.host.begin_list(scope, &known.class, known.marks.storage)?;
         }
         if properties.is_none() && demand == Demand::Whole {
             return Ok(None);
         }
-        let properties = properties.unwrap_or_else(|| Properties::new(0));
+        let properties = properties.map_or_else(|| Properties::new(0), |boxed| *boxed);
         let plan = self.planner.plan(
             &mut self.host,
             demand,

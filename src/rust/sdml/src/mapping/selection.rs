@@ -22,7 +22,7 @@ pub enum Key {
 /// Positions counted from 0, in any order and perhaps repeated.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Choice {
-    set: Arc<Runs>,
+    pub(super) set: Arc<Runs>,
     /// The rank in the set of each position, unless they are all in order.
     order: Option<Arc<[usize]>>,
 }
@@ -135,12 +135,27 @@ impl Choice {
     }
 
     /// The names at these positions, if there are any names. A file may leave out the last ones.
-    fn pick(&self, names: &Strings) -> Result<Strings> {
-        let mut picked = Strings::default();
-        for at in self.positions().take_while(|_| !names.is_empty()) {
+    fn pick(&self, along: &Dim) -> Result<Strings> {
+        let (names, mut picked) = (&along.names, Strings::default());
+        for (position, rank) in self.positions().zip(self.ranks()).take_while(|_| !names.is_empty())
+        {
+            let at = if along.has_chosen_names { rank } else { position };
             picked.push(if at < names.len() { names.get(at) } else { Some(b"") })?;
         }
         Ok(picked)
+    }
+
+    /// The shape with blanks for the names that were passed over, if there are any such.
+    pub(super) fn with_all_names(&self, shape: &Shape) -> Result<Option<Shape>> {
+        let Some(first) = shape.dims.first().filter(|first| first.has_chosen_names) else {
+            return Ok(None);
+        };
+        let (mut whole, mut names) = (shape.clone(), Strings::default());
+        for position in 0..self.end().min(first.size) {
+            names.push(self.set.rank(position).map_or(Some(b""), |rank| first.names.get(rank)))?;
+        }
+        (whole.dims[0].names, whole.dims[0].has_chosen_names) = (names, false);
+        Ok(Some(whole))
     }
 }
 
@@ -213,7 +228,8 @@ impl Part {
                     true => Dim {
                         size: choice.count(),
                         name: dim.name.clone(),
-                        names: choice.pick(&dim.names)?,
+                        names: choice.pick(dim)?,
+                        has_chosen_names: false,
                     },
                     false => dim.clone(),
                 });

@@ -23,6 +23,8 @@ pub struct Dim {
     pub name: Option<String>,
     /// Names for the first positions along it; there may be none, or fewer than `size`.
     pub names: Strings,
+    /// The names are those of the positions that a reader asked for, and of no others.
+    pub has_chosen_names: bool,
 }
 
 /// The dimensions of a list or array.

@@ -1,29 +1,56 @@
 //! Writes a file so that the old one stays whole until the new one is complete.
 
+mod blocks;
 mod rights;
 
 use std::fs::{self, File, Metadata, OpenOptions};
-use std::io::{self, Write};
+use std::io;
 use std::path::{Path, PathBuf};
 
 use tempfile::TempPath;
+
+pub use blocks::Block;
+use blocks::Joiner;
+pub(crate) use blocks::{BLOCK_BYTES, release_compressor};
 
 use crate::input::Compression;
 use crate::{Error, Result};
 
 /// A file being written. Dropping it before [`Output::commit`] leaves no trace.
 pub struct Output {
-    encoder: Encoder,
+    joiner: Joiner<File>,
+    compression: Compression,
     /// The temporary file and what it will replace; absent for a device or pipe.
     replacement: Option<(TempPath, PathBuf)>,
     syncs: bool,
 }
 
-enum Encoder {
-    Plain(File),
-    Gzip(Box<flate2::write::GzEncoder<File>>),
-    Bzip2(Box<bzip2::write::BzEncoder<File>>),
-    Xz(Box<lzma_rust2::XzWriter<File>>),
+/// Where a document goes, one block after another.
+pub trait Destination: Send {
+    /// How the blocks are to be compressed.
+    fn compression(&self) -> Compression;
+
+    /// Takes a text, and the block that was made of it.
+    fn put(&mut self, text: &[u8], block: &Block) -> Result<()>;
+
+    /// Takes any text, and compresses it on this thread.
+    fn put_text(&mut self, text: &[u8]) -> Result<()> {
+        text.chunks(BLOCK_BYTES).try_for_each(|text| {
+            self.put(text, &Block::of(text, self.compression()).map_err(write_failure)?)
+        })
+    }
+}
+
+impl Destination for Vec<u8> {
+    fn compression(&self) -> Compression {
+        Compression::None
+    }
+
+    fn put(&mut self, text: &[u8], _: &Block) -> Result<()> {
+        self.try_reserve(text.len())?;
+        self.extend_from_slice(text);
+        Ok(())
+    }
 }
 
 /// It has no place in the object: a full disk is no fault of what was being written.
@@ -35,22 +62,12 @@ impl Output {
     /// Starts a file that will replace whatever is at `path`.
     pub fn create(path: &Path, compression: Compression) -> Result<Self> {
         let (file, replacement) = open(path).map_err(write_failure)?;
-        let encoder = match compression {
-            Compression::None => Encoder::Plain(file),
-            Compression::Gzip => {
-                Encoder::Gzip(Box::new(flate2::write::GzEncoder::new(file, Default::default())))
-            }
-            Compression::Bzip2 => Encoder::Bzip2(Box::new(bzip2::write::BzEncoder::new(
-                file,
-                bzip2::Compression::best(),
-            ))),
-            Compression::Xz => {
-                // Higher presets need more than the 64 MiB that a write may use.
-                let writer = lzma_rust2::XzWriter::new(file, lzma_rust2::XzOptions::with_preset(3));
-                Encoder::Xz(Box::new(writer.map_err(write_failure)?))
-            }
-        };
-        Ok(Self { encoder, replacement, syncs: false })
+        Ok(Self {
+            joiner: Joiner::new(file, compression).map_err(write_failure)?,
+            compression,
+            replacement,
+            syncs: false,
+        })
     }
 
     /// Whether [`Self::commit`] waits until the file and its folder are on the disk.
@@ -65,13 +82,7 @@ impl Output {
 
     /// Ends the file, and puts it in place.
     pub fn commit(self) -> Result<()> {
-        let file = match self.encoder {
-            Encoder::Plain(file) => Ok(file),
-            Encoder::Gzip(encoder) => encoder.finish(),
-            Encoder::Bzip2(encoder) => encoder.finish(),
-            Encoder::Xz(encoder) => encoder.finish(),
-        };
-        let file = file.map_err(write_failure)?;
+        let file = self.joiner.finish().map_err(write_failure)?;
         let Some((temporary, target)) = self.replacement else { return Ok(()) };
         if self.syncs {
             file.sync_all().map_err(write_failure)?;
@@ -82,19 +93,13 @@ impl Output {
     }
 }
 
-impl Write for Output {
-    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        match &mut self.encoder {
-            Encoder::Plain(file) => file.write(bytes),
-            Encoder::Gzip(encoder) => encoder.write(bytes),
-            Encoder::Bzip2(encoder) => encoder.write(bytes),
-            Encoder::Xz(encoder) => encoder.write(bytes),
-        }
+impl Destination for Output {
+    fn compression(&self) -> Compression {
+        self.compression
     }
 
-    /// Nothing counts as written before [`Output::commit`].
-    fn flush(&mut self) -> io::Result<()> {
-        Ok(())
+    fn put(&mut self, text: &[u8], block: &Block) -> Result<()> {
+        self.joiner.put(text, block).map_err(write_failure)
     }
 }
 

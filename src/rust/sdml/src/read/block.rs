@@ -6,6 +6,7 @@ use super::Parser;
 use super::decode::{self, Item};
 use super::words::{Splitter, Syntax};
 use crate::error::Position;
+use crate::index::Sequence;
 use crate::model::{Complex64, Marker, Type};
 use crate::text::number::parse_real;
 use crate::xml::{Token, is_blank};
@@ -32,6 +33,10 @@ pub(super) struct Block<'p, 'a, 'f> {
     /// The `info` of values, by their index in the block.
     pub infos: Vec<(usize, String)>,
     pub has_warned: bool,
+    /// Its place in the index.
+    pub sequence: Option<Sequence>,
+    /// A range of the index held something that the scanners do not take.
+    pub has_unusual_range: bool,
     held: Option<Held>,
     held_info: Option<String>,
     held_offset: u64,
@@ -41,6 +46,7 @@ pub(super) struct Block<'p, 'a, 'f> {
 
 impl<'p, 'a, 'f> Block<'p, 'a, 'f> {
     /// The `<data>` or `<textdata>` whose start tag has just been read.
+    #[inline]
     pub fn of_values(parser: &'p mut Parser<'a, 'f>, kind: &Type) -> Result<Self> {
         let is_text = parser.xml.name() == b"textdata";
         let format = parser.text_format(is_text)?;
@@ -65,6 +71,8 @@ impl<'p, 'a, 'f> Block<'p, 'a, 'f> {
     #[inline]
     fn new(parser: &'p mut Parser<'a, 'f>, kind: &Type) -> Self {
         Self {
+            sequence: parser.sequence_here(),
+            has_unusual_range: false,
             parser,
             syntax: Cow::Borrowed(Syntax::default_for(kind)),
             markers: &[],

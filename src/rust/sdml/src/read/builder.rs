@@ -1,8 +1,9 @@
 //! What receives the nodes of a document from the parser.
 
+use std::sync::Arc;
 use std::vec::Drain;
 
-use super::Values;
+use super::{Runs, Values};
 use crate::Result;
 use crate::model::{Creator, Shape};
 
@@ -51,6 +52,16 @@ pub trait Builder {
 
     /// Called as a node starts. `None` passes over it and all that it holds.
     fn enter(&mut self, parent: Option<&Self::Scope>, role: Role<'_>) -> Option<Self::Scope>;
+
+    /// The index of the next item of a list that it will enter, from this one on.
+    fn next_wanted(&mut self, _list: &Self::Scope, index: usize) -> usize {
+        index
+    }
+
+    /// The only positions along the first dimension of an array whose names it needs.
+    fn wanted_names(&mut self, _array: &Self::Scope) -> Option<Arc<Runs>> {
+        None
+    }
 
     /// Makes an empty item.
     fn empty(&mut self, scope: Self::Scope) -> Result<Self::Node>;

@@ -6,8 +6,8 @@ use crate::error::{quoted, stray_code};
 use crate::model::{
     Bounds, Categories, Complex64, Marker, NA_INTEGER, NA_REAL, NA_WIDE, TextFormat, is_na,
 };
-use crate::text::number::hex_byte;
 use crate::text::number::{self, integer_prefix, parse_integer, real_prefix, real_text};
+use crate::text::number::{WORD_LOOKBEHIND, WordWindow, decimal_word, hex_byte};
 use crate::text::time::{self, DAY, Stamp};
 use crate::text::zone::Zone;
 use crate::{Error, Result};
@@ -67,6 +67,14 @@ pub(super) trait Decode: Sync {
         None
     }
 
+    /// As [`Self::quick`], for the word of this length in a window.
+    #[inline(always)]
+    fn word(&self, window: &WordWindow, length: usize) -> Option<Self::Value> {
+        self.quick(&window[WORD_LOOKBEHIND..])
+            .filter(|found| found.1 == length)
+            .map(|found| found.0)
+    }
+
     fn decode(&self, item: Item<'_>) -> Decoded<Self::Value>;
 }
 
@@ -98,6 +106,11 @@ impl Decode for Ignore {
     type Value = ();
 
     #[inline(always)]
+    fn word(&self, _: &WordWindow, _: usize) -> Option<()> {
+        Some(())
+    }
+
+    #[inline(always)]
     fn decode(&self, _: Item<'_>) -> Decoded<()> {
         Ok(())
     }
@@ -115,6 +128,16 @@ impl Decode for Logical {
     fn quick(&self, bytes: &[u8]) -> Option<(i32, usize)> {
         let digit = bytes.first()?.wrapping_sub(b'0');
         (self.is_standard && digit <= 1).then_some((i32::from(digit), 1))
+    }
+
+    /// With no branch on the value, since logical values are too random to predict.
+    #[inline(always)]
+    fn word(&self, window: &WordWindow, length: usize) -> Option<i32> {
+        let [first, second] = [window[WORD_LOOKBEHIND], window[WORD_LOOKBEHIND + 1]];
+        let is_missing = (length == 2) & (first == b'N') & (second == b'A');
+        let is_digit = (length == 1) & (first | 1 == b'1');
+        (self.is_standard & (is_missing | is_digit))
+            .then_some(i32::from(first & 1) | (i32::from(is_missing) * NA_INTEGER))
     }
 
     #[inline]
@@ -190,6 +213,15 @@ impl Decode for Real {
             real_prefix(bytes)?
         };
         self.numbers.holds(value).then_some((value, length))
+    }
+
+    #[inline(always)]
+    fn word(&self, window: &WordWindow, length: usize) -> Option<f64> {
+        let value = match self.is_whole {
+            true => self.quick(&window[WORD_LOOKBEHIND..]).filter(|found| found.1 == length)?.0,
+            false => decimal_word(window, length)?,
+        };
+        self.numbers.holds(value).then_some(value)
     }
 
     fn decode(&self, item: Item<'_>) -> Decoded<f64> {

@@ -2,8 +2,9 @@
 
 use super::block::Block;
 use super::decode::{Decode, Ignore, Item, Reject};
-use super::parallel;
 use super::scan::{self, Scanner};
+use super::subset::Runs;
+use super::{parallel, ranges};
 use crate::model::{Marker, Strings};
 use crate::xml::{is_xml_text, require_utf8};
 use crate::{Error, Result};
@@ -51,7 +52,19 @@ impl Block<'_, '_, '_> {
         let threads = self.parser.options.threads;
         let Some(input) = self.parser.xml.scannable() else { return Ok(0) };
         let scanner = Scanner { decoder, syntax: &self.syntax, markers: self.markers, is_text };
-        let wants_threads = threads > 1 && out.len() >= PARALLEL_VALUES;
+        let has_many = out.len() >= PARALLEL_VALUES;
+        if let Some(sequence) =
+            self.sequence.as_ref().filter(|_| has_many && !self.has_unusual_range)
+        {
+            let (values, is_whole) =
+                ranges::scan(&scanner, input, sequence, self.seen, out, threads)?;
+            (self.seen, self.has_unusual_range) = (self.seen + values as u64, !is_whole);
+            if values > 0 {
+                return Ok(values);
+            }
+        }
+        let wants_threads =
+            threads > 1 && has_many && (self.sequence.is_none() || self.has_unusual_range);
         let window = input.window();
         let trial =
             if wants_threads { window.len().min(2 * PARALLEL_STREAK) } else { window.len() };
@@ -85,10 +98,32 @@ impl Block<'_, '_, '_> {
         self.consume(true)
     }
 
+    /// The strings at some positions, or as many of them as there are.
+    pub fn strings_at(&mut self, positions: &Runs) -> Result<Strings> {
+        let mut strings = Strings::default();
+        while strings.len() < positions.count() && !self.is_ended() {
+            let run = positions.run_from(strings.len());
+            self.pass((run.start as u64).saturating_sub(self.seen))?;
+            let wanted = strings.len() + run.len();
+            self.fill_strings(&mut strings, wanted)?;
+        }
+        Ok(strings)
+    }
+
     /// Passes over `count` values, or as many as there are.
     pub fn pass(&mut self, count: u64) -> Result<()> {
         const STEP: u64 = 1 << 30;
         let target = self.seen.saturating_add(count);
+        if self.sequence.is_some()
+            && count > 0
+            && !self.is_between_values()
+            && self.peek()?.is_some()
+        {
+            self.consume(false)?;
+        }
+        if let Some(sequence) = self.sequence.as_ref().filter(|_| self.is_between_values()) {
+            self.seen = self.parser.seek_towards(sequence, self.seen, target)?;
+        }
         while self.seen < target && !self.is_ended() {
             self.fill(&Ignore, &mut vec![(); (target - self.seen).min(STEP) as usize])?;
         }
@@ -98,7 +133,7 @@ impl Block<'_, '_, '_> {
     /// Reads through the end tag, and gives the number of values in the whole block.
     #[inline]
     pub fn count_to_end(&mut self) -> Result<u64> {
-        if !self.take_end_tag()? && self.peek()?.is_some() {
+        if !self.take_end_tag()? && (self.sequence.is_some() || self.peek()?.is_some()) {
             self.pass(u64::MAX)?;
         }
         Ok(self.seen)

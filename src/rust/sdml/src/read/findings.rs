@@ -1,6 +1,9 @@
 //! Collects warnings, and in a validation errors too.
 
+use std::collections::BTreeMap;
+
 use crate::error::{Error, Position, Problem};
+use crate::model::Shape;
 use crate::{Result, limits};
 
 /// How much a finding matters.
@@ -21,16 +24,20 @@ pub struct Finding {
     pub problem: Problem,
 }
 
+pub(super) type NamedNodes = BTreeMap<u64, Option<(String, Shape)>>;
+
 pub(super) struct Findings {
     is_strict: bool,
     list: Vec<Finding>,
     /// How many of the findings have been given their place in the object.
     placed: usize,
+    /// The nodes, by their number, of which a validation wants the path and the shape.
+    pub named_nodes: NamedNodes,
 }
 
 impl Findings {
     pub fn lenient() -> Self {
-        Self { is_strict: false, list: Vec::new(), placed: 0 }
+        Self { is_strict: false, list: Vec::new(), placed: 0, named_nodes: NamedNodes::new() }
     }
 
     pub fn strict() -> Self {

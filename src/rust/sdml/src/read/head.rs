@@ -4,20 +4,22 @@ use foldhash::HashSet;
 
 use super::Parser;
 use super::block::Block;
+use super::subset::Runs;
 use crate::error::{Error, counted, quoted};
 use crate::model::{Bounds, Categories, Dim, Mode, Shape, Strings, Type};
 use crate::text::number::{integer_prefix, parse_integer};
 use crate::{Result, limits};
 
 impl Parser<'_, '_> {
-    pub(super) fn dimension(&mut self) -> Result<Shape> {
+    /// `wanted` are the positions along the first dimension whose names are needed, if not all.
+    pub(super) fn dimension(&mut self, wanted: Option<&Runs>) -> Result<Shape> {
         let mut shape = Shape { dims: Vec::with_capacity(1) };
         while self.next_child()? {
             if self.xml.name() != b"dim" {
                 return Err(self.unexpected("dimension"));
             }
             shape.dims.try_reserve(1)?;
-            shape.dims.push(self.dim()?);
+            shape.dims.push(self.dim(wanted.filter(|_| shape.dims.is_empty()))?);
         }
         if shape.count() as u64 > limits::LENGTH {
             return Err(self.invalid("the sizes of the dimensions multiply to over 2^52".into()));
@@ -25,7 +27,7 @@ impl Parser<'_, '_> {
         Ok(shape)
     }
 
-    fn dim(&mut self) -> Result<Dim> {
+    fn dim(&mut self, wanted: Option<&Runs>) -> Result<Dim> {
         self.allow_attributes(&["size", "name"])?;
         let size = self.whole_attribute("size")?;
         let Some(size) = usize::try_from(size).ok().filter(|&size| size as u64 <= limits::LENGTH)
@@ -36,11 +38,15 @@ impl Parser<'_, '_> {
         let mut names = Strings::default();
         if self.xml.is_empty_element() {
             self.end("dim")?;
-            return Ok(Dim { size, name, names });
+            return Ok(Dim { size, name, ..Dim::default() });
         }
         let position = self.xml.tag_position();
         let mut block = Block::of_names(self);
-        while names.len() < size && !block.is_ended() {
+        let wanted = wanted.filter(|wanted| block.sequence.is_some() && wanted.count() > 0);
+        if let Some(wanted) = wanted {
+            names = block.strings_at(wanted)?;
+        }
+        while wanted.is_none() && names.len() < size && !block.is_ended() {
             block.fill_strings(&mut names, size)?;
         }
         let found = block.count_to_end()?;
@@ -53,7 +59,7 @@ impl Parser<'_, '_> {
                 "the DTD does not allow <na/> as a name in <dim>".into()
             })?;
         }
-        Ok(Dim { size, name, names })
+        Ok(Dim { size, name, names, has_chosen_names: wanted.is_some() })
     }
 
     fn whole_attribute(&mut self, name: &str) -> Result<i128> {

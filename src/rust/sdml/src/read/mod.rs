@@ -4,6 +4,7 @@
 
 mod block;
 mod builder;
+mod changes;
 mod decode;
 mod document;
 mod fill;
@@ -11,7 +12,10 @@ mod findings;
 mod head;
 mod nodes;
 mod parallel;
+mod plain_head;
+mod ranges;
 mod scan;
+mod separators;
 mod skip;
 mod subset;
 mod values;
@@ -24,10 +28,11 @@ pub use subset::{Runs, Subset};
 pub use values::{Slots, Values, Width};
 
 use crate::error::{Error, Problem};
-use crate::input::Source;
+use crate::input::{Input, Source};
 use crate::model::{Creator, Description, Strings};
 use crate::xml::{Token, XmlReader, find_breaches};
 use crate::{Result, limits};
+use changes::Changes;
 use findings::Findings;
 
 /// How to parse a document.
@@ -39,11 +44,13 @@ pub struct Options {
     pub nesting: usize,
     /// Off only in tests that compare the fast scanners with the general path.
     pub shortcuts: bool,
+    /// The builder will pass over much of the file, so it is worth seeking by the index.
+    pub skips: bool,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { threads: 1, nesting: limits::NESTING, shortcuts: true }
+        Self { threads: 1, nesting: limits::NESTING, shortcuts: true, skips: false }
     }
 }
 
@@ -70,20 +77,28 @@ pub struct Outcome<B: Builder> {
 
 /// Reads a document, and stops at its first error.
 ///
-/// `new_builder` is called again if the text has to be read in another encoding.
+/// `new_builder` is called again if the text has to be read in another encoding, or without its index.
 pub fn read<B: Builder>(
     source: &Source<'_>,
     options: Options,
     mut new_builder: impl FnMut() -> B,
 ) -> Result<Outcome<B>> {
-    let (mut outcome, encoding_warning) = source.parse(|input| {
+    let mut parse = |input: Input<'_>| {
         let mut findings = Findings::lenient();
         let mut builder = new_builder();
         let xml = XmlReader::open(input, options.shortcuts)?;
         let document = Parser::new(xml, options, &mut findings).document(&mut builder)?;
         let warnings = findings.into_list().into_iter().map(|found| found.problem).collect();
         Ok(Outcome { document, builder, warnings })
-    })?;
+    };
+    if let Some(outcome) = options
+        .shortcuts
+        .then(|| source.parse_indexed(options.threads, options.skips, &mut parse))
+        .flatten()
+    {
+        return outcome;
+    }
+    let (mut outcome, encoding_warning) = source.parse(parse)?;
     outcome.warnings.splice(..0, encoding_warning);
     Ok(outcome)
 }
@@ -96,11 +111,14 @@ pub(crate) fn examine(
 ) -> Result<Vec<Finding>> {
     source.require_readable()?;
     let mut findings = Findings::strict();
+    let changes = Changes::find(source)?;
     let result = source.parse(|input| {
         findings = Findings::strict();
+        findings.named_nodes = changes.nodes();
         let xml = XmlReader::open(input, options.shortcuts)?;
         Parser::new(xml, options, &mut findings).document(builder)
     });
+    let changed = changes.into_findings(&findings.named_nodes);
     let mut list = findings.into_list();
     let error = |problem| Finding { severity: Severity::Error, problem };
     let mut source = *source;
@@ -128,6 +146,7 @@ pub(crate) fn examine(
     if list.len() > before {
         list.sort_by_key(line);
     }
+    list.extend(changed);
     Ok(list)
 }
 
@@ -138,11 +157,20 @@ struct Parser<'a, 'f> {
     creator: Creator,
     /// A buffer kept between arrays, since most are short.
     spare_strings: Strings,
+    /// How many lists and arrays have been entered.
+    nodes: u64,
 }
 
 impl<'a, 'f> Parser<'a, 'f> {
     fn new(xml: XmlReader<'a>, options: Options, findings: &'f mut Findings) -> Self {
-        Self { xml, options, findings, creator: Creator::Other, spare_strings: Strings::default() }
+        Self {
+            xml,
+            options,
+            findings,
+            creator: Creator::Other,
+            spare_strings: Strings::default(),
+            nodes: 0,
+        }
     }
 
     fn is_legacy(&self) -> bool {

@@ -3,7 +3,8 @@
 use super::{Builder, Head, Parser, Role, Values};
 use crate::Result;
 use crate::error::{Error, Position, counted};
-use crate::model::{Shape, Type};
+use crate::index::Sequence;
+use crate::model::{Dim, Shape, Type};
 use crate::path::{self, Step};
 
 /// The children of a list or array, in the order that the DTD requires.
@@ -30,6 +31,10 @@ struct Frame<B: Builder> {
     /// Where this list's items start in [`Walk::items`].
     first_item: usize,
     items_seen: usize,
+    /// How many lists and arrays come before it.
+    number: u64,
+    /// The place of its items in the index.
+    sequence: Option<Sequence>,
 }
 
 struct Walk<'p, 'a, 'f, B: Builder> {
@@ -40,6 +45,8 @@ struct Walk<'p, 'a, 'f, B: Builder> {
     warnings: Vec<String>,
     root: Option<B::Node>,
     path_prefix: &'static str,
+    /// One with no dimensions, whose memory the next plain vector can use.
+    spare_shape: Shape,
 }
 
 impl Parser<'_, '_> {
@@ -52,8 +59,16 @@ impl Parser<'_, '_> {
         let path_prefix = if matches!(role, Role::Dataset) { "" } else { "description$properties" };
         let scope = builder.enter(None, role);
         let (frames, items, warnings) = (Vec::new(), Vec::new(), Vec::new());
-        let mut walk =
-            Walk { parser: self, builder, frames, items, warnings, root: None, path_prefix };
+        let mut walk = Walk {
+            parser: self,
+            builder,
+            frames,
+            items,
+            warnings,
+            root: None,
+            path_prefix,
+            spare_shape: Shape::default(),
+        };
         walk.open(scope, false)?;
         while !walk.frames.is_empty() {
             if let Err(error) = walk.step() {
@@ -66,8 +81,22 @@ impl Parser<'_, '_> {
 
 impl<B: Builder> Walk<'_, '_, '_, B> {
     fn step(&mut self) -> Result<()> {
-        let has_child = self.parser.next_child()?;
         let Some(frame) = self.frames.last_mut() else { return Ok(()) };
+        if let Some(sequence) = &frame.sequence {
+            let wanted = self.builder.next_wanted(&frame.scope, frame.items_seen);
+            frame.items_seen =
+                self.parser.seek_towards(sequence, frame.items_seen as u64, wanted as u64)?
+                    as usize;
+        } else if frame.stage == Stage::Start && !frame.is_list {
+            if let Some((size, kind)) = self.parser.plain_array_head()? {
+                let mut shape = std::mem::take(&mut self.spare_shape);
+                shape.dims.push(Dim { size, ..Dim::default() });
+                (frame.shape, frame.kind, frame.stage) = (Some(shape), Some(kind), Stage::Items);
+                self.name_if_wanted();
+                return self.array();
+            }
+        }
+        let has_child = self.parser.next_child()?;
         let element = if frame.is_list { "list" } else { "array" };
         if frame.stage == Stage::Items {
             return if has_child { self.item() } else { self.end_list() };
@@ -94,7 +123,12 @@ impl<B: Builder> Walk<'_, '_, '_, B> {
         }
         self.parser.allow_attributes(&[])?;
         match stage {
-            Stage::Start | Stage::Dimension => frame.shape = Some(self.parser.dimension()?),
+            Stage::Start | Stage::Dimension => {
+                let wanted =
+                    (!frame.is_list).then(|| self.builder.wanted_names(&frame.scope)).flatten();
+                frame.shape = Some(self.parser.dimension(wanted.as_deref())?);
+                self.name_if_wanted();
+            }
             Stage::Type => frame.kind = Some(self.parser.type_element()?),
             Stage::Properties => return self.properties(),
             Stage::Items => {
@@ -102,10 +136,26 @@ impl<B: Builder> Walk<'_, '_, '_, B> {
                     Self::head(&frame.shape, &frame.properties, self.parser, &mut self.warnings);
                 let begun = self.builder.begin_list(&mut frame.scope, head?);
                 begun.map_err(|error| error.at(frame.position))?;
+                frame.sequence = self.parser.sequence_here();
             }
         }
         self.place_findings();
         Ok(())
+    }
+
+    #[inline]
+    fn name_if_wanted(&mut self) {
+        let Some(frame) =
+            self.frames.last().filter(|_| !self.parser.findings.named_nodes.is_empty())
+        else {
+            return;
+        };
+        if let Some(slot) = self.parser.findings.named_nodes.get_mut(&frame.number) {
+            *slot = frame
+                .shape
+                .clone()
+                .map(|shape| (Self::path_of(self.path_prefix, &self.frames), shape));
+        }
     }
 
     fn head<'h>(
@@ -143,7 +193,10 @@ impl<B: Builder> Walk<'_, '_, '_, B> {
             properties: None,
             first_item: self.items.len(),
             items_seen: 0,
+            number: self.parser.nodes,
+            sequence: None,
         });
+        self.parser.nodes += 1;
         Ok(())
     }
 
@@ -216,6 +269,10 @@ impl<B: Builder> Walk<'_, '_, '_, B> {
     fn close(&mut self, node: B::Node) -> Result<()> {
         self.place_findings();
         let is_properties = self.frames.last().is_some_and(|frame| frame.is_properties);
+        if let Some(shape) = self.frames.last_mut().and_then(|frame| frame.shape.as_mut()) {
+            shape.dims.clear();
+            std::mem::swap(shape, &mut self.spare_shape);
+        }
         self.frames.truncate(self.frames.len().saturating_sub(1));
         match self.frames.last_mut() {
             None => self.root = Some(node),

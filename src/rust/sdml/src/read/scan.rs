@@ -2,8 +2,10 @@
 //! anything else, errors included, which the general path then deals with.
 
 use super::decode::{Decode, Item};
+use super::separators::{CHUNK_BYTES, Ends, find_ends};
 use super::words::Syntax;
 use crate::model::{Marker, Strings};
+use crate::text::number::{WORD_LOOKBEHIND, WordWindow};
 use crate::xml::{TEXT_BREAK, is_blank, is_xml_text, plain_prefix, resolve_builtin};
 use crate::{Result, limits};
 
@@ -36,7 +38,87 @@ impl<D: Decode> Scanner<'_, D> {
         last.map_or(0, |at| if bytes[at] == b'/' { at + 3 } else { at })
     }
 
+    pub fn separates(&self, byte: u8) -> bool {
+        if self.is_text { self.syntax.separators.contains(byte) } else { is_blank(byte) }
+    }
+
+    /// Whether no value can go on through this byte.
+    pub fn ends_value(&self, byte: u8) -> bool {
+        self.separates(byte) || byte == b'<'
+    }
+
+    #[inline]
     fn scan_text(&self, bytes: &[u8], out: &mut [D::Value]) -> Scanned {
+        const FEW_VALUES: usize = 24;
+        match self
+            .syntax
+            .high_separator
+            .filter(|_| out.len() > FEW_VALUES && self.syntax.is_clear_of_numbers)
+        {
+            Some(separator) => self.scan_many_words(bytes, out, separator),
+            None => self.scan_words(bytes, out),
+        }
+    }
+
+    fn scan_many_words(&self, bytes: &[u8], out: &mut [D::Value], separator: u8) -> Scanned {
+        let (mut done, mut ends) = (Scanned::default(), [0; CHUNK_BYTES + 8]);
+        loop {
+            // One word by itself gets past the start, the end, and whatever stopped the chunk.
+            let stop = out.len().min(done.values + 1);
+            let one = self.scan_words(&bytes[done.bytes..], &mut out[done.values..stop]);
+            done = Scanned { bytes: done.bytes + one.bytes, values: done.values + one.values };
+            if one.values == 0 {
+                return done;
+            }
+            while done.bytes >= WORD_LOOKBEHIND
+                && self.scan_chunk(bytes, out, separator, &mut ends, &mut done)
+            {}
+        }
+    }
+
+    /// False if it stops before the last word of the chunk.
+    #[inline]
+    fn scan_chunk(
+        &self,
+        bytes: &[u8],
+        out: &mut [D::Value],
+        separator: u8,
+        ends: &mut Ends,
+        done: &mut Scanned,
+    ) -> bool {
+        let base = done.bytes;
+        let limit = bytes.len().saturating_sub(size_of::<WordWindow>()).max(base);
+        // No more than the values that are still wanted are likely to take.
+        let limit =
+            limit.min(base.saturating_add((out.len() - done.values).saturating_mul(24) + 64));
+        let count = find_ends(&bytes[base..limit], separator, ends);
+        let (mut start, mut values) = (base, done.values);
+        let is_whole = ends[..count].iter().map(|&end| base + usize::from(end)).all(|end| {
+            if !self.syntax.separators.contains(bytes[end]) {
+                return false;
+            }
+            if end > start {
+                let window = bytes[start - WORD_LOOKBEHIND..].first_chunk();
+                let value = window
+                    .and_then(|window| self.decoder.word(window, end - start))
+                    .or_else(|| self.unusual_word(&bytes[start..end]));
+                let (Some(slot), Some(value)) = (out.get_mut(values), value) else { return false };
+                *slot = value;
+                values += 1;
+            }
+            start = end + 1;
+            true
+        });
+        *done = Scanned { bytes: start, values };
+        is_whole && count > 0 && values < out.len()
+    }
+
+    #[inline(never)]
+    fn unusual_word(&self, word: &[u8]) -> Option<D::Value> {
+        self.decode_text(word)
+    }
+
+    fn scan_words(&self, bytes: &[u8], out: &mut [D::Value]) -> Scanned {
         let separates = |byte: &u8| self.syntax.separators.contains(*byte);
         let is_quick = self.syntax.is_clear_of_numbers;
         let (mut rest, mut values) = (bytes, 0);
@@ -115,7 +197,9 @@ impl<D: Decode> Scanner<'_, D> {
                 Some((value, length + tags))
             }
             _ => {
-                let length = memchr::memchr2(b'<', b'&', content)?;
+                let length = Some(plain_prefix(content))
+                    .filter(|&length| content.get(length) == Some(&b'<'));
+                let length = length.or_else(|| memchr::memchr2(b'<', b'&', content))?;
                 if !content[length..].starts_with(b"</e>") {
                     return self.marker_element(bytes);
                 }

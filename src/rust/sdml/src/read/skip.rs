@@ -4,15 +4,42 @@ use memchr::memmem::Finder;
 
 use super::Parser;
 use crate::Result;
+use crate::index::Sequence;
 use crate::input::Input;
 use crate::xml::Token;
 
 impl Parser<'_, '_> {
+    /// The sequence whose start tag has just been read, if the index has it.
+    #[inline]
+    pub(super) fn sequence_here(&mut self) -> Option<Sequence> {
+        self.xml.scannable()?.sequence_here()
+    }
+
+    /// Moves, from after `seen` values or items, to the last stop that has no more than `wanted`
+    /// before it. Gives how many are now behind.
+    pub(super) fn seek_towards(
+        &mut self,
+        sequence: &Sequence,
+        seen: u64,
+        wanted: u64,
+    ) -> Result<u64> {
+        let Some(input) = self.xml.scannable().filter(|_| wanted > seen) else { return Ok(seen) };
+        let document = input.indexed().filter(|document| document.skips);
+        match document.and_then(|document| {
+            document.index.stops(sequence, seen + 1..wanted.saturating_add(1)).next_back()
+        }) {
+            Some(stop) => input.seek(stop.offset).map(|()| stop.count),
+            None => Ok(seen),
+        }
+    }
+
     /// Reads on until only `depth` elements are open.
     pub(super) fn skip_to(&mut self, depth: usize) -> Result<()> {
         let mut ignored = Vec::new();
         let mut is_at_start_tag = true;
         while self.xml.depth() > depth {
+            let sequence = is_at_start_tag.then(|| self.sequence_here()).flatten();
+            sequence.map(|sequence| self.seek_towards(&sequence, 0, u64::MAX)).transpose()?;
             if is_at_start_tag && self.xml.qualified_name() == b"data" {
                 self.xml.scannable().map(skip_elements).transpose()?;
             } else if is_at_start_tag && self.xml.name() == b"textdata" {

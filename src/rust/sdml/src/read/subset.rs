@@ -51,6 +51,13 @@ impl Runs {
         run.contains(&position).then(|| before + position - run.start)
     }
 
+    /// The first position in the set that is no less than this one.
+    pub fn next_from(&self, position: usize) -> Option<usize> {
+        self.runs
+            .get(self.runs.partition_point(|(run, _)| run.end <= position))
+            .map(|(run, _)| run.start.max(position))
+    }
+
     /// The rest of the run from the position of this rank on; empty if there is no such rank.
     #[inline]
     pub fn run_from(&self, rank: usize) -> Range<usize> {
@@ -81,6 +88,16 @@ impl Subset {
     pub fn contains(&self, index: usize) -> bool {
         let height = self.height.max(1);
         self.rows.rank(index % height).is_some() && self.columns.rank(index / height).is_some()
+    }
+
+    /// The first index that is wanted and no less than this one.
+    pub fn next_from(&self, index: usize) -> Option<usize> {
+        let height = self.height.max(1);
+        let (column, row) = (index / height, index % height);
+        match self.columns.rank(column).and_then(|_| self.rows.next_from(row)) {
+            Some(row) => Some(column * height + row),
+            None => Some(self.columns.next_from(column + 1)? * height + self.rows.next_from(0)?),
+        }
     }
 
     /// The indices of the next run of values, once `kept` of them have been taken.

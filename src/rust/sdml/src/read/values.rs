@@ -57,6 +57,7 @@ pub struct Values<'v, 'a, 'f> {
 }
 
 impl<'v, 'a, 'f> Values<'v, 'a, 'f> {
+    #[inline]
     pub(super) fn open(
         parser: &'v mut Parser<'a, 'f>,
         kind: &'v Type,
@@ -83,7 +84,10 @@ impl<'v, 'a, 'f> Values<'v, 'a, 'f> {
         if self.block.is_ended() {
             return Ok(());
         }
-        let parser = self.block.parser;
+        let (is_between_values, parser) = (self.block.is_between_values(), self.block.parser);
+        if let Some(sequence) = self.block.sequence.filter(|_| is_between_values) {
+            parser.seek_towards(&sequence, self.block.seen, u64::MAX)?;
+        }
         parser.skip_to(parser.xml.depth().saturating_sub(1))
     }
 

@@ -3,6 +3,7 @@
 use std::sync::LazyLock;
 
 use super::Parser;
+use super::separators::HIGHEST_END;
 use crate::error::quoted;
 use crate::model::{Marker, TextFormat, Type};
 use crate::xml::{ByteSet, Token, is_blank};
@@ -16,6 +17,8 @@ pub(super) struct Syntax {
     pub separators: ByteSet,
     /// Whether the scanners can split the block by looking at single raw bytes.
     pub is_scannable: bool,
+    /// The one separator that is above [`HIGHEST_END`], or a space; `None` if there are more.
+    pub high_separator: Option<u8>,
     /// Whether text that starts like a number is one.
     pub is_clear_of_numbers: bool,
 }
@@ -42,7 +45,9 @@ impl Syntax {
                 separators.insert(b'\t');
             }
         }
+        let mut high = stated.bytes().filter(|&byte| byte > HIGHEST_END);
         Self {
+            high_separator: Some(high.next().unwrap_or(b' ')).filter(|_| high.next().is_none()),
             separators,
             is_scannable: stated.is_ascii() && !stated.contains(['<', '&']),
             is_clear_of_numbers: format.is_clear_of_numbers(Marker::used_by(kind)),

@@ -1,6 +1,7 @@
 //! Numbers: correctly rounded on the way in, shortest exact text on the way out.
 
 use super::digits;
+pub use super::digits::{WORD_LOOKBEHIND, WordWindow, decimal_word};
 use crate::error::quoted;
 use crate::model::{Complex64, NA_REAL};
 use crate::{Error, Result};
@@ -121,9 +122,21 @@ pub fn write_i32(out: &mut Vec<u8>, value: i32) {
 /// The shortest text that reads back to the same bits. `value` must be finite.
 #[inline(always)]
 pub fn write_real(out: &mut Vec<u8>, value: f64) {
+    if digits::write_short_decimal(out, value) {
+        return;
+    }
     let mut buffer = zmij::Buffer::new();
     let text = buffer.format_finite(value).as_bytes();
-    out.extend_from_slice(text.strip_suffix(b".0").unwrap_or(text));
+    let text = text.strip_suffix(b".0").unwrap_or(text);
+    // Two copies of a known length are quicker than a call for one of any length.
+    match (text.first_chunk::<16>(), text.last_chunk::<8>()) {
+        (Some(first), Some(last)) if text.len() <= 24 => {
+            out.extend_from_slice(first);
+            out.truncate(out.len() + text.len() - 24);
+            out.extend_from_slice(last);
+        }
+        _ => out.extend_from_slice(text),
+    }
 }
 
 /// Any double as text, with R's words for the specials.

@@ -75,6 +75,7 @@ impl<'v> Sink<'v> for TreeSink {
             size,
             name: name.map(|name| String::from_utf8_lossy(name).into_owned()),
             names: strings(names.map(Some))?,
+            has_chosen_names: false,
         };
         if let Some((node, _)) = self.open.last_mut() {
             node.shape.dims.push(dim);

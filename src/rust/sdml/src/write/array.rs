@@ -8,10 +8,12 @@ use super::length::needs_breaks;
 use super::render::{PER_LINE, Run};
 use super::sink::{Column, Layout, Sink};
 use crate::Result;
+use crate::index::SequenceKind;
 use crate::model::{Marker, TextFormat, Type, is_na};
 use crate::xml::{TEXT_BREAK, escape_attribute, is_blank, is_xml_text};
 
 const RUN_VALUES: usize = 8_000;
+const LONG_ARRAY: usize = 4 * RUN_VALUES;
 /// Long strings are queued in shorter runs, which bounds the memory that their text takes.
 const RUN_BYTES: usize = 1 << 20;
 
@@ -31,11 +33,16 @@ impl<'v> Writer<'_, 'v> {
             && self.text_holds(kind, column)?;
         let breaks_lines =
             count > PER_LINE && (!is_text || self.options.format.separators().contains('\n'));
-        let is_broken = is_text && needs_breaks(column, self.punctuation)?;
+        let is_broken = is_text && needs_breaks(kind, column, self.punctuation)?;
         if is_text {
             self.textdata_tag(kind)?;
         } else {
             self.put("<data>");
+        }
+        self.begin_sequence(SequenceKind::Values);
+        // The values of a long array get blocks to themselves, so that its head is quick to read.
+        if count >= LONG_ARRAY {
+            self.submit(0.0)?;
         }
         if is_broken {
             self.job.markup.extend_from_slice(TEXT_BREAK);
@@ -47,8 +54,12 @@ impl<'v> Writer<'_, 'v> {
             self.queue(Run { chunk, layout, start: range.start, infos, is_broken }, count)?;
         }
         self.put(if breaks_lines { "\n" } else { "" });
+        if count >= LONG_ARRAY {
+            self.submit(1.0)?;
+        }
+        self.stops.end(&mut self.job);
         self.put(if is_text { "</textdata></array>\n" } else { "</data></array>\n" });
-        self.depth -= 1;
+        self.ascend();
         Ok(())
     }
 
@@ -66,6 +77,7 @@ impl<'v> Writer<'_, 'v> {
             }
         }
         let done = (run.start + values) as f64 / count as f64;
+        self.stops.advance(self.depth, values, &mut self.job);
         self.job.add(run, weight);
         self.submit_if_full(done)
     }

@@ -5,16 +5,21 @@ use std::ops::Range;
 use super::chunk::Chunk;
 use super::render::{Punctuation, Run};
 use super::sink::{Column, Layout};
+use crate::model::Type;
 use crate::{Result, limits};
 
 const SAMPLES: usize = 1024;
 const STEP: usize = 8_000;
 
-pub(super) fn needs_breaks(column: &dyn Column<'_>, punctuation: &Punctuation) -> Result<bool> {
+pub(super) fn needs_breaks(
+    kind: &Type,
+    column: &dyn Column<'_>,
+    punctuation: &Punctuation,
+) -> Result<bool> {
     let (count, limit) = (column.count(), limits::UNBROKEN_TEXT_BYTES);
     // No number or time is wider than a complex one.
     let widest = punctuation.widest_marker().max(52) + punctuation.separator_bytes();
-    let is_text = matches!(column.chunk(0..0)?, Chunk::Text(_));
+    let is_text = *kind == Type::Character;
     if !is_text && count.saturating_mul(widest) <= limit {
         return Ok(false);
     }

@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::Writer;
 use super::sink::{Column, Layout, Sink};
 use crate::error::quoted;
+use crate::index::SequenceKind;
 use crate::model::{Bounds, Categories, Description, NAMESPACE, Node, Type};
 use crate::text::number::{write_integer, write_real};
 use crate::xml::{escape_attribute, escape_text, is_xml_text};
@@ -96,18 +97,17 @@ impl Writer<'_, '_> {
 
 impl<'v> Sink<'v> for Writer<'_, 'v> {
     fn empty(&mut self) -> Result<()> {
+        self.begin_item();
         self.put("<empty/>\n");
         self.submit_if_full(0.0)
     }
 
     fn begin_list(&mut self) -> Result<()> {
-        self.put("<list><dimension>");
-        self.descend()
+        self.descend("<list><dimension>")
     }
 
     fn begin_array(&mut self) -> Result<()> {
-        self.put("<array><dimension>");
-        self.descend()
+        self.descend("<array><dimension>")
     }
 
     fn dim(
@@ -124,15 +124,23 @@ impl<'v> Sink<'v> for Writer<'_, 'v> {
         }
         let mut count = 0;
         for name in names {
-            self.put(match count {
-                0 => "><e>",
-                _ if count % super::render::PER_LINE == 0 => "\n<e>",
-                _ => "<e>",
+            if count == 0 {
+                self.put(">");
+                self.begin_sequence(SequenceKind::Names);
+            }
+            self.begin_item();
+            self.put(if count > 0 && count % super::render::PER_LINE == 0 {
+                "\n<e>"
+            } else {
+                "<e>"
             });
             escape_text(&mut self.job.markup, name)?;
             self.put("</e>");
             self.submit_if_full(0.0)?;
             count += 1;
+        }
+        if count > 0 {
+            self.stops.end(&mut self.job);
         }
         self.put(if count == 0 { "/>" } else { "</dim>" });
         Ok(())
@@ -151,12 +159,15 @@ impl<'v> Sink<'v> for Writer<'_, 'v> {
     }
 
     fn begin_items(&mut self) {
-        self.put("<listdata>\n");
+        self.put("<listdata>");
+        self.begin_sequence(SequenceKind::Items);
+        self.put("\n");
     }
 
     fn end_list(&mut self) {
+        self.stops.end(&mut self.job);
         self.put("</listdata></list>\n");
-        self.depth -= 1;
+        self.ascend();
     }
 
     fn array_type(&mut self, kind: &Type) -> Result<()> {

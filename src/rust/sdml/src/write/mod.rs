@@ -18,47 +18,32 @@
 
 mod array;
 mod chunk;
+mod job;
 mod length;
 mod markup;
 mod node;
+mod options;
 mod pipeline;
 mod render;
 mod sink;
+mod stops;
 
-use std::io::Write;
 use std::ops::Range;
 use std::thread;
 
 pub use chunk::{Chunk, Text};
 pub use node::write_node;
+pub use options::Options;
 pub use sink::{Column, Layout, Sink};
 
+use crate::index::SequenceKind;
 use crate::model::{Node, TextFormat};
-use crate::monitor::{Monitor, UNWATCHED};
+use crate::output::{Destination, release_compressor};
 use crate::{Result, limits};
-use pipeline::{Job, Pipeline};
+use job::Job;
+use pipeline::Pipeline;
 use render::Punctuation;
-
-/// How to write a document.
-pub struct Options<'a> {
-    /// `None` is `data` for strings and times, and `textdata` for the rest.
-    pub layout: Option<Layout>,
-    /// The separators and markers of `<textdata>`.
-    pub format: TextFormat,
-    /// The system identifier of a DOCTYPE. Some parsers fail if they cannot fetch it.
-    pub dtd: Option<&'a str>,
-    /// Changes the speed, never the bytes.
-    pub threads: usize,
-    /// Follows the write.
-    pub monitor: Monitor<'a>,
-}
-
-impl Default for Options<'_> {
-    fn default() -> Self {
-        let format = TextFormat::default();
-        Self { layout: None, format, dtd: None, threads: 1, monitor: UNWATCHED }
-    }
-}
+use stops::Stops;
 
 /// The [`Sink`] that writes XML.
 pub struct Writer<'w, 'v> {
@@ -68,18 +53,21 @@ pub struct Writer<'w, 'v> {
     job: Job<'v>,
     submit: &'w mut dyn FnMut(Job<'v>, f64) -> Result<()>,
     depth: usize,
+    stops: Stops,
+    /// The number of each open list and array in the document.
+    nodes: Vec<u64>,
     /// The part of the whole work that the current node stands for.
     share: Range<f64>,
 }
 
 /// Writes the XML prolog and the root element around what `content` writes.
 pub fn write<'v>(
-    sink: &mut (dyn Write + Send),
+    sink: &mut dyn Destination,
     options: &Options<'_>,
     content: impl FnOnce(&mut Writer<'_, 'v>) -> Result<()>,
 ) -> Result<()> {
     let pipeline = Pipeline::new(sink, options);
-    thread::scope(|scope| {
+    let written = thread::scope(|scope| {
         let _closer = pipeline.close_on_drop();
         let mut idle_threads = options.threads.saturating_sub(1);
         let mut submit = |job: Job<'v>, done: f64| {
@@ -97,24 +85,30 @@ pub fn write<'v>(
             job: Job::default(),
             submit: &mut submit,
             depth: 0,
+            stops: Stops::default(),
+            nodes: Vec::new(),
             share: 0.0..1.0,
         };
         writer.prolog()?;
         content(&mut writer)?;
         writer.put("</StatDataML>\n");
         (writer.submit)(writer.job, 1.0)?;
-        pipeline.drain()
-    })
+        pipeline.finish()
+    });
+    release_compressor();
+    written
 }
 
 impl Writer<'_, '_> {
+    /// What is inside the node gets no place in the index.
     fn render_now<'n>(&mut self, node: &'n Node) -> Result<()> {
+        self.begin_item();
         let Self { options, punctuation, depth, is_default_format, .. } = *self;
         let mut submit = |job: Job<'n>, _| {
             job.render(punctuation, &mut self.job.markup)?;
             self.submit_if_full(0.0)
         };
-        let (job, share) = (Job::default(), 0.0..0.0);
+        let (job, share, stops, nodes) = (Job::default(), 0.0..0.0, Stops::default(), Vec::new());
         let mut writer = Writer {
             options,
             is_default_format,
@@ -122,10 +116,25 @@ impl Writer<'_, '_> {
             job,
             submit: &mut submit,
             depth,
+            stops,
+            nodes,
             share,
         };
         write_node(node, &mut writer)?;
-        (writer.submit)(writer.job, 0.0)
+        let inner_nodes = writer.stops.nodes;
+        (writer.submit)(writer.job, 0.0)?;
+        self.stops.nodes += inner_nodes;
+        Ok(())
+    }
+
+    #[inline]
+    fn begin_item(&mut self) {
+        self.stops.advance(self.depth, 1, &mut self.job);
+    }
+
+    #[inline]
+    fn begin_sequence(&mut self, kind: SequenceKind) {
+        self.stops.begin(kind, self.nodes.last().copied().unwrap_or(0), self.depth, &self.job);
     }
 
     #[inline]
@@ -136,14 +145,29 @@ impl Writer<'_, '_> {
     /// Hands over what has gathered, if it is enough. `done` is the fraction of the current node.
     #[inline]
     fn submit_if_full(&mut self, done: f64) -> Result<()> {
-        if !self.job.is_full() {
+        if self.job.is_full() { self.submit(done) } else { Ok(()) }
+    }
+
+    fn submit(&mut self, done: f64) -> Result<()> {
+        if self.job.weight() == 0 {
             return Ok(());
         }
+        self.stops.end_job(&mut self.job);
         let done = self.share.start + done * (self.share.end - self.share.start);
         (self.submit)(std::mem::take(&mut self.job), done)
     }
 
-    fn descend(&mut self) -> Result<()> {
+    #[inline]
+    fn ascend(&mut self) {
+        self.depth -= 1;
+        self.nodes.pop();
+    }
+
+    fn descend(&mut self, start_tags: &str) -> Result<()> {
+        self.begin_item();
+        self.put(start_tags);
+        self.nodes.push(self.stops.nodes);
+        self.stops.nodes += 1;
         self.depth += 1;
         if self.depth > limits::NESTING {
             return Err(crate::Error::limit(format!(

@@ -4,63 +4,28 @@
 //! finishes the job that is due writes it out, so output overlaps with rendering.
 
 use std::collections::{BTreeMap, VecDeque};
-use std::io::Write;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use super::Options;
-use super::render::{Punctuation, Run};
+use super::job::{JOB_BYTES, Job, Rendered};
+use super::options::Options;
+use super::render::Punctuation;
+use crate::index::{Draft, Stop};
+use crate::input::Compression;
 use crate::monitor::Monitor;
-use crate::output::write_failure;
+use crate::output::{BLOCK_BYTES, Destination};
 use crate::threads::{FlagOnPanic, lock};
 use crate::{Error, Result};
 
-const JOB_BYTES: usize = 256 << 10;
 /// Bounds the text that waits to be written, whatever the number of threads.
 const MOST_PENDING_BYTES: usize = 8 << 20;
-
-/// A stretch of the document: markup, and runs of values that go at offsets in it.
-#[derive(Default)]
-pub(super) struct Job<'v> {
-    pub markup: Vec<u8>,
-    runs: Vec<(usize, Run<'v>)>,
-    run_bytes: usize,
-}
-
-impl<'v> Job<'v> {
-    pub fn add(&mut self, run: Run<'v>, weight: usize) {
-        self.runs.push((self.markup.len(), run));
-        self.run_bytes += weight;
-    }
-
-    fn weight(&self) -> usize {
-        self.markup.len() + self.run_bytes
-    }
-
-    #[inline]
-    pub fn is_full(&self) -> bool {
-        self.weight() >= JOB_BYTES
-    }
-
-    pub fn render(self, punctuation: &Punctuation, out: &mut Vec<u8>) -> Result<()> {
-        out.try_reserve(self.weight() + self.weight() / 4)?;
-        let mut copied = 0;
-        for (offset, run) in &self.runs {
-            out.extend_from_slice(&self.markup[copied..*offset]);
-            copied = *offset;
-            run.render(punctuation, out)?;
-        }
-        out.extend_from_slice(&self.markup[copied..]);
-        Ok(())
-    }
-}
 
 #[derive(Default)]
 struct State<'v> {
     waiting: VecDeque<(usize, Job<'v>)>,
     /// Text and weight by ticket.
-    rendered: BTreeMap<usize, (Vec<u8>, usize)>,
+    rendered: BTreeMap<usize, (Rendered, usize)>,
     spare_buffers: Vec<Vec<u8>>,
     submitted: usize,
     written: usize,
@@ -71,7 +36,8 @@ struct State<'v> {
 pub(super) struct Pipeline<'p, 'v> {
     state: Mutex<State<'v>>,
     changed: Condvar,
-    sink: Mutex<&'p mut (dyn Write + Send)>,
+    sink: Mutex<(&'p mut dyn Destination, Draft)>,
+    compression: Compression,
     punctuation: Punctuation,
     monitor: Monitor<'p>,
     pending_limit: usize,
@@ -89,11 +55,12 @@ impl Drop for Closer<'_, '_, '_> {
 }
 
 impl<'p, 'v> Pipeline<'p, 'v> {
-    pub fn new(sink: &'p mut (dyn Write + Send), options: &'p Options<'_>) -> Self {
+    pub fn new(sink: &'p mut dyn Destination, options: &'p Options<'_>) -> Self {
         Self {
             state: Mutex::default(),
             changed: Condvar::new(),
-            sink: Mutex::new(sink),
+            compression: sink.compression(),
+            sink: Mutex::new((sink, Draft::default())),
             punctuation: Punctuation::new(&options.format),
             monitor: options.monitor,
             pending_limit: (options.threads.saturating_sub(1) * 6 * JOB_BYTES)
@@ -122,8 +89,11 @@ impl<'p, 'v> Pipeline<'p, 'v> {
         self.help_until(self.pending_limit, done)
     }
 
-    pub fn drain(&self) -> Result<()> {
-        self.help_until(0, 1.0)
+    /// Waits until all is written, and then adds the index.
+    pub fn finish(&self) -> Result<()> {
+        self.help_until(0, 1.0)?;
+        let (sink, draft) = &mut *lock(&self.sink);
+        std::mem::take(draft).finish().map_or(Ok(()), |index| sink.put_text(&index))
     }
 
     fn help_until(&self, pending_bytes: usize, done: f64) -> Result<()> {
@@ -154,23 +124,37 @@ impl<'p, 'v> Pipeline<'p, 'v> {
         }
     }
 
-    /// In pieces, since compressing one very long string could otherwise outlast an interrupt.
-    fn write_out(&self, text: &[u8]) -> Result<()> {
-        let mut sink = lock(&self.sink);
-        let mut pieces =
-            text.chunks(2 * JOB_BYTES).take_while(|_| !self.is_closed.load(Ordering::Relaxed));
-        pieces.try_for_each(|piece| {
-            (self.monitor)(f64::NAN)?;
-            sink.write_all(piece).map_err(write_failure)
-        })
+    /// Between blocks, since compressing one very long string could otherwise outlast an interrupt.
+    fn keep_going(&self) -> Result<()> {
+        (self.monitor)(f64::NAN)?;
+        if self.is_closed.load(Ordering::Relaxed) {
+            Err(Error::internal("the write has stopped"))
+        } else {
+            Ok(())
+        }
+    }
+
+    fn write_out(&self, rendered: &mut Rendered) -> Result<()> {
+        let (sink, draft) = &mut *lock(&self.sink);
+        let start = draft.length();
+        for (sequence, stop) in rendered.stops.drain(..) {
+            draft.add_stop(sequence, Stop { offset: start + stop.offset, ..stop });
+        }
+        for (text, block) in rendered.text.chunks(BLOCK_BYTES).zip(rendered.blocks.drain(..)) {
+            self.keep_going()?;
+            sink.put(text, &block)?;
+            draft.add_block(block.length, block.checksum);
+        }
+        Ok(())
     }
 
     /// Writes the job that is due, or else renders one, or else waits briefly.
     fn step<'g>(&'g self, mut state: MutexGuard<'g, State<'v>>) {
         let due = state.written;
-        let result = if let Some((mut text, weight)) = state.rendered.remove(&due) {
+        let result = if let Some((mut rendered, weight)) = state.rendered.remove(&due) {
             drop(state);
-            let written = self.write_out(&text);
+            let written = self.write_out(&mut rendered);
+            let mut text = rendered.text;
             text.clear();
             state = lock(&self.state);
             state.written += 1;
@@ -180,13 +164,13 @@ impl<'p, 'v> Pipeline<'p, 'v> {
             }
             written
         } else if let Some((ticket, job)) = state.waiting.pop_front() {
-            let mut text = state.spare_buffers.pop().unwrap_or_default();
+            let text = state.spare_buffers.pop().unwrap_or_default();
             drop(state);
             let weight = job.weight();
-            let rendered = job.render(&self.punctuation, &mut text);
+            let rendered =
+                job.into_blocks(&self.punctuation, text, self.compression, &|| self.keep_going());
             state = lock(&self.state);
-            state.rendered.insert(ticket, (text, weight));
-            rendered
+            rendered.map(|rendered| drop(state.rendered.insert(ticket, (rendered, weight))))
         } else {
             let waited = self.changed.wait_timeout(state, Duration::from_millis(50));
             return drop(waited.unwrap_or_else(PoisonError::into_inner));

@@ -88,6 +88,14 @@ pub trait Sink<'v> {
     /// Says what part of the whole work the next node is, for the monitor.
     fn set_share(&mut self, _share: Range<f64>) {}
 
+    /// A whole array with one dimension, no names and no properties.
+    fn plain_vector(&mut self, kind: &Type, column: &dyn Column<'v>) -> Result<()> {
+        self.begin_array()?;
+        self.bare_dim(column.count())?;
+        self.array_type(kind)?;
+        self.values(kind, column)
+    }
+
     /// A dimension with no names.
     fn bare_dim(&mut self, size: usize) -> Result<()> {
         self.dim(size, None, &mut std::iter::empty())

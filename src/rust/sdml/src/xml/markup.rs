@@ -8,12 +8,13 @@ use super::reader::{Token, XmlReader};
 use crate::error::quoted;
 use crate::{Error, Result, limits};
 
+const SIZE: &[u8] = b" size=\"";
 const CDATA_START: &[u8] = b"<![CDATA[";
 /// Enough to tell what markup is, and to quote its start in a message.
 const LOOKAHEAD: usize = 12;
 
 impl XmlReader<'_> {
-    /// Reads `<name>`, `<name/>` or the expected `</name>`, which are most of all tags.
+    /// Reads `<name>`, `<name/>`, either with a size, or the expected `</name>`, which are most of all tags.
     #[inline]
     pub(super) fn plain_tag(&mut self) -> Result<Option<Token>> {
         if !self.takes_shortcuts || self.is_in_cdata {
@@ -33,20 +34,37 @@ impl XmlReader<'_> {
             }
             [b'<', rest @ ..] => {
                 let letters = rest.iter().take_while(|byte| byte.is_ascii_alphabetic()).count();
-                self.end_is_due = match &rest[letters..] {
+                let size = rest[letters..].strip_prefix(SIZE).and_then(|value| {
+                    let digits =
+                        value.iter().take(20).take_while(|byte| byte.is_ascii_digit()).count();
+                    (value.get(digits) == Some(&b'"')).then(|| &value[..digits])
+                });
+                let end = letters + size.map_or(0, |digits| SIZE.len() + digits.len() + 1);
+                self.end_is_due = match &rest[end..] {
                     [b'>', ..] if letters > 0 => false,
                     [b'/', b'>', ..] if letters > 0 => true,
                     _ => return Ok(None),
                 };
                 self.open.push(&rest[..letters], 0)?;
                 self.attributes.clear();
-                (Token::Start, letters + 2 + usize::from(self.end_is_due))
+                size.inspect(|digits| self.attributes.add_ascii("size", digits));
+                (Token::Start, end + 2 + usize::from(self.end_is_due))
             }
             _ => return Ok(None),
         };
         self.tag_offset = self.input.offset() + blanks as u64;
         self.input.consume(blanks + length);
         Ok(Some(token))
+    }
+
+    /// Moves past markup that the caller has checked, and that ends with the start tag `<name>`.
+    #[inline]
+    pub(crate) fn enter_plain(&mut self, name: &[u8], length: usize) -> Result<()> {
+        self.open.push(name, 0)?;
+        self.attributes.clear();
+        self.input.consume(length);
+        self.tag_offset = self.input.offset() - name.len() as u64 - 2;
+        Ok(())
     }
 
     /// Reads whatever starts with the `<` that comes next, and gives it if it is a tag.

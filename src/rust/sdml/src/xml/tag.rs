@@ -69,6 +69,14 @@ impl Attributes {
         self.spans.iter().map(|(name, value)| (&self.text[name.clone()], &self.text[value.clone()]))
     }
 
+    #[inline]
+    pub fn add_ascii(&mut self, name: &str, value: &[u8]) {
+        let start = self.text.len();
+        self.text.push_str(name);
+        self.text.extend(value.iter().copied().map(char::from));
+        self.spans.push((start..start + name.len(), start + name.len()..self.text.len()));
+    }
+
     pub fn read(&mut self, tag: &BytesStart<'_>, entities: &mut Entities) -> Result<()> {
         self.clear();
         let broken = |why: &str| Error::xml(format!("the tag {} {why}", quoted(&**tag)));

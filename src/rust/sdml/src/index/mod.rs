@@ -1,0 +1,161 @@
+//! The index that ends a large file. The `format` vignette specifies it.
+//!
+//! It is only a hint. People edit text files, so whatever it says is checked, and on any mismatch
+//! the file is read from its start.
+
+mod changes;
+mod draft;
+
+use std::ops::Range;
+
+pub use changes::{changed_blocks, describe};
+pub use draft::{Draft, SequenceId, SequenceKind};
+
+/// Smaller files have no index.
+pub const SMALLEST_FILE: u64 = 4 << 20;
+
+/// A block is read whole, so this bounds what a made-up index can make a reader allocate.
+pub const LARGEST_BLOCK: u64 = 1 << 30;
+
+const START: &[u8] = b"<?sdml-index 1 ";
+const END: &[u8] = b"?>\n";
+const FIELD: usize = 12;
+
+/// libxml2 takes 10 MB.
+const LARGEST_INDEX: usize = 8 << 20;
+
+/// The length of the index, its checksum, and [`END`].
+pub const TRAILER_BYTES: usize = 2 * (1 + FIELD) + END.len();
+
+/// Rows of fields, which are decoded only when they are needed.
+#[derive(Clone, Debug)]
+struct Table {
+    bytes: Range<usize>,
+    width: usize,
+}
+
+/// The tables of blocks, sequences and stops.
+#[derive(Debug)]
+pub struct Index {
+    text: Vec<u8>,
+    blocks: Table,
+    sequences: Table,
+    stops: Table,
+}
+
+/// The content of one `dim`, `listdata`, `data` or `textdata`: its rows in the table of stops.
+#[derive(Clone, Debug)]
+pub struct Sequence(Range<usize>);
+
+/// A place between two values or items.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Stop {
+    /// How many come before it.
+    pub count: u64,
+    pub offset: u64,
+}
+
+fn field(digits: &[u8]) -> Option<u64> {
+    digits
+        .get(..FIELD)?
+        .iter()
+        .try_fold(0, |value, &digit| Some(value << 4 | u64::from(char::from(digit).to_digit(16)?)))
+}
+
+/// The first position in the range of which `is_before` is false.
+fn bisect(Range { mut start, mut end }: Range<usize>, is_before: impl Fn(usize) -> bool) -> usize {
+    while start < end {
+        let middle = start + (end - start) / 2;
+        if is_before(middle) { start = middle + 1 } else { end = middle }
+    }
+    start
+}
+
+impl Table {
+    fn rows(&self) -> usize {
+        self.bytes.len() / (FIELD * self.width)
+    }
+}
+
+impl Index {
+    /// The length of the index that a file with these last bytes says it has.
+    pub fn stated_length(trailer: &[u8]) -> Option<usize> {
+        let length =
+            usize::try_from(field(trailer.strip_suffix(END)?.strip_prefix(b" ")?)?).ok()?;
+        (START.len() + TRAILER_BYTES..=LARGEST_INDEX).contains(&length).then_some(length)
+    }
+
+    /// `None` unless it is whole and unchanged.
+    pub fn parse(text: Vec<u8>) -> Option<Self> {
+        let checked = text.len().checked_sub(FIELD + END.len())?;
+        if !text.starts_with(START)
+            || field(&text[checked..])? != u64::from(crc32fast::hash(&text[..checked]))
+        {
+            return None;
+        }
+        let mut start = START.len();
+        let mut table = |width: usize| {
+            let bytes = start..start + memchr::memchr(b' ', text.get(start..)?)?;
+            start = bytes.end + 1;
+            Some(Table { bytes, width })
+        };
+        let (blocks, sequences, stops) = (table(2)?, table(4)?, table(2)?);
+        Some(Self { text, blocks, sequences, stops })
+    }
+
+    /// A field that is absent or malformed is larger than any offset.
+    fn get(&self, table: &Table, row: usize, column: usize) -> u64 {
+        let digits = (row < table.rows())
+            .then(|| &self.text[table.bytes.start + (row * table.width + column) * FIELD..]);
+        digits.and_then(field).unwrap_or(u64::MAX)
+    }
+
+    pub fn block_count(&self) -> usize {
+        self.blocks.rows()
+    }
+
+    /// The bytes of a block, and their CRC-32.
+    pub fn block(&self, row: usize) -> (Range<u64>, u64) {
+        let start = row.checked_sub(1).map_or(0, |before| self.get(&self.blocks, before, 0));
+        (start..self.get(&self.blocks, row, 0), self.get(&self.blocks, row, 1))
+    }
+
+    pub fn block_at(&self, offset: u64) -> usize {
+        bisect(0..self.block_count(), |row| self.get(&self.blocks, row, 0) <= offset)
+    }
+
+    /// The length of the document that it was made for.
+    pub fn document_bytes(&self) -> u64 {
+        self.block(self.block_count().saturating_sub(1)).0.end
+    }
+
+    /// The first sequence that starts at this offset or later, and where it starts.
+    pub fn sequence_from(&self, offset: u64) -> (u64, Sequence) {
+        let row =
+            bisect(0..self.sequences.rows(), |row| self.get(&self.sequences, row, 0) < offset);
+        (self.get(&self.sequences, row, 0), self.sequence(row))
+    }
+
+    fn sequence(&self, row: usize) -> Sequence {
+        let first_stop =
+            |row: usize| self.get(&self.sequences, row, 3).min(self.stops.rows() as u64) as usize;
+        Sequence(first_stop(row)..first_stop(row + 1))
+    }
+
+    fn stop(&self, row: usize) -> Stop {
+        Stop { count: self.get(&self.stops, row, 0), offset: self.get(&self.stops, row, 1) }
+    }
+
+    /// The stops whose counts are in the range.
+    pub fn stops(
+        &self,
+        sequence: &Sequence,
+        counts: Range<u64>,
+    ) -> impl DoubleEndedIterator<Item = Stop> {
+        let row_of =
+            |count: u64| bisect(sequence.0.clone(), |row| self.get(&self.stops, row, 0) < count);
+        (row_of(counts.start)..row_of(counts.end))
+            .map(|row| self.stop(row))
+            .filter(move |stop| counts.contains(&stop.count))
+    }
+}

@@ -1,0 +1,64 @@
+//! Scans a long block on several threads, each of which reads its own ranges by the index.
+//!
+//! Nothing is taken on the index's word: a range counts only if it scans to exactly its end, with
+//! exactly as many values as it should have.
+
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+use super::decode::Decode;
+use super::scan::Scanner;
+use crate::index::{Sequence, Stop};
+use crate::input::{Input, SLACK, Scratch, stale_index};
+use crate::threads::each_in_parallel;
+use crate::{Error, Result};
+
+/// Fills the start of `out`, after `seen` values. Gives their number, and whether all went well.
+pub(super) fn scan<D: Decode>(
+    scanner: &Scanner<'_, D>,
+    input: &mut Input<'_>,
+    sequence: &Sequence,
+    seen: u64,
+    mut out: &mut [D::Value],
+    threads: usize,
+) -> Result<(usize, bool)> {
+    let Some(document) = input.indexed() else { return Ok((0, false)) };
+    let mut stops = vec![Stop { count: seen, offset: input.offset() }];
+    stops.extend(document.index.stops(sequence, seen + 1..seen + out.len() as u64 + 1));
+    if !stops.is_sorted_by(|one, next| one.count < next.count && one.offset < next.offset) {
+        return Err(stale_index());
+    }
+    let tasks = stops.windows(2).enumerate().map(|(number, pair)| {
+        let values;
+        (values, out) =
+            std::mem::take(&mut out).split_at_mut((pair[1].count - pair[0].count) as usize);
+        (number, pair[0].offset..pair[1].offset, values)
+    });
+    let (first_failure, tick) = (AtomicUsize::new(stops.len() - 1), input.ticker());
+    let scanned = each_in_parallel(
+        tasks,
+        threads.min(stops.len() - 1),
+        |scratch: &mut Scratch, (number, offsets, values)| {
+            tick(offsets.start).map_err(Some)?;
+            let bytes = document.read(offsets, scratch).map_err(|_| Some(stale_index()))?;
+            let text = &mut scratch.text[bytes.start..bytes.end + SLACK];
+            text[bytes.len()..].fill(b'\n');
+            if number > 0 && !scanner.ends_value(text[0]) {
+                return Err(Some(stale_index()));
+            }
+            let scanned = scanner.scan(text, values);
+            let rest = text.get(scanned.bytes..bytes.len()).unwrap_or_default();
+            if scanned.values == values.len() && rest.iter().all(|&byte| scanner.separates(byte)) {
+                return Ok(());
+            }
+            first_failure.fetch_min(number, Ordering::Relaxed);
+            Err(None::<Error>)
+        },
+    );
+    let is_whole = scanned.map_or_else(|failure| failure.map_or(Ok(false), Err), |()| Ok(true))?;
+    let reached = stops[first_failure.into_inner()];
+    input.seek(reached.offset)?;
+    if reached.count > seen && !(input.ensure(1)? && scanner.ends_value(input.window()[0])) {
+        return Err(stale_index());
+    }
+    Ok(((reached.count - seen) as usize, is_whole))
+}
