@@ -20,3 +20,10 @@ script <- tempfile()
 writeLines(code, script)
 cat("file:", round(file.size(file) / 2^30, 2), "GiB\n")
 system(paste("ulimit -v 1048576; OPENBLAS_NUM_THREADS=1 Rscript", script))
+
+# The last rows, against those of a 100 MB file with the same columns.
+small <- tempfile()
+writeSDML(frame[1:205000, ], small)
+seconds <- function(path, rows) system.time(for (i in 1:20) readSDML(path, rows = rows - 99:0))[["elapsed"]]
+ratio <- median(replicate(7, seconds(file, 1e7) / seconds(small, 205000)))
+cat("last 100 rows, over their time in a file of", round(file.size(small) / 1e6), "MB:", round(ratio, 2), "\n")

@@ -118,6 +118,22 @@ record(
   time_ratio(function() readSDML(sdml, select = "count"), whole)
 )
 record("other", "inspect / whole file", "mixed", time_ratio(function() inspectSDML(sdml), whole))
+last_rows <- function(file) function() readSDML(file, rows = nrow(x) - 99:0)
+record("other", "last 100 rows / whole file", "mixed", time_ratio(last_rows(sdml), whole))
+in_pieces <- function() for (at in 0:49) readSDML(sdml, rows = at * 2e4 + 1:2e4)
+record("other", "50 pieces / whole file", "mixed", time_ratio(in_pieces, whole))
+
+rds <- tempfile()
+for (compress in c("gzip", "zstd")) {
+  packed <- tempfile()
+  read_packed <- function() readSDML(packed)
+  write_packed <- function() writeSDML(x, packed, compress = compress)
+  record("rds", "write / saveRDS", compress, time_ratio(write_packed, function() saveRDS(x, rds), 3))
+  record("rds", "size / RDS", compress, file.size(packed) / file.size(rds))
+  record("rds", "read / readRDS", compress, time_ratio(read_packed, function() readRDS(rds)))
+  record("rds", "last 100 rows / whole file", compress, time_ratio(last_rows(packed), read_packed))
+}
+
 mebibytes <- as.numeric(object.size(x)) / 2^20
 record(
   "other",

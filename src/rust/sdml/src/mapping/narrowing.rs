@@ -244,8 +244,7 @@ impl<N> Properties<N> {
                 RowNames::Automatic
             }
             RowNames::Automatic | RowNames::Numbered => {
-                let numbers = rows.positions().map(|row| row as i128 + 1).collect();
-                self.set("row.names", Collected::of(Type::INTEGER, Data::Wide(numbers)));
+                self.set("row.names", Collected::of(Type::INTEGER, rows.numbers()));
                 named
             }
             _ if self.has_cut_row_names => named,

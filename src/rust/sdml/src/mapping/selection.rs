@@ -7,7 +7,7 @@ use foldhash::HashMap;
 
 use crate::Result;
 use crate::error::NoSuchPart;
-use crate::model::{Dim, Shape, Strings};
+use crate::model::{Data, Dim, Shape, Strings};
 use crate::read::{Runs, Subset};
 
 /// An item of a list, or a column of a matrix.
@@ -90,6 +90,14 @@ impl Choice {
     /// The positions, in the order asked for.
     pub fn positions(&self) -> impl ExactSizeIterator<Item = usize> + Clone {
         self.ranks().map(|rank| self.set.run_from(rank).start)
+    }
+
+    /// The positions counted from 1, as row names are.
+    pub(super) fn numbers(&self) -> Data {
+        match i32::try_from(self.end()) {
+            Ok(_) => Data::Integers(self.positions().map(|at| at as i32 + 1).collect()),
+            Err(_) => Data::Wide(self.positions().map(|at| at as i128 + 1).collect()),
+        }
     }
 
     fn ranks(&self) -> impl ExactSizeIterator<Item = usize> + Clone {
