@@ -1,8 +1,9 @@
 # Every error and warning of the package is made here.
 
-sdml_condition <- function(type, message, file = NULL, line = NA, column = NA, path = "") {
+sdml_condition <- function(type, message, file = NULL, line = NA, column = NA, path = "", part = NA) {
   place <- c(
     file,
+    if (!is.na(part)) paste("part", part),
     if (!is.na(line)) sprintf("line %.0f", line),
     if (nzchar(path)) paste("in", path)
   )
@@ -15,6 +16,7 @@ sdml_condition <- function(type, message, file = NULL, line = NA, column = NA, p
       line = line,
       column = column,
       path = path,
+      part = part,
       reason = message
     ),
     class = c(paste0("sdml_", type), type, "condition")
@@ -25,7 +27,7 @@ abort <- function(..., file = NULL) stop(sdml_condition("error", paste0(...), fi
 
 warn <- function(..., file = NULL) warning(sdml_condition("warning", paste0(...), file))
 
-# `problems` has the columns line, column, path and message.
+# `problems` has the columns line, column, path, part and message.
 problem_condition <- function(type, problems, index, file) {
   sdml_condition(
     type,
@@ -33,7 +35,8 @@ problem_condition <- function(type, problems, index, file) {
     file,
     problems$line[index],
     problems$column[index],
-    problems$path[index]
+    problems$path[index],
+    c(problems$part[index], NA)[1]
   )
 }
 

@@ -100,6 +100,9 @@ read_document <- function(file, ...) {
 
 # Keeps the description, whichever release or program wrote it.
 copy_document <- function(from, to) {
+  if (file.exists(system_path(from)) && write_joined(from, to)) {
+    return(invisible(to))
+  }
   document <- read_document(from, int64 = "integer64", notes_types = TRUE)
   about <- lapply(named_description(document$description), function(text) if (is.null(text)) "" else text)
   request <- list(
@@ -113,6 +116,17 @@ copy_document <- function(from, to) {
   # Pointers from a file have no address to lose.
   suppressWarnings(write_native(write_sdml, c(work_settings(), request), to, NULL), classes = "sdml_warning")
   invisible(to)
+}
+
+# Says whether `from` was a table of parts.
+write_joined <- function(from, to) {
+  request <- list(
+    from = list(path = system_path(from)),
+    path = system_path(to),
+    compress = compression(NULL, to),
+    temporary_folder = system_path(tempdir(check = TRUE))
+  )
+  run_native(join_parts, c(work_settings(), request), from)
 }
 
 write_rds <- function(x, to) {

@@ -28,7 +28,7 @@ with_source <- function(file, text, encoding, use) {
   if (is_utf8) {
     source$encoding <- "UTF-8"
   }
-  use(c(source, path = system_path(spool)), label)
+  use(c(source, path = system_path(spool), is_copy = TRUE), label)
 }
 
 # Runs an entry point that reads, with the source added to its request.

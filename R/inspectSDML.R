@@ -4,11 +4,13 @@ inspectSDML <- function(
   ...,
   encoding = NULL,
   limit = NULL,
+  xinclude = TRUE,
+  root = NULL,
   threads = getOption("StatDataML.threads"),
   progress = getOption("StatDataML.progress", interactive())
 ) {
   check_no_dots(...)
-  settings <- read_settings(threads, progress, limit)
+  settings <- read_settings(threads, progress, limit, xinclude, root)
   found <- read_native(inspect_sdml, settings, file, text, encoding)
   nodes <- list2DF(list(
     path = full_paths(found$step, found$depth),

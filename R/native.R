@@ -50,11 +50,18 @@ work_settings <- function(
   list(threads = thread_count(threads), progress = check_flag(progress))
 }
 
-read_settings <- function(threads, progress, limit) {
+read_settings <- function(threads, progress, limit, xinclude = TRUE, root = NULL) {
   if (!is.null(limit) && !(is.numeric(limit) && length(limit) == 1 && isTRUE(limit >= 0))) {
     abort("`limit` must be a number of bytes, or Inf")
   }
-  c(work_settings(threads, progress), list(limit = if (!is.null(limit)) as.numeric(limit)))
+  if (!is.null(root) && !(is_string(root) && dir.exists(system_path(root)))) {
+    abort("`root` must be the path of a folder")
+  }
+  c(work_settings(threads, progress), list(
+    limit = if (!is.null(limit)) as.numeric(limit),
+    ignores_links = !check_flag(xinclude),
+    root = if (!is.null(root)) system_path(root)
+  ))
 }
 
 thread_count <- function(threads) {

@@ -12,6 +12,8 @@ readSDML <- function(
   tz = "",
   encoding = NULL,
   limit = NULL,
+  xinclude = TRUE,
+  root = NULL,
   threads = getOption("StatDataML.threads"),
   progress = getOption("StatDataML.progress", interactive())
 ) {
@@ -21,15 +23,16 @@ readSDML <- function(
   if (is.null(encoding)) {
     encoding <- parser_arguments[["encoding"]]
   }
+  if (!is.null(parser_arguments[["xinclude"]])) {
+    xinclude <- parser_arguments[["xinclude"]]
+  }
   if (isTRUE(parser_arguments[["asText"]]) && is.null(text)) {
     text <- file
   }
   settings <- c(
-    read_settings(threads, progress, limit),
+    read_settings(threads, progress, limit, xinclude, root),
     selection(select, rows, element),
-    int64 = check_choice(int64, c("double", "integer64")),
-    tz = check_zone(tz),
-    code = check_choice(code, c("keep", "load", "refuse"))
+    loading_settings(int64, tz, code)
   )
   document <- with_source(file, text, encoding, function(source, label) {
     if (validate) {
@@ -38,6 +41,14 @@ readSDML <- function(
     run_native(read_sdml, c(source, settings), label)
   })
   if (read.description) with_description(document) else document$dataset
+}
+
+loading_settings <- function(int64, tz, code) {
+  list(
+    int64 = check_choice(int64, c("double", "integer64")),
+    tz = check_zone(tz),
+    code = check_choice(code, c("keep", "load", "refuse"))
+  )
 }
 
 # In 1.0-27 these went to XML::xmlTreeParse, where they could be abbreviated.

@@ -2,16 +2,20 @@ validateSDML <- function(
   file = "",
   text = NULL,
   ...,
+  like = NULL,
   encoding = NULL,
   limit = NULL,
+  xinclude = TRUE,
+  root = NULL,
   threads = getOption("StatDataML.threads"),
   progress = getOption("StatDataML.progress", interactive())
 ) {
   check_no_dots(...)
-  settings <- read_settings(threads, progress, limit)
+  settings <- read_settings(threads, progress, limit, xinclude, root)
   with_source(file, text, encoding, function(source, label) {
     request <- c(source, settings)
-    found <- find_problems(request, label)
+    prototype <- list(has_like = !is.null(like), x = like, unsupported = "reset", utf8 = is_utf8_locale())
+    found <- find_problems(c(request, prototype), label)
     can_load <- found$has_language && found$size <= 1e7 && !"error" %in% found$problems$severity
     rbind(found$problems, if (can_load) loading_problem(request))
   })
@@ -23,7 +27,7 @@ problem_frame <- function(problems, severity) {
     column = problems$column,
     path = problems$path,
     severity = severity,
-    message = problems$message
+    message = paste0(ifelse(is.na(problems$part), "", paste0("in the part ", problems$part, ": ")), problems$message)
   )
 }
 

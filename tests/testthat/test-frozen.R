@@ -74,7 +74,15 @@ test_that("files from 2.1.0 read as the objects that were written", {
   pointers <- read("pointers")
   expect_identical(c(attr(pointers[[2]], "label"), typeof(pointers[[3]])), c("handle", "weakref"))
   skip_without("xmllint")
-  expect_true(is_dtd_valid(list.files(test_path("fixtures", "2.1.0"), full.names = TRUE)))
+  expect_true(is_dtd_valid(list.files(test_path("fixtures", "2.1.0"), "sdml$", full.names = TRUE)))
+})
+
+test_that("a file from 2.1.0 with an index, zstd frames and a break in its text reads whole and in part", {
+  file <- test_path("fixtures", "2.1.0", "indexed.sdml.zst")
+  expected <- data.frame(x = rep(c(1 / 3, 2 / 3), 3e5), s = rep(c("a", "b", NA), each = 2e5))
+  expect_same(readSDML(file), expected)
+  expect_same(readSDML(file, rows = 599999:6e5), expected[599999:6e5, ])
+  expect_identical(nrow(validateSDML(file)), 0L)
 })
 
 test_that("what a newer release reserves is refused", {

@@ -3,10 +3,11 @@
 use std::sync::LazyLock;
 
 use sdml::model::{Data, Type};
-use sdml::input::Source;
+use sdml::input::{Origin, Source};
 use sdml::inspect::inspect;
-use sdml::mapping::Zones;
-use sdml::read::{Options, Severity};
+use sdml::mapping::plain::{Keep, PlainHost, Spool};
+use sdml::mapping::{self, Choice, Key, Prepared, Zones};
+use sdml::read::{Options, Severity, linked_files};
 use sdml::tree::{self, Node};
 use sdml::validate::validate;
 use sdml_formats::Converted;
@@ -100,4 +101,36 @@ pub fn index(edits: &[u8]) {
     let (source, options) = (Source::bytes(&bytes), Options { threads: 2, ..Options::default() });
     assert!(tree::read(&source, options).expect("the document is sound").dataset.as_ref() == Some(node));
     assert_eq!(inspect(&source, options).expect("the document is sound").entries.len(), 4);
+}
+
+/// No link, pointer or table of parts makes a read panic, or shows it a file outside the folder.
+/// NUL bytes divide the input among three files.
+pub fn links(bytes: &[u8]) {
+    const SECRET: i32 = 918_273_645;
+    let outer = tempfile::tempdir().expect("a folder can be made");
+    let put = |name: &str, bytes: &[u8]| std::fs::write(outer.path().join(name), bytes).expect("a file can be written");
+    let secret = Node::vector(Type::INTEGER, Data::Integers(vec![SECRET]));
+    put("secret.sdml", &tree::to_bytes(&secret, &Default::default()).expect("it can be written"));
+    std::fs::create_dir_all(outer.path().join("in/sub")).expect("a folder can be made");
+    for (name, text) in ["in/main.sdml", "in/a.sdml", "in/sub/b.sdml"].iter().zip(bytes.split(|&byte| byte == 0)) {
+        put(name, text);
+    }
+    let main = outer.path().join("in/main.sdml");
+    let (source, parsing) = (Source::new(Origin::File(&main)), Options { nesting: tree::NESTING, ..Options::default() });
+    let mut options = mapping::Options { read: parsing, ..Default::default() };
+    let new_host = || PlainHost::new(Keep::Values, Zones::utc(), "");
+    let whole = mapping::read(&source, &options, new_host).map(|outcome| outcome.document.dataset);
+    assert!(!format!("{whole:?}").contains(&SECRET.to_string()) || String::from_utf8_lossy(bytes).contains("9182"));
+    let _ = (validate(&source, parsing, Zones::utc(), ""), inspect(&source, parsing));
+    let inside = main.canonicalize().expect("it exists").with_file_name("");
+    assert!(linked_files(&source).unwrap_or_default().iter().all(|file| file.starts_with(&inside)));
+    let prepared = Prepared::open(&source, &options, 1, Spool::new(outer.path().into()), Zones::utc, "");
+    options.selection.rows = Some(Choice::of(&[2, 0]));
+    let _ = prepared.map(|(mut prepared, _)| prepared.read(&source, &options, new_host));
+    options.selection.select = Some(vec![Key::Index(1)]);
+    let _ = mapping::read(&source, &options, new_host);
+}
+
+pub fn signature(bytes: &[u8]) {
+    let _ = sdml_formats::signature::read(&Source::bytes(bytes));
 }

@@ -7,7 +7,7 @@ use sdml::input::open_file;
 use sdml::output::{Destination, write_failure};
 use sdml::{Error, Result};
 use sdml_formats::gnumeric::{self, Choice, SheetChoice};
-use sdml_formats::{aida, pmml, tabsml};
+use sdml_formats::{aida, pmml, signature, tabsml};
 
 use crate::outcome::Context;
 use crate::r::{Obj, Owned};
@@ -26,6 +26,7 @@ pub fn read<'s>(context: &mut Context<'s>) -> Result<Owned<'s>> {
             Some("aida") => aida::read(source),
             Some("tabsml") => tabsml::read(source),
             Some("gnumeric") => gnumeric::read(source, sheet_choice(request)),
+            Some("signature") => signature::read(source),
             Some("root") => sdml_formats::root_name(source),
             _ => Err(unknown_format()),
         })?;

@@ -2,11 +2,13 @@
 
 #![deny(unsafe_code)]
 
+mod chunks;
 mod declared;
 mod formats;
 mod inspect;
 mod load;
 mod outcome;
+mod parts;
 #[allow(unsafe_code)]
 mod r;
 mod request;
@@ -54,6 +56,31 @@ fn copy_file(request: Robj) -> Robj {
     respond(&request, formats::copy_file)
 }
 
+#[extendr]
+fn open_chunks(request: Robj) -> Robj {
+    respond(&request, chunks::open)
+}
+
+#[extendr]
+fn close_chunks(request: Robj) -> Robj {
+    respond(&request, chunks::close)
+}
+
+#[extendr]
+fn join_parts(request: Robj) -> Robj {
+    respond(&request, parts::join)
+}
+
+#[extendr]
+fn list_files(request: Robj) -> Robj {
+    respond(&request, parts::list_files)
+}
+
+#[extendr]
+fn respell_uris(request: Robj) -> Robj {
+    respond(&request, parts::respell_uris)
+}
+
 /// Unlike R's own count, this respects a container's limits.
 #[extendr]
 fn available_cores() -> i32 {
@@ -69,5 +96,10 @@ extendr_module! {
     fn read_other_format;
     fn write_other_format;
     fn copy_file;
+    fn open_chunks;
+    fn close_chunks;
+    fn join_parts;
+    fn list_files;
+    fn respell_uris;
     fn available_cores;
 }

@@ -51,7 +51,7 @@ fn failure(session: &Session, error: Error) -> Result<Owned<'_>> {
     session.record(&[("error", error.obj()), ("jumped", jumped.obj())])
 }
 
-/// The columns `line`, `column`, `path` and `message`.
+/// The columns `line`, `column`, `path`, `part` and `message`.
 pub fn problems<'s>(session: &'s Session, problems: &[Problem]) -> Result<Owned<'s>> {
     let coordinate = |pick: fn(sdml::error::Position) -> u64| {
         let known = |problem: &Problem| problem.position.map_or(NA_REAL, |at| pick(at) as f64);
@@ -60,12 +60,14 @@ pub fn problems<'s>(session: &'s Session, problems: &[Problem]) -> Result<Owned<
     let (line, column) = (coordinate(|at| at.line)?, coordinate(|at| at.column)?);
     let path = session
         .strings(problems.iter().map(|problem| Some(problem.path.as_deref().unwrap_or(""))))?;
+    let part = session.strings(problems.iter().map(|problem| problem.part.as_ref()))?;
     let message =
         session.strings(problems.iter().map(|problem| Some(problem.message.replace('\0', "?"))))?;
     session.record(&[
         ("line", line.obj()),
         ("column", column.obj()),
         ("path", path.obj()),
+        ("part", part.obj()),
         ("message", message.obj()),
     ])
 }

@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use sdml::Result;
+use sdml::input::links::Policy;
 use sdml::input::{Compression, Origin, Source};
 use sdml::monitor::Monitor;
 use sdml::output::Output;
@@ -35,7 +36,11 @@ impl<'a> Request<'a> {
 
     /// The R code gives a path in the encoding that the system's own calls take.
     pub fn path(self) -> Result<PathBuf> {
-        let bytes = self.get("path").strings()?.first().map_or(&[][..], |path| path.bytes());
+        self.path_in("path")
+    }
+
+    pub fn path_in(self, name: &str) -> Result<PathBuf> {
+        let bytes = self.get(name).strings()?.first().map_or(&[][..], |path| path.bytes());
         #[cfg(unix)]
         let path = <std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(bytes).into();
         #[cfg(not(unix))]
@@ -53,7 +58,13 @@ impl<'a> Request<'a> {
         let bytes =
             (bytes.kind() == Kind::Raw).then(|| Numbers::<u8>::of(bytes)?.all()).transpose()?;
         let origin = bytes.as_deref().map_or(Origin::File(&path), Origin::Bytes);
+        let root = (!self.get("root").is_null()).then(|| self.path_in("root")).transpose()?;
         read(&Source {
+            links: Policy {
+                is_off: self.flag("ignores_links"),
+                root: root.as_deref(),
+                is_copy: self.flag("is_copy"),
+            },
             origin,
             encoding: self.text("encoding"),
             monitor,

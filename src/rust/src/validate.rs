@@ -1,23 +1,39 @@
 //! Lists the problems in a file without loading it.
 
 use sdml::Result;
-use sdml::read::Severity;
+use sdml::read::{Finding, Severity};
 use sdml::validate::Validation;
 
 use crate::outcome::{Context, problems};
 use crate::r::Owned;
-use crate::zones;
+use crate::{store, zones};
 
 pub fn validate<'s>(context: &mut Context<'s>) -> Result<Owned<'s>> {
     let Context { session, request, monitor, .. } = *context;
-    let Validation { findings, size, has_language } = request.with_source(monitor, |source| {
-        sdml::validate::validate(
-            source,
-            request.read_options(),
-            zones::for_writing(session),
-            request.text("tz").unwrap_or_default(),
-        )
-    })?;
+    let Validation { mut findings, size, has_language } =
+        request.with_source(monitor, |source| {
+            sdml::validate::validate(
+                source,
+                request.read_options(),
+                zones::for_writing(session),
+                request.text("tz").unwrap_or_default(),
+            )
+        })?;
+    if request.flag("has_like") {
+        let like = store::to_tree(context)?;
+        match request.with_source(monitor, |source| {
+            sdml::like::differences(source, request.read_options(), &like)
+        }) {
+            Ok(found) => findings.extend(
+                found.into_iter().map(|problem| Finding { severity: Severity::Error, problem }),
+            ),
+            // The findings already say why the file has no outline.
+            Err(error)
+                if !error.is_cancelled()
+                    && findings.iter().any(|found| found.severity == Severity::Error) => {}
+            Err(error) => return Err(error),
+        }
+    }
     let word =
         |severity: Severity| Some(if severity == Severity::Error { "error" } else { "warning" });
     let severity = session.strings(findings.iter().map(|finding| word(finding.severity)))?;

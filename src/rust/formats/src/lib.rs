@@ -9,6 +9,7 @@ mod document;
 pub mod gnumeric;
 mod markup;
 pub mod pmml;
+pub mod signature;
 pub mod tabsml;
 mod value;
 mod view;

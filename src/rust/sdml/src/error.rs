@@ -148,6 +148,8 @@ pub struct Problem {
     pub position: Option<Position>,
     /// The place in the object, such as `$wave2$income`.
     pub path: Option<String>,
+    /// The linked file that the position is in, if it is not in the one that was opened.
+    pub part: Option<String>,
 }
 
 /// A [`Cause`], and the place where it was met.
@@ -162,6 +164,7 @@ struct Placed {
     cause: Cause,
     position: Option<Position>,
     path: Option<String>,
+    part: Option<String>,
 }
 
 fn without_code(error: &io::Error) -> String {
@@ -176,12 +179,16 @@ impl Problem {
             message: message.into(),
             position: position.filter(|&at| at != Position::UNKNOWN),
             path: None,
+            part: None,
         }
     }
 
     /// The message with its file, line and place, for hosts with no richer way to show them.
     pub fn describe(&self, file: &str) -> String {
         let mut text = file.to_owned();
+        if let Some(part) = &self.part {
+            text += &format!(", part {part}");
+        }
         if let Some(position) = self.position {
             text += &format!(", line {}", position.line);
         }
@@ -267,16 +274,32 @@ impl Error {
         self
     }
 
+    /// The same message and place, with another kind of cause.
+    pub(crate) fn with_cause(mut self, cause: fn(String) -> Cause) -> Self {
+        self.0.cause = cause(self.to_string());
+        self
+    }
+
+    /// Says which linked file it is in, unless that is already known.
+    pub(crate) fn in_part(mut self, name: &str) -> Self {
+        self.0.part.get_or_insert_with(|| name.to_owned());
+        self.at(Position::UNKNOWN)
+    }
+
     /// The message and the place.
     pub fn problem(&self) -> Problem {
-        Problem { path: self.0.path.clone(), ..Problem::new(self.to_string(), self.0.position) }
+        Problem {
+            path: self.0.path.clone(),
+            part: self.0.part.clone(),
+            ..Problem::new(self.to_string(), self.0.position)
+        }
     }
 }
 
 impl From<Cause> for Error {
     #[cold]
     fn from(cause: Cause) -> Self {
-        Self(Box::new(Placed { cause, position: None, path: None }))
+        Self(Box::new(Placed { cause, position: None, path: None, part: None }))
     }
 }
 

@@ -5,8 +5,8 @@ use std::vec::Drain;
 use crate::Result;
 use crate::error::Problem;
 use crate::input::Source;
-use crate::mapping::{self, Array, ArrayMeaning, Head, Host, ListMeaning, Place, compose};
-use crate::model::{Data, Description, Node, Shape, Type};
+use crate::mapping::{self, Array, ArrayMeaning, Class, Head, Host, ListMeaning, Place, compose};
+use crate::model::{Data, Description, Node, Shape, Strings, Type};
 use crate::path::{self, Step};
 use crate::read::Options;
 
@@ -22,7 +22,7 @@ pub struct Entry {
     pub step: String,
     /// How many lists it is inside.
     pub depth: usize,
-    /// `list`, `empty`, or the type of an array.
+    /// `list`, `empty`, the type of an array, or `link` for one that leads nowhere.
     pub kind: &'static str,
     /// The size of each dimension.
     pub dims: Vec<usize>,
@@ -32,6 +32,18 @@ pub struct Entry {
     pub rows: Option<usize>,
     /// Its small attributes, such as its label, units, zone and levels.
     pub attributes: Vec<(String, Node)>,
+    /// What [`crate::like`] compares.
+    pub(crate) details: Details,
+}
+
+#[derive(Clone, Debug, Default, PartialEq)]
+pub(crate) struct Details {
+    pub name: Vec<u8>,
+    /// Its type in R's words.
+    pub type_name: &'static str,
+    pub class: Class,
+    pub levels: Strings,
+    pub is_array: bool,
 }
 
 /// The description and the structure of a document.
@@ -59,6 +71,11 @@ pub fn inspect(source: &Source<'_>, options: Options) -> Result<Outline> {
     })
 }
 
+/// The entries of a node in memory.
+pub(crate) fn entries_of(node: &Node) -> Result<Vec<Entry>> {
+    Ok(mapping::replay(node, &Default::default(), Inspector::default())?.host.entries)
+}
+
 #[derive(Default)]
 struct Inspector {
     entries: Vec<Entry>,
@@ -73,8 +90,9 @@ enum Scope {
 }
 
 impl Inspector {
-    fn add(&mut self, step: String, depth: usize) -> Scope {
-        self.entries.push(Entry { step, depth, kind: "empty", ..Entry::default() });
+    fn add(&mut self, step: String, name: &[u8], depth: usize) -> Scope {
+        let details = Details { name: name.into(), type_name: "NULL", ..Details::default() };
+        self.entries.push(Entry { step, depth, kind: "empty", details, ..Entry::default() });
         Scope::Entry(self.entries.len() - 1)
     }
 
@@ -85,7 +103,8 @@ impl Inspector {
         head: Head<'_, Option<Node>>,
     ) -> &mut Entry {
         let entry = &mut self.entries[index];
-        entry.kind = kind;
+        (entry.kind, entry.details.class, entry.details.is_array) =
+            (kind, head.class.clone(), head.is_array);
         entry.dims = head.shape.dims.iter().map(|dim| dim.size).collect();
         entry.class = head
             .class
@@ -131,10 +150,10 @@ impl Host for Inspector {
 
     fn enter(&mut self, parent: Option<Scope>, place: Place<'_>) -> Option<Scope> {
         match (parent, place) {
-            (None, Place::Dataset) => Some(self.add(String::new(), 0)),
+            (None, Place::Dataset) => Some(self.add(String::new(), b"", 0)),
             (Some(Scope::Entry(list)), Place::Item { index, name }) => {
                 let step = path::render([Step::Item { index, name }].into_iter());
-                Some(self.add(step, self.entries[list].depth + 1))
+                Some(self.add(step, name.unwrap_or_default(), self.entries[list].depth + 1))
             }
             (Some(Scope::Entry(_)), Place::Attribute(name)) => {
                 (!SHOWN_OTHERWISE.contains(&name)).then_some(Scope::Attribute)
@@ -158,7 +177,11 @@ impl Host for Inspector {
         values: &mut Array<'_, '_, '_, '_>,
     ) -> Result<Self::Node> {
         let Scope::Entry(index) = scope else { return small_array(meaning, head.shape, values) };
-        self.describe(index, values.kind().name(), head);
+        let details = &mut self.describe(index, values.kind().name(), head).details;
+        details.type_name = meaning.name();
+        if meaning == ArrayMeaning::Factor {
+            details.levels = values.levels()?.into_owned();
+        }
         Ok(None)
     }
 
@@ -174,9 +197,20 @@ impl Host for Inspector {
             let items = items.collect::<Option<Vec<Node>>>().filter(|_| is_whole);
             return Ok(items.map(|items| Node { shape: head.shape.clone(), ..Node::list(items) }));
         };
-        self.describe(index, "list", head).rows =
-            if let ListMeaning::Table { rows, .. } = meaning { Some(rows) } else { None };
+        let entry = self.describe(index, "list", head);
+        entry.details.type_name =
+            if let ListMeaning::Language(storage) = meaning { storage.name() } else { "list" };
+        entry.rows = if let ListMeaning::Table { rows, .. } = meaning { Some(rows) } else { None };
         Ok(None)
+    }
+
+    fn absent(&mut self, scope: Option<Scope>, href: &str) -> Option<Self::Node> {
+        if let Some(Scope::Entry(index)) = scope {
+            let entry = &mut self.entries[index];
+            (entry.kind, entry.details.type_name) = ("link", "link");
+            entry.attributes.push(("href".into(), Node::words([href])));
+        }
+        Some(None)
     }
 
     fn keeps_values(&self) -> bool {

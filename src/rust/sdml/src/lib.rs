@@ -6,10 +6,12 @@
 #![forbid(unsafe_code)]
 #![deny(missing_docs)]
 
+pub mod append;
 pub mod error;
 mod index;
 pub mod input;
 pub mod inspect;
+pub mod like;
 pub mod limits;
 pub mod mapping;
 pub mod model;

@@ -35,3 +35,12 @@ pub const EXPANSION: u64 = 10_000;
 
 /// Problems that one validation lists, and warnings that one read gives.
 pub const PROBLEMS: usize = 10_000;
+
+/// Links and fallbacks inside each other.
+pub const LINK_DEPTH: usize = 16;
+/// Times that one read opens a linked file that it has opened before.
+pub const REPEATED_LINKS: usize = 10_000;
+/// By default, one read may take this many bytes from linked files that it has read before,
+pub const REPEATED_BYTES: u64 = 256 << 20;
+/// or this many times what it has read for the first time, if that is more.
+pub const REPETITION: u64 = 20;

@@ -1,13 +1,12 @@
 //! Lists the problems in a document, without keeping its values.
 
-use std::ops::Range;
 use std::vec::Drain;
 
 use crate::Result;
 use crate::input::Source;
 use crate::mapping::{self, Array, ArrayMeaning, Head, Host, ListMeaning, Place, Zones};
 use crate::model::Node;
-use crate::read::{Finding, Options, Slots};
+use crate::read::{Finding, Options};
 
 /// What a validation found.
 pub struct Validation {
@@ -45,16 +44,6 @@ struct Validator<'z> {
     default_zone: String,
 }
 
-/// Lends the same memory for every run of values.
-#[derive(Default)]
-struct Discard<T>(Vec<T>);
-
-impl<T: Copy + Default> Slots<T> for Discard<T> {
-    fn span(&mut self, _: usize, range: Range<usize>) -> Result<&mut [T]> {
-        self.0.span(range.len(), 0..range.len())
-    }
-}
-
 impl<'z> Validator<'z> {
     fn new(zones: Zones<'z>, default_zone: &str) -> Self {
         Self { size: 0, has_language: false, zones, default_zone: default_zone.into() }
@@ -83,26 +72,7 @@ impl Host for Validator<'_> {
     ) -> Result<()> {
         self.size = self.size.saturating_add(head.shape.count());
         self.has_language |= matches!(meaning, ArrayMeaning::Language(_));
-        match meaning {
-            ArrayMeaning::Logical => values.read_logicals(&mut Discard::default()),
-            ArrayMeaning::Integer64 => {
-                values.read_whole(&mut Discard::<i64>::default(), "integer64")
-            }
-            ArrayMeaning::Raw => values.read_bytes(&mut Discard::default()),
-            ArrayMeaning::Complex => values.read_complex(&mut Discard::default()),
-            ArrayMeaning::Factor => values.read_level_numbers(&mut Discard::default()),
-            ArrayMeaning::Date { .. } | ArrayMeaning::Time { .. } => values
-                .read_moments(&mut Discard::default(), &mut self.zones, &self.default_zone)
-                .map(drop),
-            ArrayMeaning::Integer
-            | ArrayMeaning::Real
-            | ArrayMeaning::Language(mapping::Storage::Closure) => {
-                values.read_reals(&mut Discard::default())
-            }
-            ArrayMeaning::Text | ArrayMeaning::Language(_) => {
-                values.read_strings(|_, _, batch| Ok(batch.len())).map(drop)
-            }
-        }
+        values.check(&mut self.zones, &self.default_zone)
     }
 
     fn list(

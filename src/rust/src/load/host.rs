@@ -3,7 +3,7 @@
 use std::vec::Drain;
 
 use sdml::Result;
-use sdml::mapping::{Array, ArrayMeaning, Class, Cut, Host, ListMeaning, Place, Storage};
+use sdml::mapping::{Array, ArrayMeaning, Choice, Class, Cut, Host, ListMeaning, Place, Storage};
 
 use super::loader::{Loader, NodeHead, Scope};
 use crate::r::{Obj, Owned};
@@ -65,13 +65,19 @@ impl<'s> Host for Loader<'s> {
         Ok(self.session.call(c"has_subset_method", &[classes.obj(), is_s4.obj()])?.obj().is_true())
     }
 
-    fn cut(&mut self, node: Owned<'s>, cut: Cut) -> Result<Owned<'s>> {
+    fn cut(&mut self, node: Owned<'s>, cut: Cut, rows: Option<&Choice>) -> Result<Owned<'s>> {
         // The read will start again, or fail.
         if self.references.require_complete().is_err() {
             return Ok(node);
         }
         self.fill_references()?;
-        let (rows, select) = (self.request.get("rows"), self.request.get("select"));
+        let rows = rows
+            .map(|rows| {
+                self.session.counts(&rows.positions().map(|row| row + 1).collect::<Vec<_>>())
+            })
+            .transpose()?;
+        let (rows, select) =
+            (rows.as_ref().map_or(Obj::null(), Owned::obj), self.request.get("select"));
         match cut {
             Cut::Selection => self.session.call(c"subset_object", &[node.obj(), rows, select]),
             Cut::Column => self.session.call(c"subset_object", &[node.obj(), rows, Obj::null()]),

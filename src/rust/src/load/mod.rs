@@ -17,8 +17,10 @@ use sdml::input::Source;
 use sdml::mapping::{self, Options, Outcome};
 use sdml::model::{Description, Node};
 
+use crate::chunks;
 use crate::outcome::Context;
 use crate::r::{Obj, Owned, Session};
+use crate::request::Request;
 use loader::Loader;
 
 /// Gives `list(dataset, description, properties)`.
@@ -38,19 +40,26 @@ pub fn read<'s>(context: &mut Context<'s>) -> Result<Owned<'s>> {
     ])
 }
 
-fn load<'s>(context: &Context<'s>, source: &Source<'_>) -> Result<Outcome<Loader<'s>>> {
-    let request = context.request;
-    let mut options = Options {
+pub fn options(request: Request<'_>) -> Result<Options> {
+    Ok(Options {
         read: request.read_options(),
         selection: selection::of(request)?,
         keeps_large_integers: request.text("int64") == Some("integer64"),
         ..Options::default()
+    })
+}
+
+fn load<'s>(context: &Context<'s>, source: &Source<'_>) -> Result<Outcome<Loader<'s>>> {
+    let (mut options, prepared) = (options(context.request)?, chunks::prepared(context.request));
+    let read = |options: &Options| match &prepared {
+        Some(prepared) => prepared.borrow_mut().read(source, options, || Loader::new(context)),
+        None => mapping::read(source, options, || Loader::new(context)),
     };
-    let mut outcome = mapping::read(source, &options, || Loader::new(context))?;
+    let mut outcome = read(&options)?;
     if options.selection.is_partial() && outcome.host.references.require_complete().is_err() {
         // A chosen element shares an environment or code that is stored in one that was passed over.
         options.selection.builds_everything = true;
-        outcome = mapping::read(source, &options, || Loader::new(context))?;
+        outcome = read(&options)?;
     }
     outcome.host.fill_references()?;
     outcome.warnings.append(&mut outcome.host.warnings);

@@ -14,19 +14,21 @@ mod texts;
 mod unsupported;
 mod walk;
 
-use sdml::output::Destination;
-
 use sdml::Result;
+use sdml::append::{Settings, append};
 use sdml::error::Problem;
 use sdml::model::{Description, Marker, Node, TextFormat};
+use sdml::output::Destination;
 use sdml::tree::TreeSink;
 use sdml::write::{self, Layout, Sink, Writer};
 use sdml::xml::resolve_references;
 
 use crate::outcome::Context;
 use crate::r::{Kind, Obj, Owned};
+use crate::zones;
 use storer::Storer;
 
+/// Replaces the file, or if the request `appends`, adds to its table.
 pub fn write<'s>(context: &mut Context<'s>) -> Result<Owned<'s>> {
     let mut output = context.request.output()?;
     let assume_utf8 = output.can_be_abandoned();
@@ -37,7 +39,18 @@ pub fn write<'s>(context: &mut Context<'s>) -> Result<Owned<'s>> {
         }
         result => result?,
     }
-    output.commit()?;
+    let Context { session, request, monitor, .. } = *context;
+    match request.flag("appends") {
+        true => append(
+            output,
+            &Settings {
+                threads: request.threads(),
+                monitor,
+                zones: &|| zones::for_reading(session),
+            },
+        ),
+        false => output.commit(),
+    }?;
     context.session.own(Obj::null())
 }
 

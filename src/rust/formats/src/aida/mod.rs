@@ -41,7 +41,7 @@ pub fn read(source: &Source<'_>) -> Result<Converted<Node>> {
                     Ok(object) => objects.extend(object),
                     Err(flaw) if flaw.is_recoverable() => {
                         let flaw = flaw.at(child.position());
-                        let Problem { message, position, path } = flaw.problem();
+                        let Problem { message, position, path, .. } = flaw.problem();
                         child.warn_at(
                             format!("left out {}: {message}", path.unwrap_or_default()),
                             position,

@@ -47,6 +47,17 @@ impl Compression {
         }
     }
 
+    /// What the name of such a file ends with.
+    pub(crate) fn extension(self) -> &'static str {
+        match self {
+            Self::None => "",
+            Self::Gzip => ".gz",
+            Self::Bzip2 => ".bz2",
+            Self::Xz => ".xz",
+            Self::Zstd => ".zst",
+        }
+    }
+
     /// By the extension of a path.
     pub fn of_path(path: &Path) -> Self {
         Self::named(&path.extension().unwrap_or_default().to_string_lossy())

@@ -4,6 +4,7 @@ mod buffer;
 mod compression;
 mod encoding;
 mod indexed;
+pub mod links;
 pub(crate) mod seek_table;
 
 use std::fs::File;
@@ -47,12 +48,20 @@ pub struct Source<'a> {
     pub monitor: Monitor<'a>,
     /// The most bytes that compressed data may expand to. `None` is the default in [`limits`].
     pub limit: Option<u64>,
+    /// Which XInclude links to follow.
+    pub links: links::Policy<'a>,
 }
 
 impl<'a> Source<'a> {
     /// A source whose encoding is its own affair, and that nobody watches.
     pub fn new(origin: Origin<'a>) -> Self {
-        Self { origin, encoding: None, monitor: UNWATCHED, limit: None }
+        Self {
+            origin,
+            encoding: None,
+            monitor: UNWATCHED,
+            limit: None,
+            links: links::Policy::default(),
+        }
     }
 
     /// A document in memory.
@@ -130,6 +139,11 @@ impl<'a> Source<'a> {
             }
             result => Some(result),
         }
+    }
+
+    /// Whether a part of it can be read without a pass over the rest.
+    pub(crate) fn has_index(&self) -> bool {
+        self.text().is_some_and(|(text, _)| Indexed::of(text, true).is_some())
     }
 
     /// The index that the document ends with, whether or not it still fits, and where it starts.

@@ -7,9 +7,10 @@ use super::marks::malformed_escapes;
 use super::meaning::ArrayMeaning;
 use super::selection::Part;
 use super::soundness::check_codes;
+use super::storage::Storage;
 use super::zones::Zones;
-use crate::model::{Complex64, Data, NA_INTEGER, NA_REAL, NA_WIDE, Strings, Type, is_na};
-use crate::read::{Slots, Values, Whole, Width};
+use crate::model::{Complex64, Data, NA_WIDE, Strings, Type};
+use crate::read::{Discard, Slots, Values, Whole, Width};
 use crate::{Error, Result};
 
 /// The values of a short array that the core looks at before the host gets them.
@@ -121,7 +122,7 @@ impl Array<'_, '_, '_, '_> {
         })
     }
 
-    /// Reads 1, 0 and [`NA_INTEGER`].
+    /// Reads 1, 0 and [`crate::model::NA_INTEGER`].
     pub fn read_logicals(&mut self, slots: &mut dyn Slots<i32>) -> Result<()> {
         self.fill(slots, whole_at, |values, slots| values.read_logicals(slots))
     }
@@ -158,6 +159,9 @@ impl Array<'_, '_, '_, '_> {
                 let is_narrow = values.read_integers(narrow, doubles)? == Width::Narrow;
                 return Ok(if is_narrow { Integers::Narrow } else { Integers::Doubles });
             }
+            Source::Stored(_, data, _) if matches!(data.slice(0..0)?, Data::Integers(_)) => {
+                return self.read_whole(narrow, "integer").map(|()| Integers::Narrow);
+            }
             _ if self.keeps_large_integers => {
                 self.read_whole(&mut exact, "integer64").map(|()| Data::Wide(exact))?
             }
@@ -173,7 +177,7 @@ impl Array<'_, '_, '_, '_> {
         }
         match values {
             Data::Wide(exact) => Ok(Integers::Exact(exact)),
-            _ => gather(doubles, self.count, indices().map(|index| real_at(&values, index)))
+            _ => gather(doubles, self.count, indices().map(|index| values.real_at(index)))
                 .map(|()| Integers::Doubles),
         }
     }
@@ -195,9 +199,9 @@ impl Array<'_, '_, '_, '_> {
         })
     }
 
-    /// Reads doubles. A missing one is [`NA_REAL`].
+    /// Reads doubles. A missing one is [`crate::model::NA_REAL`].
     pub fn read_reals(&mut self, slots: &mut dyn Slots<f64>) -> Result<()> {
-        self.fill(slots, real_at, |values, slots| values.read_reals(slots))?;
+        self.fill(slots, Data::real_at, |values, slots| values.read_reals(slots))?;
         for &(index, nan) in self.relocated(self.nans).iter() {
             slots.span(self.count, index..index + 1)?[0] = nan;
         }
@@ -238,7 +242,7 @@ impl Array<'_, '_, '_, '_> {
             return self.read_reals(slots).map(|()| false);
         }
         let (own_zone, mut needed_zone) = (self.own_zone, false);
-        self.fill(slots, real_at, |values, slots| match is_date {
+        self.fill(slots, Data::real_at, |values, slots| match is_date {
             true => values.read_days(slots),
             false => values.read_times(slots, |instants| {
                 needed_zone = true;
@@ -275,6 +279,26 @@ impl Array<'_, '_, '_, '_> {
             Ok(stored)
         } else {
             unescape_all(&stored, &self.relocated(self.escapes))
+        }
+    }
+
+    /// Reads the values only to find their faults.
+    pub(crate) fn check(&mut self, zones: &mut Zones<'_>, default_zone: &str) -> Result<()> {
+        match self.meaning {
+            ArrayMeaning::Logical => self.read_logicals(&mut Discard::default()),
+            ArrayMeaning::Integer64 => self.read_whole(&mut Discard::<i64>::default(), "integer64"),
+            ArrayMeaning::Raw => self.read_bytes(&mut Discard::default()),
+            ArrayMeaning::Complex => self.read_complex(&mut Discard::default()),
+            ArrayMeaning::Factor => self.read_level_numbers(&mut Discard::default()),
+            ArrayMeaning::Date { .. } | ArrayMeaning::Time { .. } => {
+                self.read_moments(&mut Discard::default(), zones, default_zone).map(drop)
+            }
+            ArrayMeaning::Integer
+            | ArrayMeaning::Real
+            | ArrayMeaning::Language(Storage::Closure) => self.read_reals(&mut Discard::default()),
+            ArrayMeaning::Text | ArrayMeaning::Language(_) => {
+                self.read_strings(|_, _, batch| Ok(batch.len())).map(drop)
+            }
         }
     }
 
@@ -326,6 +350,20 @@ impl Array<'_, '_, '_, '_> {
             (Source::Stored(_, Data::Strings(all), _), Some(part)) => {
                 Cow::Owned(picked(all, &mut part.indices())?)
             }
+            (Source::Stored(_, data @ Data::Lent(_), _), part) => match part
+                .filter(|part| !part.is_all_of(data))
+            {
+                Some(part) => {
+                    Cow::Owned(picked(&strings_of(subset_of(data, part)?)?, &mut part.ranks())?)
+                }
+                None => {
+                    data.blocks().try_for_each(|block| {
+                        store(self.count, block.start, &strings_of(data.slice(block)?)?).map(drop)
+                    })?;
+                    data.release_lent_from(0);
+                    return Ok(());
+                }
+            },
             _ => return Err(mismatch()),
         };
         store(self.count, 0, &strings).map(drop)
@@ -350,6 +388,23 @@ impl Array<'_, '_, '_, '_> {
                 gather(slots, self.count, part.ranks().map(|rank| kept.get(rank).copied()))
             }
             (Source::Parsed(values), _) => parse(values, slots),
+            (Source::Stored(_, data @ Data::Lent(_), _), part) => {
+                match part.filter(|part| !part.is_all_of(data)) {
+                    Some(part) => {
+                        let kept = subset_of(data, part)?;
+                        gather(slots, self.count, part.ranks().map(|rank| stored(&kept, rank)))
+                    }
+                    // From the end, so that the lender's memory can shrink as the host's fills.
+                    None => data.blocks().rev().try_for_each(|block| {
+                        let values = data.slice(block.clone())?;
+                        data.release_lent_from(block.start);
+                        for (index, slot) in slots.span(self.count, block)?.iter_mut().enumerate() {
+                            *slot = stored(&values, index).ok_or_else(mismatch)?;
+                        }
+                        Ok(())
+                    }),
+                }
+            }
             (Source::Stored(_, data, _), None) => {
                 gather(slots, self.count, (0..self.count).map(|index| stored(data, index)))
             }
@@ -364,6 +419,19 @@ fn mismatch() -> Error {
     Error::content("the values do not suit the type of their array")
 }
 
+/// The values that a part needs, once each and in order.
+fn subset_of(data: &Data, part: &Part) -> Result<Data> {
+    let mut kept = data.slice(0..0)?;
+    while kept.count() < part.subset.count() {
+        kept.append(&data.slice(part.subset.run_after(kept.count()))?)?;
+    }
+    Ok(kept)
+}
+
+fn strings_of(data: Data) -> Result<Strings> {
+    if let Data::Strings(strings) = data { Ok(strings) } else { Err(mismatch()) }
+}
+
 fn gather<T>(
     slots: &mut dyn Slots<T>,
     count: usize,
@@ -375,30 +443,10 @@ fn gather<T>(
     Ok(())
 }
 
+#[inline]
 fn whole_at<W: Whole>(data: &Data, index: usize) -> Option<W> {
-    let wide = match data {
-        Data::Wide(values) => *values.get(index)?,
-        _ => match real_at(data, index)? {
-            real if is_na(real) => NA_WIDE,
-            real => Some(real as i128).filter(|&whole| whole as f64 == real)?,
-        },
-    };
-    if wide == NA_WIDE {
-        W::NA
-    } else {
-        W::try_from(wide).ok().filter(|&whole| Some(whole) != W::NA)
-    }
-}
-
-fn real_at(data: &Data, index: usize) -> Option<f64> {
-    match data {
-        Data::Integers(values) => {
-            values.get(index).map(|&value| if value == NA_INTEGER { NA_REAL } else { value.into() })
-        }
-        Data::Reals(values) | Data::Days(values) => values.get(index).copied(),
-        Data::Wide(values) => {
-            values.get(index).map(|&value| if value == NA_WIDE { NA_REAL } else { value as f64 })
-        }
-        Data::Complex(_) | Data::Strings(_) => None,
+    match data.whole_at(index)? {
+        NA_WIDE => W::NA,
+        wide => W::try_from(wide).ok().filter(|&whole| Some(whole) != W::NA),
     }
 }

@@ -158,7 +158,7 @@ pub fn rows_of(mut column: &Node) -> usize {
 }
 
 /// The strings of a node, if a dimension or a label can hold them exactly.
-fn plain_strings(node: &Node) -> Option<&Strings> {
+pub(super) fn plain_strings(node: &Node) -> Option<&Strings> {
     let is_bare = node.properties.is_empty()
         && matches!(&node.shape.dims[..], [only] if only.names.is_empty());
     node.strings().filter(|strings| {
@@ -171,10 +171,7 @@ fn plain_strings(node: &Node) -> Option<&Strings> {
 /// Numbers become a factor, dates or times if the class says so. Times are written in UTC. Only
 /// the kind of the content is needed for the rest, so a host may write the values itself.
 pub fn with_attributes(mut node: Node, mut attributes: Vec<(String, Node)>) -> Result<Node> {
-    let class =
-        attributes.iter().find(|(name, _)| name == "class").and_then(|(_, class)| class.strings());
-    let class = Class(class.cloned().unwrap_or_default());
-    let mut marks = Marks::default();
+    let (class, mut marks) = (class_among(&attributes), Marks::default());
     if let Content::Array(kind, data) = &mut node.content {
         apply_class(kind, data, &class, &mut attributes, &mut marks)?;
         let implied = implied_class(kind);
@@ -182,6 +179,27 @@ pub fn with_attributes(mut node: Node, mut attributes: Vec<(String, Node)>) -> R
             plain_strings(own).filter(|_| class.names().eq(implied.iter().copied())).map(drop)
         });
     }
+    Ok(attach(node, attributes, marks, &class))
+}
+
+/// As [`with_attributes`], but the node stays [`super::plain`].
+pub fn with_plain_attributes(node: Node, attributes: Vec<(String, Node)>) -> Node {
+    let class = class_among(&attributes);
+    attach(node, attributes, Marks::default(), &class)
+}
+
+fn class_among(attributes: &[(String, Node)]) -> Class {
+    let class =
+        attributes.iter().find(|(name, _)| name == "class").and_then(|(_, class)| class.strings());
+    Class(class.cloned().unwrap_or_default())
+}
+
+fn attach(
+    mut node: Node,
+    mut attributes: Vec<(String, Node)>,
+    mut marks: Marks<Node>,
+    class: &Class,
+) -> Node {
     let sizes = take_if(&mut attributes, "dim", |dim| {
         let Content::Array(_, data) = &dim.content else { return None };
         let sizes: Vec<usize> =
@@ -210,11 +228,11 @@ pub fn with_attributes(mut node: Node, mut attributes: Vec<(String, Node)>) -> R
         _ => {}
     }
     let rank = if is_array { node.shape.dims.len() } else { 0 };
-    marks.is_array = array_mark(rank, node.shape.dims.iter().any(|dim| dim.name.is_some()), &class);
+    marks.is_array = array_mark(rank, node.shape.dims.iter().any(|dim| dim.name.is_some()), class);
     let stored_name =
         |name: String| String::from_utf8_lossy(&escape_name(name.as_bytes())).into_owned();
     node.properties.extend(attributes.into_iter().map(|(name, value)| (stored_name(name), value)));
-    Ok(with_marks(node, marks))
+    with_marks(node, marks)
 }
 
 /// Removes an attribute if `accept` finds that a construct of the format holds it.
@@ -291,7 +309,10 @@ fn apply_class(
 }
 
 /// `None` if the labels could not hold the levels exactly, which then stay a property of integers.
-fn categories(class: &Class, attributes: &mut Vec<(String, Node)>) -> Option<Categories> {
+pub(super) fn categories(
+    class: &Class,
+    attributes: &mut Vec<(String, Node)>,
+) -> Option<Categories> {
     // A reader names a blank label after its code.
     let labels = take_if(attributes, "levels", |levels| {
         plain_strings(levels).filter(|labels| !labels.contains("")).cloned()

@@ -7,6 +7,7 @@ use super::class::Class;
 use super::escape::Encoding;
 use super::marks::Marks;
 use super::meaning::{ArrayMeaning, ListMeaning};
+use super::selection::Choice;
 use super::storage::Storage;
 use crate::Result;
 use crate::model::{Creator, Shape};
@@ -161,8 +162,72 @@ pub trait Host {
         Ok(false)
     }
 
-    /// Indexes an object with the host's own method for its class.
-    fn cut(&mut self, node: Self::Node, _cut: Cut) -> Result<Self::Node> {
+    /// Indexes an object with the host's own method for its class. `rows` count within that object.
+    fn cut(&mut self, node: Self::Node, _cut: Cut, _rows: Option<&Choice>) -> Result<Self::Node> {
         Ok(node)
+    }
+
+    /// What to put in place of a link that leads nowhere. `None` makes that an error. There is no
+    /// scope if the link stands for properties.
+    fn absent(&mut self, _scope: Option<Self::Scope>, _href: &str) -> Option<Self::Node> {
+        None
+    }
+}
+
+impl<H: Host> Host for &mut H {
+    type Node = H::Node;
+    type Scope = H::Scope;
+
+    fn enter(&mut self, parent: Option<H::Scope>, place: Place<'_>) -> Option<H::Scope> {
+        H::enter(self, parent, place)
+    }
+
+    fn null(&mut self, scope: H::Scope) -> Result<H::Node> {
+        H::null(self, scope)
+    }
+
+    fn array(
+        &mut self,
+        scope: H::Scope,
+        meaning: ArrayMeaning,
+        head: Head<'_, H::Node>,
+        values: &mut Array<'_, '_, '_, '_>,
+    ) -> Result<H::Node> {
+        H::array(self, scope, meaning, head, values)
+    }
+
+    fn begin_list(
+        &mut self,
+        scope: &mut H::Scope,
+        class: &Class,
+        storage: Option<Storage>,
+    ) -> Result<()> {
+        H::begin_list(self, scope, class, storage)
+    }
+
+    fn list(
+        &mut self,
+        scope: H::Scope,
+        meaning: ListMeaning,
+        head: Head<'_, H::Node>,
+        items: Drain<'_, H::Node>,
+    ) -> Result<H::Node> {
+        H::list(self, scope, meaning, head, items)
+    }
+
+    fn keeps_values(&self) -> bool {
+        H::keeps_values(self)
+    }
+
+    fn duplicate(&mut self, node: &H::Node) -> Result<H::Node> {
+        H::duplicate(self, node)
+    }
+
+    fn can_cut(&mut self, classes: &Class, is_s4: bool) -> Result<bool> {
+        H::can_cut(self, classes, is_s4)
+    }
+
+    fn cut(&mut self, node: H::Node, cut: Cut, rows: Option<&Choice>) -> Result<H::Node> {
+        H::cut(self, node, cut, rows)
     }
 }

@@ -10,8 +10,8 @@ use super::plan::{Demand, Plan};
 use super::properties::{Finished, Name, Properties};
 use super::reserved::Reserved;
 use super::soundness::Summary;
-use crate::Result;
-use crate::read::{self, Builder, Role, Runs, Values};
+use crate::read::{self, Builder, Items, Role, Runs, Values};
+use crate::{Error, Result};
 
 /// The attributes that the core needs, whether or not the host does.
 const ALWAYS_READ: [&[u8]; 7] =
@@ -33,6 +33,8 @@ pub(super) struct Scope<H: Host> {
     host: Option<H::Scope>,
     purpose: Purpose,
     list: Option<Box<OpenList<H::Node>>>,
+    /// The rows in each part, if it is a table of parts.
+    parts: Option<Box<[usize]>>,
 }
 
 enum Purpose {
@@ -53,6 +55,19 @@ pub(super) struct Item<N> {
 impl<'o, H: Host> Interpreter<'o, H> {
     pub fn new(host: H, options: &'o Options) -> Self {
         Self { maker: Maker::new(host, options), gathering: Vec::new() }
+    }
+
+    /// One that reads a part of a table.
+    pub fn of_part(host: H, options: &'o Options) -> Self {
+        let mut interpreter = Self::new(host, options);
+        interpreter.maker.is_in_part = true;
+        interpreter
+    }
+
+    /// The scope of a dataset that the host has already entered.
+    pub fn entered(&self, host: Option<H::Scope>) -> Scope<H> {
+        let purpose = Purpose::Value(self.maker.planner.demand_at(0));
+        Scope { depth: 0, index: 0, host, purpose, list: None, parts: None }
     }
 
     /// The properties that the node at this depth is gathering. A validation that has gone on
@@ -231,6 +246,7 @@ impl<H: Host> Builder for Interpreter<'_, H> {
             host,
             purpose,
             list: None,
+            parts: None,
         })
     }
 
@@ -292,8 +308,44 @@ impl<H: Host> Builder for Interpreter<'_, H> {
             Purpose::Value(demand) => demand,
             Purpose::Property(..) | Purpose::NamesAlong(_) => Demand::Whole,
         };
+        if let Some(rows) =
+            properties.as_ref().and_then(|properties| properties.marks.parts.as_deref())
+        {
+            scope.parts = Some(rows.into());
+            return if self.maker.is_in_part {
+                Err(Error::content("a part of a table cannot have parts of its own"))
+            } else {
+                Ok(())
+            };
+        }
         scope.list = self.maker.begin_list(&mut scope.host, demand, head.into(), properties)?;
         Ok(())
+    }
+
+    fn absent(&mut self, mut scope: Scope<H>, href: &str) -> Option<Self::Node> {
+        let own_scope = scope.host.filter(|_| !matches!(scope.purpose, Purpose::Properties(_)));
+        let node = self.maker.host.absent(own_scope, href)?;
+        let value = Finished { node: own_scope.map(|_| node), ..Finished::default() };
+        self.finish(&mut scope, value, None).ok()
+    }
+
+    #[inline]
+    fn joins(&self, list: &Scope<H>) -> bool {
+        list.parts.is_some()
+    }
+
+    fn join(
+        &mut self,
+        scope: &mut Scope<H>,
+        head: read::Head<'_, Self::Node>,
+        items: &mut Items<'_, '_, '_>,
+    ) -> Result<Self::Node> {
+        let demand =
+            if let Purpose::Value(demand) = scope.purpose { demand } else { Demand::Whole };
+        let rows = scope.parts.take().filter(|rows| rows.len() + 1 == head.shape.count());
+        let rows = rows.ok_or_else(|| Reserved::Parts.malformed())?;
+        let value = self.maker.join(scope.host, demand, &rows, items, head.warnings)?;
+        self.finish(scope, value, None)
     }
 
     #[inline]
@@ -306,6 +358,9 @@ impl<H: Host> Builder for Interpreter<'_, H> {
         if matches!(scope.purpose, Purpose::Properties(_)) {
             self.gathered(scope.depth - 1).map_or(Ok(()), Properties::close)?;
             return self.finish(scope, Finished::default(), None);
+        }
+        if scope.parts.is_some() {
+            return Err(Reserved::Parts.malformed());
         }
         let items = items.map(|item| (item.index, item.value));
         let value = self.maker.list(scope.host, head.into(), scope.list.take(), items)?;

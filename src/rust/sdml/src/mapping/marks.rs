@@ -4,7 +4,7 @@ use super::escape::{Encoding, Escapes};
 use super::reserved::Reserved;
 use super::storage::Storage;
 use crate::model::{Content, Data, NA_INTEGER, Node, Type, is_unusual_nan};
-use crate::{Error, Result};
+use crate::{Error, Result, limits};
 
 const ESCAPES: [(Reserved, Encoding); 4] = [
     (Reserved::Escaped, Encoding::Utf8),
@@ -42,6 +42,8 @@ pub struct Marks<N> {
     pub active_bindings: Option<N>,
     /// The six strings of a description, if XML could not hold them as they are.
     pub description: Option<N>,
+    /// The rows in each part of a table that is a list of parts. No host sees such a list.
+    pub parts: Option<Vec<usize>>,
 }
 
 /// The value of a reserved property.
@@ -69,6 +71,7 @@ impl<N> Default for Marks<N> {
             locked_bindings: None,
             active_bindings: None,
             description: None,
+            parts: None,
         }
     }
 }
@@ -100,6 +103,7 @@ impl<N> Marks<N> {
             && self.is_array.is_none()
             && !self.is_s4
             && self.description.is_none()
+            && self.parts.is_none()
             && self.nans.is_empty()
             && self.escapes.is_empty()
     }
@@ -138,6 +142,9 @@ impl<N> Marks<N> {
                 ),
             );
         }
+        let counts =
+            |rows: Vec<usize>| Data::Wide(rows.into_iter().map(|rows| rows as i128).collect());
+        add(Reserved::Parts, self.parts.map(|rows| Node::vector(Type::INTEGER, counts(rows))));
         add(Reserved::S4, flag(self.is_s4));
         add(Reserved::Rank, self.is_array.map(|is_array| count(is_array.into())));
         // The defaults come before the parent, which may refer back: they make the frame.
@@ -184,6 +191,7 @@ impl<N> Marks<N> {
                 Reserved::Locked => self.is_locked = number()? == 1.0,
                 Reserved::Id => self.id = Some(id_of(number()?)?),
                 Reserved::Name => self.name = Some(String::from_utf8_lossy(word()?).into_owned()),
+                Reserved::Parts => self.parts = Some(row_counts(data).ok_or_else(malformed)?),
                 Reserved::NanAt => nan_indices = indices(data).ok_or_else(malformed)?,
                 Reserved::NanBits => {
                     nans =
@@ -207,6 +215,9 @@ impl<N> Marks<N> {
 
     /// Checks that the positions lie in an array of `count` values of this type.
     pub(super) fn check_positions(&self, kind: &Type, count: usize) -> Result<()> {
+        if self.parts.is_some() {
+            return Err(Reserved::Parts.malformed());
+        }
         let doubles = if *kind == Type::Complex { 2 * count } else { count };
         if self.nans.iter().any(|&(index, _)| index >= doubles) {
             return Err(Reserved::NanAt.malformed());
@@ -284,6 +295,18 @@ fn indices(positions: &Data) -> Option<Vec<usize>> {
     let index =
         |position: f64| (position >= 1.0 && position.fract() == 0.0).then(|| position as usize - 1);
     numbers(positions)?.into_iter().map(index).collect()
+}
+
+fn row_counts(counts: &Data) -> Option<Vec<usize>> {
+    let counts = numbers(counts)?;
+    let are_counts = counts.iter().all(|count| *count >= 0.0 && count.fract() == 0.0);
+    (are_counts && counts.iter().sum::<f64>() <= limits::LENGTH as f64)
+        .then(|| counts.into_iter().map(|count| count as usize).collect())
+}
+
+/// Whether a property is one of those that say which strings are escaped.
+pub(super) fn is_escape_mark(name: &str) -> bool {
+    ESCAPES.iter().any(|(known, _)| known.name() == name)
 }
 
 fn nan_of(bits: Option<&[u8]>) -> Option<f64> {

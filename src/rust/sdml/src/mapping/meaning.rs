@@ -104,6 +104,23 @@ impl ArrayMeaning {
         })
     }
 
+    /// What R users call it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Logical => "logical",
+            Self::Integer => "integer",
+            Self::Integer64 => "integer64",
+            Self::Raw => "raw",
+            Self::Real => "double",
+            Self::Complex => "complex",
+            Self::Text => "character",
+            Self::Factor => "factor",
+            Self::Date { .. } => "date",
+            Self::Time { .. } => "time",
+            Self::Language(storage) => storage.name(),
+        }
+    }
+
     /// The meaning of an array in memory; `None` for any other node.
     pub fn of_node(node: &Node) -> Result<Option<Self>> {
         let Content::Array(kind, _) = &node.content else { return Ok(None) };

@@ -71,7 +71,10 @@ mod marks;
 mod meaning;
 mod narrowing;
 mod nodes;
+pub mod parts;
+pub mod plain;
 mod plan;
+mod prepared;
 mod properties;
 mod replay;
 mod reserved;
@@ -90,6 +93,7 @@ pub use marks::{
 };
 pub use meaning::{ArrayMeaning, ListMeaning, RowNames, class_of, storage_of};
 pub use nodes::Options;
+pub use prepared::Prepared;
 pub use reserved::escape_name;
 pub use selection::{Choice, Key, Selection};
 pub use storage::Storage;
@@ -134,13 +138,14 @@ pub fn read<H: Host>(
 
 /// Gives a host a node in memory, as if it were the dataset of a document.
 pub fn replay<H: Host>(node: &Node, options: &Options, host: H) -> Result<Outcome<H>> {
-    let mut interpreter = Interpreter::new(host, options);
+    replay_to(node, Interpreter::new(host, options))
+}
+
+fn replay_to<H: Host>(node: &Node, mut interpreter: Interpreter<'_, H>) -> Result<Outcome<H>> {
     let scope = interpreter.enter(None, Role::Dataset);
-    let mut replay =
-        Replay { interpreter: &mut interpreter, warnings: Vec::new(), steps: Vec::new() };
-    let dataset = scope.map(|scope| replay.node(node, scope)).transpose();
-    let dataset = dataset.map_err(|error| error.within(|| replay.path()))?;
-    let warnings = replay.warnings;
+    let replayed = scope.map(|scope| Replay::run(&mut interpreter, node, scope)).transpose()?;
+    let (dataset, warnings) =
+        replayed.map_or((None, Vec::new()), |(item, warnings)| (Some(item), warnings));
     finish(interpreter, Document { description: None, properties: None, dataset }, warnings)
 }
 

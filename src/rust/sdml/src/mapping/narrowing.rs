@@ -8,7 +8,7 @@ use super::selection::{Choice, Part};
 use super::soundness::Kind;
 use crate::Result;
 use crate::error::quoted;
-use crate::model::{Data, Shape, Strings, Type};
+use crate::model::{Shape, Strings, Type};
 
 /// Attributes that describe a variable, and so hold for any of its values. So does one string.
 const DESCRIPTIVE: [&str; 17] = [
@@ -32,6 +32,11 @@ const DESCRIPTIVE: [&str; 17] = [
 ];
 /// Those that are cut along with the values.
 const STRUCTURAL: [&str; 6] = ["dim", "dimnames", "info", "names", "row.names", "tsp"];
+
+/// Whether an attribute of this name holds for any of a variable's values.
+pub(super) fn is_descriptive(name: &str) -> bool {
+    DESCRIPTIVE.contains(&name)
+}
 
 impl<N> Property<N> {
     fn is_among(&self, names: &[&str]) -> bool {

@@ -61,6 +61,8 @@ pub(super) struct Maker<'o, H: Host> {
     pub host: H,
     pub options: &'o Options,
     pub planner: Planner<'o>,
+    /// It reads one part of a table, and leaves row numbers and warnings to the whole.
+    pub is_in_part: bool,
     /// Those of a node that has none.
     no_properties: Properties<H::Node>,
     items: Vec<H::Node>,
@@ -69,7 +71,14 @@ pub(super) struct Maker<'o, H: Host> {
 impl<'o, H: Host> Maker<'o, H> {
     pub fn new(host: H, options: &'o Options) -> Self {
         let planner = Planner { selection: &options.selection, total: None };
-        Self { host, options, planner, no_properties: Properties::new(0), items: Vec::new() }
+        Self {
+            host,
+            options,
+            planner,
+            is_in_part: false,
+            no_properties: Properties::new(0),
+            items: Vec::new(),
+        }
     }
 
     /// Gives the array, and its values if the core wanted them.
@@ -334,8 +343,13 @@ impl<'o, H: Host> Maker<'o, H> {
         let mut rows =
             stated.or_else(|| columns.iter().find_map(|(_, column)| column.rows)).unwrap_or(0);
         if let (Plan::Fields { .. }, Some(chosen)) = (plan, &self.options.selection.rows) {
-            row_names =
-                properties.narrow_to_rows(chosen, self.planner.total.unwrap_or(0), row_names)?;
+            if !self.is_in_part || row_names == RowNames::Attribute {
+                row_names = properties.narrow_to_rows(
+                    chosen,
+                    self.planner.total.unwrap_or(0),
+                    row_names,
+                )?;
+            }
             rows = chosen.count();
         }
         if matches!(row_names, RowNames::Automatic | RowNames::Numbered) {
@@ -379,7 +393,10 @@ impl<'o, H: Host> Maker<'o, H> {
         if let (Cut::Column, Some(found)) = (cut, value.rows) {
             self.planner.check_column(found)?;
         }
-        let node = value.node.map(|node| self.host.cut(node, cut)).transpose()?;
+        let node = value
+            .node
+            .map(|node| self.host.cut(node, cut, self.options.selection.rows.as_ref()))
+            .transpose()?;
         Ok(Finished { node, rows: value.rows.filter(|_| cut == Cut::Regroup), ..value })
     }
 
@@ -391,7 +408,7 @@ impl<'o, H: Host> Maker<'o, H> {
         properties: &mut Properties<H::Node>,
         warnings: &mut Vec<String>,
     ) -> Result<Vec<Attribute<H::Node>>> {
-        warnings.append(&mut properties.warnings);
+        warnings.extend(properties.warnings.drain(..).filter(|_| !self.is_in_part));
         let mut attributes = Vec::new();
         for property in properties.attributes.drain(..).filter(|property| !property.is_null()) {
             let Property { name, encoding, content, values, items, is_stale, .. } = property;

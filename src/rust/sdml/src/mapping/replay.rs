@@ -10,14 +10,24 @@ use crate::path::{self, Step};
 use crate::read::{Builder, Head, Role};
 
 pub(super) struct Replay<'r, 'o, H: Host> {
-    pub interpreter: &'r mut Interpreter<'o, H>,
-    pub warnings: Vec<Problem>,
-    pub steps: Vec<Step<'r>>,
+    interpreter: &'r mut Interpreter<'o, H>,
+    warnings: Vec<Problem>,
+    steps: Vec<Step<'r>>,
 }
 
-impl<'r, H: Host> Replay<'r, '_, H> {
+impl<'r, 'o, H: Host> Replay<'r, 'o, H> {
+    pub fn run(
+        interpreter: &'r mut Interpreter<'o, H>,
+        node: &'r Node,
+        scope: Scope<H>,
+    ) -> Result<(Item<H::Node>, Vec<Problem>)> {
+        let mut replay = Self { interpreter, warnings: Vec::new(), steps: Vec::new() };
+        let item = replay.node(node, scope).map_err(|error| error.within(|| replay.path()))?;
+        Ok((item, replay.warnings))
+    }
+
     /// This recurses, so the node may not be deep. After an error, `steps` lead to its place.
-    pub fn node(&mut self, node: &'r Node, mut scope: Scope<H>) -> Result<Item<H::Node>> {
+    fn node(&mut self, node: &'r Node, mut scope: Scope<H>) -> Result<Item<H::Node>> {
         let properties = self.properties(&node.properties, &scope)?;
         let mut warnings = Vec::new();
         let shape = &node.shape;
@@ -30,11 +40,10 @@ impl<'r, H: Host> Replay<'r, '_, H> {
             Content::List(items) => {
                 self.interpreter
                     .begin_list(&mut scope, head(shape, properties.as_ref(), &mut warnings))?;
-                let items = items
-                    .iter()
-                    .enumerate()
-                    .map(|(index, item)| (Step::Item { index, name: shape.name_of(index) }, item));
-                let mut items = self.items(items, &scope)?;
+                let item = |index| {
+                    Some((Step::Item { index, name: shape.name_of(index) }, items.get(index)?))
+                };
+                let mut items = self.items(item, &scope)?;
                 self.interpreter.list(
                     &mut scope,
                     head(shape, properties.as_ref(), &mut warnings),
@@ -47,7 +56,7 @@ impl<'r, H: Host> Replay<'r, '_, H> {
         Ok(item)
     }
 
-    pub fn path(&self) -> String {
+    fn path(&self) -> String {
         path::render(self.steps.iter().copied())
     }
 
@@ -59,10 +68,12 @@ impl<'r, H: Host> Replay<'r, '_, H> {
         let scope =
             (!properties.is_empty()).then(|| self.interpreter.enter(Some(owner), Role::Properties));
         let Some(mut scope) = scope.flatten() else { return Ok(None) };
-        let step = |(index, (name, value)): (usize, &'r (String, Node))| {
-            (Step::Property { index, name: Some(name.as_bytes()) }, value)
+        let property = |index: usize| {
+            properties
+                .get(index)
+                .map(|(name, value)| (Step::Property { index, name: Some(name.as_bytes()) }, value))
         };
-        let mut items = self.items(properties.iter().enumerate().map(step), &scope)?;
+        let mut items = self.items(property, &scope)?;
         let shape = Shape::vector(properties.len());
         self.interpreter
             .list(&mut scope, head(&shape, None, &mut Vec::new()), items.drain(..))
@@ -71,12 +82,13 @@ impl<'r, H: Host> Replay<'r, '_, H> {
 
     fn items(
         &mut self,
-        items: impl Iterator<Item = (Step<'r>, &'r Node)>,
+        item_at: impl Fn(usize) -> Option<(Step<'r>, &'r Node)>,
         list: &Scope<H>,
     ) -> Result<Vec<Item<H::Node>>> {
-        let mut made = Vec::new();
-        for (step, item) in items {
+        let (mut made, mut next) = (Vec::new(), 0);
+        while let Some((step, item)) = item_at(self.interpreter.next_wanted(list, next)) {
             let (Step::Item { index, name } | Step::Property { index, name }) = step;
+            next = index + 1;
             if let Some(scope) = self.interpreter.enter(Some(list), Role::Item { index, name }) {
                 self.steps.push(step);
                 made.push(self.node(item, scope)?);

@@ -42,6 +42,7 @@ reserved! {
     ActiveBindings = "active.bindings",
     Defaults = "defaults",
     Description = "description",
+    Parts = "parts",
 }
 
 impl Reserved {

@@ -24,7 +24,7 @@ pub enum Key {
 pub struct Choice {
     pub(super) set: Arc<Runs>,
     /// The rank in the set of each position, unless they are all in order.
-    order: Option<Arc<[usize]>>,
+    pub(super) order: Option<Arc<[usize]>>,
 }
 
 /// Which node of the dataset to read, and which of its rows and columns.
@@ -75,6 +75,15 @@ impl Choice {
             .map(|position| sorted.partition_point(|other| other < position))
             .collect();
         Self { set: Arc::new(Runs::of_sorted(sorted)), order: Some(order) }
+    }
+
+    /// The same choice among only the positions that it has.
+    pub(super) fn among_own(&self) -> Self {
+        Self { set: Arc::new(Runs::of_range(0..self.set.count())), order: self.order.clone() }
+    }
+
+    pub(super) fn of_set(set: Runs) -> Self {
+        Self { set: Arc::new(set), order: None }
     }
 
     /// How many positions there are, repeats included.
@@ -193,6 +202,10 @@ impl Part {
     /// Whether the values are wanted once each, in the order of the file.
     pub fn is_in_order(&self) -> bool {
         self.rows.order.is_none() && self.columns.order.is_none()
+    }
+
+    pub fn is_all_of(&self, data: &Data) -> bool {
+        self.is_in_order() && self.count() == data.count()
     }
 
     /// For each value that is wanted, its index in the whole.

@@ -2,6 +2,8 @@
 
 /// A missing integer or logical value.
 pub const NA_INTEGER: i32 = i32::MIN;
+/// A missing integer among those of 64 bits.
+pub const NA_LONG: i64 = i64::MIN;
 /// A missing integer among wide ones.
 pub const NA_WIDE: i128 = i128::MIN;
 /// A missing real: a NaN with a payload of its own.

@@ -1,12 +1,14 @@
 //! What a document says about its lists and arrays, and a tree to hold them in memory.
 
+mod data;
 mod missing;
 mod node;
 mod strings;
 mod text_format;
 
-pub use missing::{NA_INTEGER, NA_REAL, NA_WIDE, is_na, is_unusual_nan};
-pub use node::{Content, Data, Node};
+pub use data::{Data, Lend, Lent};
+pub use missing::{NA_INTEGER, NA_LONG, NA_REAL, NA_WIDE, is_na, is_unusual_nan};
+pub use node::{Content, Node};
 pub use num_complex::Complex64;
 pub use strings::Strings;
 pub use text_format::{Marker, TextFormat};

@@ -1,6 +1,6 @@
 //! A list or array in memory, with all that it holds.
 
-use super::{Complex64, Shape, Strings, Type};
+use super::{Data, Shape, Strings, Type};
 
 /// A list, an array or an empty item, as a file has it.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -23,36 +23,6 @@ pub enum Content {
     List(Vec<Node>),
     /// Values of one type.
     Array(Type, Data),
-}
-
-/// The values of an array.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Data {
-    /// Logical values, integers, or the positions of labels counted from 1.
-    Integers(Vec<i32>),
-    /// Reals, integers past 32 bits, or times as seconds since 1970.
-    Reals(Vec<f64>),
-    /// Dates in a `datetime` array, as days since 1970.
-    Days(Vec<f64>),
-    /// Integers that must not be rounded.
-    Wide(Vec<i128>),
-    /// Complex numbers.
-    Complex(Vec<Complex64>),
-    /// Strings.
-    Strings(Strings),
-}
-
-impl Data {
-    /// The number of values.
-    pub fn count(&self) -> usize {
-        match self {
-            Self::Integers(values) => values.len(),
-            Self::Reals(values) | Self::Days(values) => values.len(),
-            Self::Wide(values) => values.len(),
-            Self::Complex(values) => values.len(),
-            Self::Strings(values) => values.len(),
-        }
-    }
 }
 
 impl Node {

@@ -1,5 +1,7 @@
 //! Many strings in one allocation.
 
+use std::ops::Range;
+
 use crate::Result;
 
 /// A sequence of UTF-8 strings, any of which may be missing.
@@ -53,8 +55,39 @@ impl Strings {
     #[inline]
     pub fn get(&self, index: usize) -> Option<&[u8]> {
         let end = *self.ends.get(index)?;
-        let start = index.checked_sub(1).map_or(0, |before| self.ends[before] & !MISSING);
-        (end & MISSING == 0).then(|| &self.bytes[start..end])
+        (end & MISSING == 0).then(|| &self.bytes[self.start_of(index)..end])
+    }
+
+    /// Where a string starts in [`Self::bytes`]. The one past the last starts at their end.
+    #[inline]
+    pub fn start_of(&self, index: usize) -> usize {
+        index.checked_sub(1).map_or(0, |before| self.ends[before] & !MISSING)
+    }
+
+    /// All the strings, end to end.
+    pub fn bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    /// The same, for a host that takes the memory over.
+    pub fn into_bytes(self) -> Vec<u8> {
+        self.bytes
+    }
+
+    pub(crate) fn slice(&self, range: Range<usize>) -> Self {
+        let start = self.start_of(range.start);
+        let bytes = self.bytes[start..self.start_of(range.end)].to_vec();
+        Self { bytes, ends: self.ends[range].iter().map(|end| end - start).collect() }
+    }
+
+    /// Adds more strings to the end.
+    pub fn append(&mut self, more: &Self) -> Result<()> {
+        let start = self.bytes.len();
+        self.bytes.try_reserve(more.bytes.len())?;
+        self.ends.try_reserve(more.ends.len())?;
+        self.bytes.extend_from_slice(&more.bytes);
+        self.ends.extend(more.ends.iter().map(|end| end + start));
+        Ok(())
     }
 
     /// As [`Self::get`], and `None` too if it is not UTF-8.

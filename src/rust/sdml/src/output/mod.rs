@@ -1,6 +1,7 @@
 //! Writes a file so that the old one stays whole until the new one is complete.
 
 mod blocks;
+pub(crate) mod lock;
 mod rights;
 
 use std::fs::{self, File, Metadata, OpenOptions};
@@ -82,14 +83,35 @@ impl Output {
 
     /// Ends the file, and puts it in place.
     pub fn commit(self) -> Result<()> {
+        self.finish()?.map_or(Ok(()), |finished| {
+            let target = finished.target.clone();
+            finished.move_to(&target)
+        })
+    }
+
+    /// Ends the file under its temporary name. `None` for a device or pipe.
+    pub(crate) fn finish(self) -> Result<Option<Finished>> {
         let file = self.joiner.finish().map_err(write_failure)?;
-        let Some((temporary, target)) = self.replacement else { return Ok(()) };
+        let Some((temporary, target)) = self.replacement else { return Ok(None) };
         if self.syncs {
             file.sync_all().map_err(write_failure)?;
         }
-        drop(file);
-        temporary.persist(&target).map_err(|failed| write_failure(failed.error))?;
-        if self.syncs { sync_folder(folder_of(&target)) } else { Ok(()) }
+        Ok(Some(Finished { temporary, target, compression: self.compression, syncs: self.syncs }))
+    }
+}
+
+/// A whole file beside the one that it was made for, with the same rights. Dropping it deletes it.
+pub(crate) struct Finished {
+    pub temporary: TempPath,
+    pub target: PathBuf,
+    pub compression: Compression,
+    pub syncs: bool,
+}
+
+impl Finished {
+    pub fn move_to(self, path: &Path) -> Result<()> {
+        self.temporary.persist(path).map_err(|failed| write_failure(failed.error))?;
+        if self.syncs { sync_folder(folder_of(path)) } else { Ok(()) }
     }
 }
 

@@ -3,9 +3,9 @@
 use std::sync::Arc;
 use std::vec::Drain;
 
-use super::{Runs, Values};
-use crate::Result;
+use super::{Items, Runs, Values};
 use crate::model::{Creator, Shape};
+use crate::{Error, Result};
 
 /// Why a node is where it is.
 #[derive(Clone, Copy, Debug)]
@@ -77,6 +77,26 @@ pub trait Builder {
     /// Called before the first item of a list.
     fn begin_list(&mut self, _scope: &mut Self::Scope, _head: Head<'_, Self::Node>) -> Result<()> {
         Ok(())
+    }
+
+    /// What to put in place of a link that leads nowhere. `None` makes that an error.
+    fn absent(&mut self, _scope: Self::Scope, _href: &str) -> Option<Self::Node> {
+        None
+    }
+
+    /// Whether [`Self::join`] takes over the list that has just begun.
+    fn joins(&self, _list: &Self::Scope) -> bool {
+        false
+    }
+
+    /// Makes one node of a list, and moves through all of its items to do so.
+    fn join(
+        &mut self,
+        _scope: &mut Self::Scope,
+        _head: Head<'_, Self::Node>,
+        _items: &mut Items<'_, '_, '_>,
+    ) -> Result<Self::Node> {
+        Err(Error::internal("a builder cannot join a list"))
     }
 
     /// Makes a list of the items that were entered.

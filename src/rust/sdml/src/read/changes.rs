@@ -10,6 +10,7 @@ use crate::model::Shape;
 use crate::{Result, limits};
 
 /// For each run of changed blocks, what [`describe`] says of it.
+#[derive(Default)]
 pub(super) struct Changes(Vec<Option<(u64, SequenceKind, Range<u64>)>>);
 
 impl Changes {

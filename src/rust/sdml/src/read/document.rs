@@ -1,9 +1,11 @@
 //! The root element and the description.
 
+use super::include::{Resolved, UNKNOWN_SHARE};
+use super::linked::Site;
 use super::{Builder, Document, Parser, Role};
 use crate::Result;
 use crate::error::{Error, quoted};
-use crate::model::{Description, NAMESPACE};
+use crate::model::{Creator, Description, NAMESPACE};
 
 impl Parser<'_, '_> {
     pub(super) fn document<B: Builder>(&mut self, builder: &mut B) -> Result<Document<B::Node>> {
@@ -21,25 +23,46 @@ impl Parser<'_, '_> {
         self.check_root()?;
         let mut has_dataset = false;
         self.each_child(|parser| {
-            parser.allow_attributes(&[])?;
-            match parser.xml.name() {
-                b"description" if document.description.is_none() => {
-                    if has_dataset {
-                        parser.report_dtd_violation(|element| {
-                            format!("{element} must come before <dataset>")
-                        })?;
-                    }
-                    parser.description(builder, document)
+            let resolved = parser.resolved(UNKNOWN_SHARE, &mut |parser| {
+                parser.section(builder, document, &mut has_dataset)
+            })?;
+            match resolved {
+                Resolved::Read(Some(creator)) => parser.creator = creator,
+                Resolved::Absent(href, why) => {
+                    let scope = builder.enter(None, Role::Dataset);
+                    parser.absent(builder, scope, &href, why)?;
                 }
-                b"dataset" if !has_dataset => {
-                    has_dataset = true;
-                    document.dataset = parser.only_node(builder, Role::Dataset, "dataset")?;
-                    Ok(())
-                }
-                _ => Err(parser.unexpected("StatDataML")),
+                _ => {}
             }
+            Ok(())
         })?;
         self.xml.finish()
+    }
+
+    /// Reads the dataset, or the description and what that says wrote the file.
+    fn section<B: Builder>(
+        &mut self,
+        builder: &mut B,
+        document: &mut Document<B::Node>,
+        has_dataset: &mut bool,
+    ) -> Result<Option<Creator>> {
+        self.allow_attributes(&[])?;
+        match self.xml.name() {
+            b"description" if document.description.is_none() => {
+                if *has_dataset {
+                    self.report_dtd_violation(|element| {
+                        format!("{element} must come before <dataset>")
+                    })?;
+                }
+                self.description(builder, document).map(|()| Some(self.creator))
+            }
+            b"dataset" if !*has_dataset => {
+                *has_dataset = true;
+                document.dataset = self.only_node(builder, Role::Dataset, "dataset")?;
+                Ok(None)
+            }
+            _ => Err(self.unexpected("StatDataML")),
+        }
     }
 
     fn check_root(&mut self) -> Result<()> {
@@ -118,22 +141,18 @@ impl Parser<'_, '_> {
         &mut self,
         builder: &mut B,
         role: Role<'static>,
-        parent: &str,
+        parent: &'static str,
     ) -> Result<Option<B::Node>> {
         if !self.next_child()? {
             self.report_dtd_violation(|_| format!("<{parent}> is empty"))?;
             return Ok(None);
         }
-        let node = match (self.xml.name(), role) {
-            (b"list", _) | (b"array", Role::Dataset) => self.node(builder, role)?,
-            (b"empty", Role::Dataset) => {
-                self.report_dtd_violation(|_| "<dataset> must hold a <list> or an <array>".into())?;
-                self.end("empty")?;
-                None
-            }
-            _ => return Err(self.unexpected(parent)),
+        let path = if matches!(role, Role::Dataset) { "" } else { "description$properties" };
+        let node = match builder.enter(None, role) {
+            Some(scope) => self.linked_node(builder, scope, Site { path, parent }, 0.0..1.0)?,
+            None => self.skip_to(self.xml.depth() - 1).map(|()| Resolved::Nothing)?,
         };
         self.end(parent)?;
-        Ok(node)
+        Ok(if let Resolved::Read(node) = node { Some(node) } else { None })
     }
 }

@@ -3,7 +3,9 @@
 use std::collections::BTreeMap;
 
 use crate::error::{Error, Position, Problem};
+use crate::input::Source;
 use crate::model::Shape;
+use crate::xml::find_breaches;
 use crate::{Result, limits};
 
 /// How much a finding matters.
@@ -29,6 +31,8 @@ pub(super) type NamedNodes = BTreeMap<u64, Option<(String, Shape)>>;
 pub(super) struct Findings {
     is_strict: bool,
     list: Vec<Finding>,
+    /// How many errors a validation has gone on after.
+    pub errors: usize,
     /// How many of the findings have been given their place in the object.
     placed: usize,
     /// The nodes, by their number, of which a validation wants the path and the shape.
@@ -37,7 +41,13 @@ pub(super) struct Findings {
 
 impl Findings {
     pub fn lenient() -> Self {
-        Self { is_strict: false, list: Vec::new(), placed: 0, named_nodes: NamedNodes::new() }
+        Self {
+            is_strict: false,
+            list: Vec::new(),
+            errors: 0,
+            placed: 0,
+            named_nodes: NamedNodes::new(),
+        }
     }
 
     pub fn strict() -> Self {
@@ -61,9 +71,14 @@ impl Findings {
         if !self.is_strict || !error.is_recoverable() {
             return Err(error);
         }
+        self.note(&error)
+    }
+
+    pub fn note(&mut self, error: &Error) -> Result<()> {
         if self.list.len() >= limits::PROBLEMS {
             return Err(Error::limit(format!("stopped after {} problems", limits::PROBLEMS)));
         }
+        self.errors += 1;
         self.list.push(Finding { severity: Severity::Error, problem: error.problem() });
         Ok(())
     }
@@ -78,6 +93,46 @@ impl Findings {
             }
             self.placed = self.list.len();
         }
+    }
+
+    pub fn count(&self) -> usize {
+        self.list.len()
+    }
+
+    pub fn extend(&mut self, more: impl IntoIterator<Item = Finding>) {
+        self.list.extend(more);
+    }
+
+    /// Says which linked file the findings from the `first` on are in.
+    pub fn place_in_part(&mut self, first: usize, name: impl Fn() -> String) {
+        for finding in &mut self.list[first..] {
+            finding.problem.part.get_or_insert_with(&name);
+        }
+    }
+
+    /// Adds what makes a file ill-formed XML, unless one of its own findings is on the same line.
+    /// Those start at the `first`.
+    pub fn add_breaches(&mut self, source: &Source<'_>, first: usize) -> Result<()> {
+        let line = |problem: &Problem| problem.position.map_or(0, |position| position.line);
+        let is_own_error =
+            |found: &&Finding| found.severity == Severity::Error && found.problem.part.is_none();
+        let faulty_lines: foldhash::HashSet<u64> = self.list[first..]
+            .iter()
+            .filter(is_own_error)
+            .map(|found| line(&found.problem))
+            .collect();
+        let breaches = match source.parse(find_breaches) {
+            Err(failure) if failure.is_cancelled() => return Err(failure),
+            breaches => breaches.map(|(breaches, _)| breaches).unwrap_or_default(),
+        };
+        let before = self.list.len();
+        let unnoted = breaches.into_iter().filter(|breach| !faulty_lines.contains(&line(breach)));
+        self.list.extend(unnoted.map(|problem| Finding { severity: Severity::Error, problem }));
+        if self.list.len() > before {
+            self.list[first..]
+                .sort_by_key(|found| (found.problem.part.clone(), line(&found.problem)));
+        }
+        Ok(())
     }
 
     pub fn into_list(self) -> Vec<Finding> {

@@ -10,9 +10,13 @@ mod document;
 mod fill;
 mod findings;
 mod head;
+mod include;
+mod linked;
+mod linked_files;
 mod nodes;
 mod parallel;
 mod plain_head;
+mod pointer;
 mod ranges;
 mod scan;
 mod separators;
@@ -24,13 +28,21 @@ mod words;
 pub use builder::{Builder, Head, Role};
 pub use decode::Whole;
 pub use findings::{Finding, Severity};
+pub use linked::Items;
+pub use linked_files::linked_files;
 pub use subset::{Runs, Subset};
+pub(crate) use values::Discard;
 pub use values::{Slots, Values, Width};
 
+use std::cell::Cell;
+use std::ops::Range;
+
 use crate::error::{Error, Problem};
-use crate::input::{Input, Source};
+use crate::input::links::{Link, Links};
+use crate::input::{Input, Origin, Source};
 use crate::model::{Creator, Description, Strings};
-use crate::xml::{Token, XmlReader, find_breaches};
+use crate::monitor::Monitor;
+use crate::xml::{Token, XmlReader};
 use crate::{Result, limits};
 use changes::Changes;
 use findings::Findings;
@@ -81,24 +93,61 @@ pub struct Outcome<B: Builder> {
 pub fn read<B: Builder>(
     source: &Source<'_>,
     options: Options,
-    mut new_builder: impl FnMut() -> B,
+    new_builder: impl FnMut() -> B,
 ) -> Result<Outcome<B>> {
-    let mut parse = |input: Input<'_>| {
-        let mut findings = Findings::lenient();
-        let mut builder = new_builder();
+    attempt(source, source, options, new_builder, |parser, builder| parser.document(builder))
+}
+
+/// Reads what one of a document's links stands for, which is this share of some larger work.
+pub(crate) fn read_link<B: Builder>(
+    source: &Source<'_>,
+    options: Options,
+    link: &Link,
+    share: Range<f64>,
+    new_builder: impl FnMut() -> B,
+) -> Result<Outcome<B>> {
+    // The links start from the source's folder, but its text is not needed again.
+    let stand_in = Source { origin: Origin::Bytes(b"<StatDataML/>"), encoding: None, ..*source };
+    attempt(source, &stand_in, options, new_builder, |parser, builder| {
+        let dataset = parser.node_of_link(builder, link, share.clone())?;
+        Ok(Document { description: None, properties: None, dataset })
+    })
+}
+
+/// Parses `text` with its index and those of its parts, and then without any that went wrong.
+fn attempt<B: Builder>(
+    source: &Source<'_>,
+    text: &Source<'_>,
+    options: Options,
+    mut new_builder: impl FnMut() -> B,
+    mut parse: impl FnMut(&mut Parser<'_, '_>, &mut B) -> Result<Document<B::Node>>,
+) -> Result<Outcome<B>> {
+    let trusts_indexes = Cell::new(options.shortcuts);
+    let mut once = |input: Input<'_>| {
+        let (mut findings, mut links, mut builder) =
+            (Findings::lenient(), Links::of(source), new_builder());
+        links.trusts_indexes = trusts_indexes.get();
         let xml = XmlReader::open(input, options.shortcuts)?;
-        let document = Parser::new(xml, options, &mut findings).document(&mut builder)?;
+        let document = parse(
+            &mut Parser::new(xml, options, &mut findings, &mut links, source.monitor),
+            &mut builder,
+        );
+        trusts_indexes.set(links.trusts_indexes && !links.has_failed_index);
         let warnings = findings.into_list().into_iter().map(|found| found.problem).collect();
-        Ok(Outcome { document, builder, warnings })
+        Ok(Outcome { document: document?, builder, warnings })
     };
     if let Some(outcome) = options
         .shortcuts
-        .then(|| source.parse_indexed(options.threads, options.skips, &mut parse))
+        .then(|| text.parse_indexed(options.threads, options.skips, &mut once))
         .flatten()
     {
         return outcome;
     }
-    let (mut outcome, encoding_warning) = source.parse(parse)?;
+    let trusted = trusts_indexes.get();
+    let (mut outcome, encoding_warning) = match text.parse(&mut once) {
+        Err(_) if trusted && !trusts_indexes.get() => text.parse(once),
+        result => result,
+    }?;
     outcome.warnings.splice(..0, encoding_warning);
     Ok(outcome)
 }
@@ -116,44 +165,32 @@ pub(crate) fn examine(
         findings = Findings::strict();
         findings.named_nodes = changes.nodes();
         let xml = XmlReader::open(input, options.shortcuts)?;
-        Parser::new(xml, options, &mut findings).document(builder)
+        Parser::new(xml, options, &mut findings, &mut Links::of(source), source.monitor)
+            .document(builder)
     });
-    let changed = changes.into_findings(&findings.named_nodes);
-    let mut list = findings.into_list();
-    let error = |problem| Finding { severity: Severity::Error, problem };
+    let error = |problem| [Finding { severity: Severity::Error, problem }];
     let mut source = *source;
     match result {
         Ok((_, None)) => {}
         // XML has no such guess, so other parsers refuse the file.
         Ok((_, Some(guess))) => {
             source.encoding = Some("windows-1252");
-            list.push(error(guess));
+            findings.extend(error(guess));
         }
         Err(failure) if failure.is_cancelled() => return Err(failure),
-        Err(failure) => list.push(error(failure.problem())),
+        Err(failure) => findings.extend(error(failure.problem())),
     }
-    let line = |finding: &Finding| finding.problem.position.map_or(0, |position| position.line);
-    let faulty_lines: foldhash::HashSet<u64> =
-        list.iter().filter(|found| found.severity == Severity::Error).map(line).collect();
-    let breaches = match source.parse(find_breaches) {
-        Err(failure) if failure.is_cancelled() => return Err(failure),
-        breaches => breaches.map(|(breaches, _)| breaches).unwrap_or_default(),
-    };
-    let before = list.len();
-    list.extend(
-        breaches.into_iter().map(error).filter(|breach| !faulty_lines.contains(&line(breach))),
-    );
-    if list.len() > before {
-        list.sort_by_key(line);
-    }
-    list.extend(changed);
-    Ok(list)
+    findings.add_breaches(&source, 0)?;
+    findings.extend(changes.into_findings(&findings.named_nodes));
+    Ok(findings.into_list())
 }
 
 struct Parser<'a, 'f> {
     xml: XmlReader<'a>,
     options: Options,
     findings: &'f mut Findings,
+    links: &'f mut Links,
+    monitor: Monitor<'f>,
     creator: Creator,
     /// A buffer kept between arrays, since most are short.
     spare_strings: Strings,
@@ -162,11 +199,19 @@ struct Parser<'a, 'f> {
 }
 
 impl<'a, 'f> Parser<'a, 'f> {
-    fn new(xml: XmlReader<'a>, options: Options, findings: &'f mut Findings) -> Self {
+    fn new(
+        xml: XmlReader<'a>,
+        options: Options,
+        findings: &'f mut Findings,
+        links: &'f mut Links,
+        monitor: Monitor<'f>,
+    ) -> Self {
         Self {
             xml,
             options,
             findings,
+            links,
+            monitor,
             creator: Creator::Other,
             spare_strings: Strings::default(),
             nodes: 0,
@@ -215,8 +260,10 @@ impl<'a, 'f> Parser<'a, 'f> {
 
     fn note_undeclared(&mut self, declared: &[&str]) -> Result<()> {
         let names = self.xml.attributes().map(|(name, _)| name);
-        let undeclared =
-            names.filter(|name| !declared.contains(name) && !name.starts_with("xmlns"));
+        // XInclude adds `xml:base`, and its pointers may need `xml:id`.
+        let is_general =
+            |name: &str| name.starts_with("xmlns") || matches!(name, "xml:base" | "xml:id");
+        let undeclared = names.filter(|name| !declared.contains(name) && !is_general(name));
         let undeclared: Vec<String> = undeclared.map(crate::error::quoted).collect();
         undeclared.iter().try_for_each(|name| {
             self.report_dtd_violation(|element| {

@@ -1,6 +1,8 @@
 //! Walks nested lists and arrays with an explicit stack, so depth cannot overflow the real one.
 
-use super::{Builder, Head, Parser, Role, Values};
+use super::include::{Resolved, UNKNOWN_SHARE};
+use super::linked::Site;
+use super::{Builder, Head, Items, Options, Parser, Role, Values};
 use crate::Result;
 use crate::error::{Error, Position, counted};
 use crate::index::Sequence;
@@ -37,6 +39,15 @@ struct Frame<B: Builder> {
     sequence: Option<Sequence>,
 }
 
+impl<B: Builder> Frame<B> {
+    /// The step to the item that is being read.
+    fn last_step(&self) -> Step<'_> {
+        let index = self.items_seen.saturating_sub(1);
+        let name = self.shape.as_ref().and_then(|shape| shape.name_of(index));
+        if self.is_properties { Step::Property { index, name } } else { Step::Item { index, name } }
+    }
+}
+
 struct Walk<'p, 'a, 'f, B: Builder> {
     parser: &'p mut Parser<'a, 'f>,
     builder: &'p mut B,
@@ -44,7 +55,7 @@ struct Walk<'p, 'a, 'f, B: Builder> {
     items: Vec<B::Node>,
     warnings: Vec<String>,
     root: Option<B::Node>,
-    path_prefix: &'static str,
+    path_prefix: &'p str,
     /// One with no dimensions, whose memory the next plain vector can use.
     spare_shape: Shape,
 }
@@ -54,10 +65,9 @@ impl Parser<'_, '_> {
     pub(super) fn node<B: Builder>(
         &mut self,
         builder: &mut B,
-        role: Role<'static>,
+        scope: Option<B::Scope>,
+        path_prefix: &str,
     ) -> Result<Option<B::Node>> {
-        let path_prefix = if matches!(role, Role::Dataset) { "" } else { "description$properties" };
-        let scope = builder.enter(None, role);
         let (frames, items, warnings) = (Vec::new(), Vec::new(), Vec::new());
         let mut walk = Walk {
             parser: self,
@@ -136,6 +146,9 @@ impl<B: Builder> Walk<'_, '_, '_, B> {
                     Self::head(&frame.shape, &frame.properties, self.parser, &mut self.warnings);
                 let begun = self.builder.begin_list(&mut frame.scope, head?);
                 begun.map_err(|error| error.at(frame.position))?;
+                if self.builder.joins(&frame.scope) {
+                    return self.join();
+                }
                 frame.sequence = self.parser.sequence_here();
             }
         }
@@ -204,26 +217,88 @@ impl<B: Builder> Walk<'_, '_, '_, B> {
         if !self.parser.next_child()? {
             return self.parser.report_dtd_violation(|_| "<properties> is empty".into());
         }
-        if self.parser.xml.name() != b"list" {
+        if self.parser.xml.name() != b"list" && !self.parser.is_at_link() {
             return Err(self.parser.unexpected("properties"));
         }
         let owner = self.frames.last().map(|frame| &frame.scope);
-        let scope = self.builder.enter(owner, Role::Properties);
-        self.open(scope, true)
+        match self.builder.enter(owner, Role::Properties) {
+            Some(scope) if self.parser.is_at_link() => {
+                let linked = self.linked(scope, "properties", self.path())?;
+                if let (Resolved::Read(node), Some(owner)) = (linked, self.frames.last_mut()) {
+                    owner.properties = Some(node);
+                }
+                self.parser.end("properties")
+            }
+            scope => self.open(scope, true),
+        }
+    }
+
+    fn linked(
+        &mut self,
+        scope: B::Scope,
+        parent: &'static str,
+        path: String,
+    ) -> Result<Resolved<B::Node>> {
+        let options = Options {
+            nesting: self.parser.options.nesting - self.frames.len(),
+            ..self.parser.options
+        };
+        let site = Site { path: &path, parent };
+        self.parser.with_options(options, |parser| {
+            parser.linked_node(self.builder, scope, site, UNKNOWN_SHARE)
+        })
+    }
+
+    #[cold]
+    fn linked_item(&mut self, scope: B::Scope) -> Result<()> {
+        let step = self.frames.last().map(|list| path::render([list.last_step()].into_iter()));
+        match (
+            self.linked(scope, "listdata", self.path() + &step.unwrap_or_default())?,
+            self.frames.last_mut(),
+        ) {
+            (Resolved::Read(node), _) => self.items.push(node),
+            (Resolved::Nothing, Some(list)) => list.items_seen -= 1,
+            _ => {}
+        }
+        Ok(())
+    }
+
+    #[cold]
+    fn join(&mut self) -> Result<()> {
+        let (path, nesting) = (self.path(), self.parser.options.nesting - self.frames.len());
+        let Some(frame) = self.frames.last_mut() else { return Ok(()) };
+        let head = Self::head(&frame.shape, &frame.properties, self.parser, &mut self.warnings)?;
+        let node = self.builder.join(
+            &mut frame.scope,
+            head,
+            &mut Items { parser: self.parser, path: &path, nesting },
+        );
+        let node = node.map_err(|error| error.at(frame.position))?;
+        self.parser.end("list")?;
+        self.close(node)
     }
 
     fn item(&mut self) -> Result<()> {
         let Some(frame) = self.frames.last_mut() else { return Ok(()) };
-        let is_empty = match self.parser.xml.name() {
-            b"array" | b"list" => false,
-            b"empty" => true,
+        let (is_empty, is_link) = match self.parser.xml.name() {
+            b"array" | b"list" => (false, false),
+            b"empty" => (true, false),
+            b"include" => (false, true),
             _ => return Err(self.parser.unexpected("listdata")),
         };
         let index = frame.items_seen;
         frame.items_seen += 1;
         let Some(shape) = frame.shape.as_ref().filter(|shape| index < shape.count()) else {
             // Items past the stated size are only counted, for the message.
-            return self.parser.xml.skip_element();
+            if is_link
+                && matches!(
+                    self.parser.resolved(UNKNOWN_SHARE, &mut |parser| parser.xml.skip_element())?,
+                    Resolved::Nothing
+                )
+            {
+                frame.items_seen -= 1;
+            }
+            return if is_link { Ok(()) } else { self.parser.xml.skip_element() };
         };
         let role = Role::Item { index, name: shape.name_of(index) };
         match self.builder.enter(Some(&frame.scope), role) {
@@ -234,6 +309,7 @@ impl<B: Builder> Walk<'_, '_, '_, B> {
                 self.items.push(self.builder.empty(scope)?);
                 Ok(())
             }
+            Some(scope) if is_link => self.linked_item(scope),
             scope => self.open(scope, false),
         }
     }
@@ -313,15 +389,8 @@ impl<B: Builder> Walk<'_, '_, '_, B> {
     }
 
     fn path_of(prefix: &str, frames: &[Frame<B>]) -> String {
-        let steps = frames.windows(2).filter(|pair| !pair[1].is_properties).map(|pair| {
-            let index = pair[0].items_seen.saturating_sub(1);
-            let name = pair[0].shape.as_ref().and_then(|shape| shape.name_of(index));
-            if pair[0].is_properties {
-                Step::Property { index, name }
-            } else {
-                Step::Item { index, name }
-            }
-        });
+        let steps =
+            frames.windows(2).filter(|pair| !pair[1].is_properties).map(|pair| pair[0].last_step());
         format!("{prefix}{}", path::render(steps))
     }
 }

@@ -33,11 +33,19 @@ impl Parser<'_, '_> {
         }
     }
 
+    /// Keeps the numbers of the nodes as the index has them, past a start tag that is not read.
+    pub(super) fn count_node(&mut self) {
+        self.nodes += u64::from(matches!(self.xml.name(), b"list" | b"array"));
+    }
+
     /// Reads on until only `depth` elements are open.
     pub(super) fn skip_to(&mut self, depth: usize) -> Result<()> {
         let mut ignored = Vec::new();
         let mut is_at_start_tag = true;
         while self.xml.depth() > depth {
+            if is_at_start_tag {
+                self.count_node();
+            }
             let sequence = is_at_start_tag.then(|| self.sequence_here()).flatten();
             sequence.map(|sequence| self.seek_towards(&sequence, 0, u64::MAX)).transpose()?;
             if is_at_start_tag && self.xml.qualified_name() == b"data" {

@@ -33,6 +33,22 @@ impl Runs {
         set
     }
 
+    /// Those that lie in a range, counted from its start.
+    pub fn within(&self, range: Range<usize>) -> Self {
+        let mut set = Self::default();
+        let first = self.runs.partition_point(|(run, _)| run.end <= range.start);
+        for (run, _) in self.runs[first..]
+            .iter()
+            .take_while(|(run, _)| run.start < range.end && !range.is_empty())
+        {
+            let inside =
+                run.start.max(range.start) - range.start..run.end.min(range.end) - range.start;
+            set.runs.push((inside.clone(), set.count));
+            set.count += inside.len();
+        }
+        set
+    }
+
     /// How many positions there are.
     pub fn count(&self) -> usize {
         self.count

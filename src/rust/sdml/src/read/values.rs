@@ -19,6 +19,11 @@ pub trait Slots<T> {
     /// Makes room for `capacity` values, keeping those stored so far, and lends `range` of it.
     /// The capacity only grows, and its last value is the array's length.
     fn span(&mut self, capacity: usize, range: Range<usize>) -> Result<&mut [T]>;
+
+    /// The most that it would like to lend at once, which bounds memory that is only scratch.
+    fn longest_run(&self) -> usize {
+        LONGEST_RUN
+    }
 }
 
 impl<T: Copy + Default> Slots<T> for Vec<T> {
@@ -26,6 +31,16 @@ impl<T: Copy + Default> Slots<T> for Vec<T> {
         self.try_reserve_exact(capacity.saturating_sub(self.len()))?;
         self.resize(capacity, T::default());
         Ok(&mut self[range])
+    }
+}
+
+/// Lends the same memory for every run of values.
+#[derive(Default)]
+pub(crate) struct Discard<T>(Vec<T>);
+
+impl<T: Copy + Default> Slots<T> for Discard<T> {
+    fn span(&mut self, _: usize, range: Range<usize>) -> Result<&mut [T]> {
+        self.0.span(range.len(), 0..range.len())
     }
 }
 
@@ -38,7 +53,6 @@ pub enum Width {
     Wide,
 }
 
-/// Bounds the scratch memory of hosts that discard what they read.
 const LONGEST_RUN: usize = 1 << 22;
 
 /// The `<data>` or `<textdata>` that the parser has reached.
@@ -258,7 +272,7 @@ impl<'v, 'a, 'f> Values<'v, 'a, 'f> {
         let mut batch_size = 2048;
         let mut batch = std::mem::take(&mut self.block.parser.spare_strings);
         loop {
-            let (capacity, run) = self.next_run()?;
+            let (capacity, run) = self.next_run(LONGEST_RUN)?;
             let wanted = run.len().min(batch_size);
             batch.clear();
             while batch.len() < wanted && batch.byte_len() < BATCH_BYTES && !self.block.is_ended() {
@@ -295,7 +309,7 @@ impl<'v, 'a, 'f> Values<'v, 'a, 'f> {
     /// False if a value blocks the decoder; another can then carry on from it.
     fn read<D: Decode>(&mut self, decoder: &D, slots: &mut dyn Slots<D::Value>) -> Result<bool> {
         loop {
-            let (capacity, run) = self.next_run()?;
+            let (capacity, run) = self.next_run(slots.longest_run())?;
             let filled = self.block.fill(decoder, slots.span(capacity, run.clone())?)?;
             self.stored += filled;
             if self.stored == self.wanted || self.block.is_ended() {
@@ -318,9 +332,9 @@ impl<'v, 'a, 'f> Values<'v, 'a, 'f> {
     }
 
     /// Moves to the next wanted value, and gives the capacity and the slots to fill from there.
-    fn next_run(&mut self) -> Result<(usize, Range<usize>)> {
+    fn next_run(&mut self, longest: usize) -> Result<(usize, Range<usize>)> {
         let capacity = self.capacity();
-        let mut end = capacity.min(self.stored + LONGEST_RUN);
+        let mut end = capacity.min(self.stored + longest);
         if let Some(subset) = self.subset.as_ref().filter(|_| self.stored < self.wanted) {
             let run = subset.run_after(self.stored);
             self.block.pass((run.start as u64).saturating_sub(self.block.seen))?;

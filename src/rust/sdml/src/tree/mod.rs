@@ -1,6 +1,6 @@
 //! A whole document in memory, for small data and for tests.
 
-mod builder;
+pub(crate) mod builder;
 mod sink;
 
 pub use sink::TreeSink;

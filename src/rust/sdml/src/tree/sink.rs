@@ -124,6 +124,7 @@ impl<'v> Sink<'v> for TreeSink {
             (Chunk::Real(values) | Chunk::Time(values, _), _) => Data::Reals(values.into_owned()),
             (Chunk::Date(values), _) => Data::Days(values.into_owned()),
             (Chunk::Complex(values), _) => Data::Complex(values.into_owned()),
+            (Chunk::OwnedText(values), _) => Data::Strings(values),
             (Chunk::Text(values), _) => Data::Strings(strings(values.into_iter())?),
         };
         let (node, _) = self.open.pop().unwrap_or_default();

@@ -65,11 +65,11 @@ impl<'v> Writer<'_, 'v> {
 
     fn queue(&mut self, mut run: Run<'v>, count: usize) -> Result<()> {
         let (values, mut weight) = run.chunk.accept(EstimateBytes);
-        if let Chunk::Text(strings) = &mut run.chunk {
-            weight += strings.iter().flatten().map(|text| text.len()).sum::<usize>();
+        if let Some(bytes) = run.chunk.text_bytes() {
+            weight += bytes;
             if weight > RUN_BYTES && values > 1 {
                 let half = values / 2;
-                let chunk = Chunk::Text(strings.split_off(half));
+                let chunk = run.chunk.split_text_off(half);
                 let infos = run.infos.split_off(half.min(run.infos.len()));
                 let second = Run { chunk, start: run.start + half, infos, ..run };
                 self.queue(run, count)?;
@@ -116,6 +116,9 @@ impl<'v> Writer<'_, 'v> {
             (self.options.monitor)(self.share.start)?;
             let holds = match column.chunk(range)? {
                 Chunk::Text(strings) => {
+                    strings.iter().flatten().all(|text| text.is_empty() || check.holds(text))
+                }
+                Chunk::OwnedText(strings) => {
                     strings.iter().flatten().all(|text| text.is_empty() || check.holds(text))
                 }
                 chunk => chunk.accept(check)?,

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use crate::model::{Complex64, Marker, NA_INTEGER, NA_WIDE, is_na};
+use crate::model::{Complex64, Marker, NA_INTEGER, NA_WIDE, Strings, is_na};
 use crate::text::number::{write_complex, write_i32, write_integer, write_real};
 use crate::text::time::{DAY, whole_seconds, write_time};
 use crate::text::zone::Zone;
@@ -27,6 +27,8 @@ pub enum Chunk<'v> {
     Complex(Cow<'v, [Complex64]>),
     /// Strings.
     Text(Vec<Text<'v>>),
+    /// Strings that nothing else keeps.
+    OwnedText(Strings),
     /// Seconds since 1970 that are missing or writable, and a zone that has learnt them all.
     Time(Cow<'v, [f64]>, Arc<Zone>),
     /// Days since 1970 that are missing or writable.
@@ -49,6 +51,29 @@ impl Chunk<'_> {
         )
     }
 
+    /// The bytes in its strings, if it is of strings.
+    #[inline]
+    pub(super) fn text_bytes(&self) -> Option<usize> {
+        match self {
+            Self::Text(strings) => Some(strings.iter().flatten().map(|text| text.len()).sum()),
+            Self::OwnedText(strings) => Some(strings.byte_len()),
+            _ => None,
+        }
+    }
+
+    /// Takes away its strings from this one on.
+    pub(super) fn split_text_off(&mut self, at: usize) -> Self {
+        match self {
+            Self::Text(strings) => Self::Text(strings.split_off(at)),
+            Self::OwnedText(strings) => {
+                let rest = strings.slice(at..strings.len());
+                *strings = strings.slice(0..at);
+                Self::OwnedText(rest)
+            }
+            _ => Self::Text(Vec::new()),
+        }
+    }
+
     pub(super) fn accept<V: Visit>(&self, visitor: V) -> V::Output {
         match self {
             Self::Logical(values) => visitor.visit(Logicals, values),
@@ -57,6 +82,9 @@ impl Chunk<'_> {
             Self::Real(values) => visitor.visit(Reals, values),
             Self::Complex(values) => visitor.visit(Complexes, values),
             Self::Text(values) => visitor.visit(Texts(std::marker::PhantomData), values),
+            Self::OwnedText(values) => {
+                visitor.visit(Texts(std::marker::PhantomData), &values.iter().collect::<Vec<_>>())
+            }
             Self::Time(values, zone) => visitor.visit(Times(zone), values),
             Self::Date(values) => visitor.visit(Dates, values),
         }

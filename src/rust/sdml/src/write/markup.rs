@@ -6,6 +6,7 @@ use super::Writer;
 use super::sink::{Column, Layout, Sink};
 use crate::error::quoted;
 use crate::index::SequenceKind;
+use crate::input::links::Link;
 use crate::model::{Bounds, Categories, Description, NAMESPACE, Node, Type};
 use crate::text::number::{write_integer, write_real};
 use crate::xml::{escape_attribute, escape_text, is_xml_text};
@@ -57,6 +58,18 @@ impl Writer<'_, '_> {
     /// Ends the dataset.
     pub fn end_dataset(&mut self) {
         self.put("</dataset>\n");
+    }
+
+    /// An item of a list that is in another file.
+    pub(crate) fn link(&mut self, link: &Link) -> Result<()> {
+        self.begin_item();
+        self.put("<xi:include xmlns:xi=\"http://www.w3.org/2001/XInclude\"");
+        escape_attribute(&mut self.job.markup, "href", link.href.as_bytes())?;
+        if let Some(pointer) = &link.pointer {
+            escape_attribute(&mut self.job.markup, "xpointer", pointer.as_bytes())?;
+        }
+        self.put("/>\n");
+        self.submit_if_full(0.0)
     }
 
     fn numeric(&mut self, name: &str, bounds: Bounds) {

@@ -33,6 +33,7 @@ use std::thread;
 
 pub use chunk::{Chunk, Text};
 pub use node::write_node;
+pub(crate) use node::{Array, Clock};
 pub use options::Options;
 pub use sink::{Column, Layout, Sink};
 

@@ -123,6 +123,9 @@ impl XmlReader<'_> {
                 self.attributes.read(tag, &mut self.entities)?;
                 let prefix_length = name.as_ref().len() - name.local_name().as_ref().len();
                 self.open.push(name.as_ref(), prefix_length)?;
+                let base = self.attributes.iter().find(|(name, _)| *name == "xml:base");
+                let base = base.map(|(_, base)| (self.open.depth(), base.to_owned()));
+                self.open.bases.extend(base);
                 self.end_is_due = matches!(event, Event::Empty(_));
                 Some(Token::Start)
             }

@@ -189,6 +189,11 @@ impl<'a> XmlReader<'a> {
         self.attributes().find(|(key, _)| *key == name).map(|(_, value)| value)
     }
 
+    /// The `xml:base` attributes that are in force, outermost first.
+    pub(crate) fn bases(&self) -> impl Iterator<Item = &str> {
+        self.open.bases.iter().map(|(_, base)| base.as_str())
+    }
+
     /// Bytes of text read so far.
     pub fn offset(&self) -> u64 {
         self.input.offset()

@@ -14,6 +14,8 @@ pub struct OpenElements {
     names: Vec<u8>,
     /// For each element, where its name and the part after any prefix start in `names`.
     starts: Vec<(usize, usize)>,
+    /// The `xml:base` of each that has one, with its depth.
+    pub bases: Vec<(usize, String)>,
 }
 
 impl OpenElements {
@@ -36,6 +38,9 @@ impl OpenElements {
     #[inline]
     pub fn pop(&mut self) {
         self.names.truncate(self.starts.pop().map_or(0, |starts| starts.0));
+        if self.bases.last().is_some_and(|base| base.0 > self.depth()) {
+            self.bases.pop();
+        }
     }
 
     #[inline]

@@ -1,0 +1,52 @@
+readSDMLChunks <- function(
+  file,
+  fun,
+  size = 1e5,
+  ...,
+  select = NULL,
+  element = NULL,
+  int64 = c("double", "integer64"),
+  code = getOption("StatDataML.code", "keep"),
+  tz = "",
+  encoding = NULL,
+  limit = NULL,
+  xinclude = TRUE,
+  root = NULL,
+  threads = getOption("StatDataML.threads"),
+  progress = getOption("StatDataML.progress", interactive())
+) {
+  if (!is.function(fun) && !(is_string(fun) && exists(fun, parent.frame(), mode = "function"))) {
+    abort("`fun` must be a function")
+  }
+  fun <- match.fun(fun)
+  if (!is_whole(size) || length(size) != 1 || size < 1) {
+    abort("`size` must be a number of rows, 1 or more")
+  }
+  settings <- c(read_settings(threads, progress, limit, xinclude, root), loading_settings(int64, tz, code))
+  with_source(file, NULL, encoding, function(source, label) {
+    apply_to_chunks(c(source, settings, selection(select, NULL, element)), label, size, function(x) fun(x, ...))
+  })
+}
+
+apply_to_chunks <- function(request, label, size, fun) {
+  started <- proc.time()[["elapsed"]]
+  opened <- run_native(open_chunks, c(request, size = size, temporary_folder = system_path(tempdir(check = TRUE))), label)
+  on.exit(run_native(close_chunks, list(prepared = opened[1]), label))
+  rows <- opened[2]
+  shows_progress <- request$progress
+  request[c("prepared", "progress")] <- list(opened[1], FALSE)
+  said <- character()
+  # Each chunk would give the same warnings as the first.
+  say_once <- function(warning) {
+    if (warning$message %in% said) invokeRestart("muffleWarning")
+    said <<- c(said, warning$message)
+  }
+  lapply(seq_len(ceiling(rows / size)), function(number) {
+    end <- min(number * size, rows)
+    request$row_range <- list((number - 1) * size, as.numeric(end))
+    chunk <- withCallingHandlers(run_native(read_sdml, request, label), sdml_warning = say_once)$dataset
+    result <- fun(chunk)
+    if (shows_progress) show_progress(c(end / rows, proc.time()[["elapsed"]] - started))
+    result
+  })
+}

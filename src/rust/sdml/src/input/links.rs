@@ -1,0 +1,244 @@
+//! Finds the file that an XInclude link names, and keeps links within bounds.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use foldhash::HashSet;
+
+use super::{Origin, Source, open_file};
+use crate::error::quoted;
+use crate::output::folder_of;
+use crate::text::number::hex_byte;
+use crate::{Error, Result, limits};
+
+/// Which links a read follows. By default, those that stay in the folder of the file they are in.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Policy<'a> {
+    /// It follows none.
+    pub is_off: bool,
+    /// The folder that links must stay in instead. It is also where those in bytes start from.
+    pub root: Option<&'a Path>,
+    /// The file is only a copy of a stream, so its folder means nothing.
+    pub is_copy: bool,
+}
+
+/// What an `xi:include` says.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Link {
+    /// A relative URI, with any `xml:base` before it.
+    pub href: String,
+    pub pointer: Option<String>,
+}
+
+/// Where a link leads.
+pub(crate) enum Target {
+    File(PathBuf),
+    /// To a file that cannot be opened, so that a fallback applies.
+    Absent(Error),
+    /// Nowhere, since this read follows no links.
+    Unfollowed(Error),
+}
+
+/// What one read knows of its links.
+pub(crate) struct Links {
+    is_off: bool,
+    root: Option<PathBuf>,
+    /// The file that was opened, as it was named.
+    file: Option<PathBuf>,
+    /// The links that are being read, outermost first.
+    open: Vec<(PathBuf, Option<String>)>,
+    opened: HashSet<PathBuf>,
+    repeats: usize,
+    /// The text taken from files for the first time, and again.
+    bytes: [u64; 2],
+    pub limit: Option<u64>,
+    /// Links and fallbacks that are being read.
+    pub depth: usize,
+    /// Whether to read linked files by their index, and whether that has gone wrong.
+    pub trusts_indexes: bool,
+    pub has_failed_index: bool,
+}
+
+impl Links {
+    pub fn of(source: &Source<'_>) -> Self {
+        let file = match source.origin {
+            Origin::File(path) if !source.links.is_copy => Some(path.to_owned()),
+            _ => None,
+        };
+        Self {
+            is_off: source.links.is_off,
+            root: source.links.root.map(Path::to_owned),
+            file,
+            open: Vec::new(),
+            opened: HashSet::default(),
+            repeats: 0,
+            bytes: [0; 2],
+            limit: source.limit,
+            depth: 0,
+            trusts_indexes: false,
+            has_failed_index: false,
+        }
+    }
+
+    /// Follows a link in the file that is being read.
+    pub fn resolve(&self, href: &str) -> Result<Target> {
+        let opened = self.file.as_ref().filter(|_| self.open.is_empty());
+        let opened = opened.map(|file| real_path(file, "cannot open the file")).transpose()?;
+        self.resolve_in(self.open.last().map(|open| open.0.as_path()).or(opened.as_deref()), href)
+    }
+
+    /// Follows a link in the file that has this real path.
+    pub fn resolve_in(&self, file: Option<&Path>, href: &str) -> Result<Target> {
+        let refusal = |why: &str| Error::content(format!("the link {} {why}", quoted(href)));
+        if self.is_off {
+            return Ok(Target::Unfollowed(refusal("is not followed, because `xinclude` is off")));
+        }
+        if !is_relative(href) {
+            return Err(refusal(
+                "leads outside the folder: links must be relative, and nothing is fetched from a network",
+            ));
+        }
+        if href.contains('#') {
+            return Err(refusal("has a fragment, which XInclude forbids: use xpointer"));
+        }
+        let root = self
+            .root
+            .as_ref()
+            .map(|root| real_path(root, "cannot open the folder `root`"))
+            .transpose()?;
+        let Some(folder) = file.map(folder_of).or(root.as_deref()) else {
+            let why = "cannot be followed, because text or a connection has no folder: read the file by its path, or give `root`";
+            return Ok(Target::Unfollowed(refusal(why)));
+        };
+        let path = match file {
+            Some(file) if href.is_empty() => return Ok(Target::File(file.to_owned())),
+            _ => path_in(folder, href),
+        };
+        let confined = |path: PathBuf| match &root {
+            Some(root) if !path.starts_with(root) => {
+                Err(refusal("leads outside the folder `root`"))
+            }
+            None if !path.starts_with(folder) => {
+                Err(refusal("leads outside the folder of its file: give `root` to allow it"))
+            }
+            _ => Ok(path),
+        };
+        let absent = |error: Error| {
+            Target::Absent(Error::content(format!(
+                "the part {} is missing or unreadable ({error})",
+                quoted(href)
+            )))
+        };
+        // First as it is spelt, so that an error never tells whether a file outside exists.
+        let path = match real_path(&confined(path)?, "cannot open the file") {
+            Ok(real) => confined(real)?,
+            Err(error) => return Ok(absent(error)),
+        };
+        Ok(open_file(&path).map_or_else(absent, |_| Target::File(path)))
+    }
+
+    /// Notes that a linked file is being read, and says whether that is for the first time.
+    pub fn enter(&mut self, path: &Path, link: &Link) -> Result<bool> {
+        if self.open.iter().any(|open| open.0 == path && open.1 == link.pointer) {
+            return Err(Error::content(format!(
+                "the link {} is in a cycle: it includes itself",
+                quoted(&link.href)
+            )));
+        }
+        let is_first = self.opened.insert(path.to_owned());
+        self.repeats += usize::from(!is_first);
+        if self.repeats > limits::REPEATED_LINKS {
+            let limit = limits::REPEATED_LINKS;
+            return Err(Error::limit(format!(
+                "files are included again over {limit} times, which is the limit"
+            )));
+        }
+        let limit = self.limit.unwrap_or(
+            limits::REPEATED_BYTES.max(self.bytes[0].saturating_mul(limits::REPETITION)),
+        );
+        if self.bytes[1] > limit {
+            return Err(Error::limit(format!(
+                "files that are included again come to over {limit} bytes; raise `limit` if you trust the file"
+            )));
+        }
+        self.open.push((path.to_owned(), link.pointer.clone()));
+        Ok(is_first)
+    }
+
+    /// Follows [`Self::enter`], with the length of the text that was read.
+    pub fn leave(&mut self, is_first: bool, bytes: u64) {
+        self.open.pop();
+        self.bytes[usize::from(!is_first)] += bytes;
+    }
+
+    /// What messages call a linked file: its path from the folder of the one that was opened.
+    pub fn name_of(&self, path: &Path) -> String {
+        let file = self.file.as_ref().and_then(|file| file.canonicalize().ok());
+        let short = file.and_then(|file| path.strip_prefix(folder_of(&file)).ok());
+        short.unwrap_or(path).display().to_string()
+    }
+}
+
+/// The path with its symbolic links followed.
+pub(crate) fn real_path(path: &Path, attempt: &'static str) -> Result<PathBuf> {
+    path.canonicalize().map_err(|error: io::Error| Error::io(attempt, error))
+}
+
+/// Whether a URI has no scheme, and does not start from the root of a disk or a host.
+pub fn is_relative(uri: &str) -> bool {
+    !uri.starts_with(['/', '\\']) && !uri.split('/').next().is_some_and(|first| first.contains(':'))
+}
+
+/// A URI as seen from where its base is.
+pub(crate) fn with_base(base: String, uri: &str) -> String {
+    match is_relative(uri) {
+        true if uri.is_empty() => base,
+        true if is_relative(&base) => {
+            format!("{}{uri}", &base[..base.rfind('/').map_or(0, |at| at + 1)])
+        }
+        true => format!("{base}/{uri}"),
+        false => uri.to_owned(),
+    }
+}
+
+/// The path that a relative URI names, starting from a folder. It has no `..` in it.
+pub fn path_in(folder: &Path, uri: &str) -> PathBuf {
+    let mut path = folder.to_owned();
+    for name in decode(uri.as_bytes()).split(|&byte| byte == b'/') {
+        match name {
+            b"" | b"." => {}
+            b".." => drop(path.pop()),
+            #[cfg(unix)]
+            _ => path.push(<std::ffi::OsStr as std::os::unix::ffi::OsStrExt>::from_bytes(name)),
+            #[cfg(not(unix))]
+            _ => path.push(&*String::from_utf8_lossy(name)),
+        }
+    }
+    path
+}
+
+/// The relative URI that leads from a folder to a path. Both must be real paths.
+pub fn uri_from(folder: &Path, path: &Path) -> String {
+    let shared = folder.iter().zip(path).take_while(|(one, other)| one == other).count();
+    let up = folder.iter().skip(shared).map(|_| "..".to_owned());
+    let down =
+        path.iter().skip(shared).map(|name| name.as_encoded_bytes().iter().map(encode).collect());
+    up.chain(down).collect::<Vec<String>>().join("/")
+}
+
+fn encode(&byte: &u8) -> String {
+    match byte.is_ascii_alphanumeric() || b"-._~".contains(&byte) {
+        true => char::from(byte).into(),
+        false => format!("%{byte:02X}"),
+    }
+}
+
+fn decode(mut uri: &[u8]) -> Vec<u8> {
+    let mut bytes = Vec::new();
+    while let Some(&first) = uri.first() {
+        let escaped = uri.get(1..3).filter(|_| first == b'%').and_then(hex_byte);
+        bytes.push(escaped.unwrap_or(first));
+        uri = &uri[if escaped.is_some() { 3 } else { 1 }..];
+    }
+    bytes
+}

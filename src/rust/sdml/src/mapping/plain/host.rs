@@ -1,0 +1,302 @@
+//! The host that makes plain nodes.
+
+use std::ops::Range;
+use std::sync::Arc;
+use std::vec::Drain;
+
+use bytemuck::Pod;
+
+use super::spool::{Extent, Spool, SpooledSlots};
+use crate::error::quoted;
+use crate::mapping::compose::{self, RAW};
+use crate::mapping::parts::Pile;
+use crate::mapping::{
+    Array, ArrayMeaning, Choice, Class, Cut, Head, Host, Integers, ListMeaning, Marks, Place,
+    RowNames, Storage, Zones, escape_name,
+};
+use crate::model::{Content, Data, Lend, Node, Shape, Strings, Type};
+use crate::read::Slots;
+use crate::{Error, Result};
+
+/// What becomes of the values of the data. Those of attributes always stay in memory.
+#[derive(Clone)]
+pub enum Keep {
+    /// They are in memory.
+    Values,
+    /// Past the first few megabytes, they are in this spool.
+    Spooled(Arc<Spool>),
+    /// They are passed over.
+    Heads,
+    /// They are checked, and not kept.
+    CheckedHeads,
+}
+
+/// Makes a plain [`Node`] of each list and array.
+pub struct PlainHost<'z> {
+    keep: Keep,
+    zones: Zones<'z>,
+    default_zone: &'z str,
+    /// How many more values may stay in memory before the spool takes them.
+    allowance: usize,
+    /// It leaves objects of unknown classes whole, for another host to cut.
+    pub(crate) defers_cuts: bool,
+    /// It has left the dataset itself whole.
+    pub(crate) has_deferred_selection: bool,
+}
+
+/// Stands for values that were passed over.
+#[derive(Debug)]
+pub(in crate::mapping) struct Unread(pub usize);
+
+impl Lend for Unread {
+    fn count(&self) -> usize {
+        self.0
+    }
+
+    fn get(&self, _: Range<usize>) -> Result<Data> {
+        Err(Error::internal("values that were passed over were asked for"))
+    }
+}
+
+/// Slots in memory or in a spool.
+enum Storing<'s, T> {
+    Memory(Vec<T>),
+    Spooled(SpooledSlots<'s, T>),
+}
+
+impl<'s, T: Pod + Default> Storing<'s, T> {
+    fn new(spool: Option<&'s Arc<Spool>>, count: usize) -> Self {
+        spool.map_or(Self::Memory(Vec::new()), |spool| {
+            Self::Spooled(SpooledSlots::new(spool, count))
+        })
+    }
+
+    fn slots(&mut self) -> &mut dyn Slots<T> {
+        match self {
+            Self::Memory(values) => values,
+            Self::Spooled(slots) => slots,
+        }
+    }
+
+    fn finish(self, kind: fn(Vec<T>) -> Data) -> Result<Data> {
+        match self {
+            Self::Memory(values) => Ok(kind(values)),
+            Self::Spooled(slots) => slots.finish(kind),
+        }
+    }
+
+    fn filled(
+        mut self,
+        kind: fn(Vec<T>) -> Data,
+        read: impl FnOnce(&mut dyn Slots<T>) -> Result<()>,
+    ) -> Result<Data> {
+        read(self.slots())?;
+        self.finish(kind)
+    }
+}
+
+impl<'z> PlainHost<'z> {
+    /// Times with no offset are in their own zone, or else in `default_zone`, as `zones` has it.
+    pub fn new(keep: Keep, zones: Zones<'z>, default_zone: &'z str) -> Self {
+        Self {
+            keep,
+            zones,
+            default_zone,
+            allowance: 1 << 19,
+            defers_cuts: false,
+            has_deferred_selection: false,
+        }
+    }
+
+    /// One for the parts of a table, whose times state their offsets.
+    pub(crate) fn for_parts(keep: Keep) -> Self {
+        let zones = Zones::new(|_, _| {
+            Err(Error::content("the times in a part of a table must have offsets"))
+        });
+        Self::new(keep, zones, "")
+    }
+
+    fn spool_for(&mut self, count: usize) -> Option<Arc<Spool>> {
+        /// A spool would save little on fewer values than this.
+        const FEW: usize = 64;
+        let Keep::Spooled(spool) = &self.keep else { return None };
+        let fits = count <= self.allowance;
+        self.allowance -= if fits { count } else { 0 };
+        (!fits && count > FEW).then(|| spool.clone())
+    }
+
+    fn data(
+        &mut self,
+        spool: Option<&Arc<Spool>>,
+        meaning: ArrayMeaning,
+        count: usize,
+        values: &mut Array<'_, '_, '_, '_>,
+        marks: &mut Marks<Node>,
+    ) -> Result<Data> {
+        match meaning {
+            ArrayMeaning::Logical => Storing::new(spool, count)
+                .filled(Data::Integers, |slots| values.read_logicals(slots)),
+            ArrayMeaning::Factor => Storing::new(spool, count)
+                .filled(Data::Integers, |slots| values.read_level_numbers(slots)),
+            ArrayMeaning::Integer64 => Storing::new(spool, count)
+                .filled(Data::Longs, |slots| values.read_whole(slots, "integer64")),
+            ArrayMeaning::Real => {
+                Storing::new(spool, count).filled(Data::Reals, |slots| values.read_reals(slots))
+            }
+            ArrayMeaning::Complex => {
+                Storing::new(spool, count).filled(Data::Complex, |slots| values.read_complex(slots))
+            }
+            ArrayMeaning::Date { .. } | ArrayMeaning::Time { .. } => Storing::new(spool, count)
+                .filled(Data::Reals, |slots| {
+                    values.read_moments(slots, &mut self.zones, self.default_zone).map(drop)
+                }),
+            ArrayMeaning::Raw => {
+                let mut bytes = Vec::new();
+                values
+                    .read_bytes(&mut bytes)
+                    .map(|()| Data::Integers(bytes.into_iter().map(i32::from).collect()))
+            }
+            ArrayMeaning::Integer | ArrayMeaning::Language(Storage::Closure) => {
+                let (mut narrow, mut doubles) =
+                    (Storing::new(spool, count), Storing::new(spool, count));
+                match values.read_integers(narrow.slots(), doubles.slots())? {
+                    Integers::Narrow => narrow.finish(Data::Integers),
+                    Integers::Doubles => doubles.finish(Data::Reals),
+                    Integers::Exact(exact) => Ok(Data::Wide(exact)),
+                }
+            }
+            ArrayMeaning::Text | ArrayMeaning::Language(_) => {
+                let (mut strings, mut pile) =
+                    (Strings::default(), Pile::new(Data::Strings(Strings::default()), None));
+                let escaped = values.read_strings(|_, _, batch| {
+                    match spool {
+                        Some(spool) => pile.push_extent(Extent::of_strings(spool, batch)?),
+                        None => strings.append(batch)?,
+                    }
+                    Ok(1 << 13)
+                })?;
+                marks.escapes =
+                    escaped.into_iter().map(|(index, _, encoding)| (index, encoding)).collect();
+                Ok(if spool.is_some() { Data::lent(pile) } else { Data::Strings(strings) })
+            }
+        }
+    }
+}
+
+fn finish(content: Content, head: Head<'_, Node>, marks: Marks<Node>) -> Result<Node> {
+    let shape = if head.shape.dims.is_empty() { Shape::vector(0) } else { head.shape.clone() };
+    let mut properties = Vec::new();
+    for attribute in head.attributes.into_iter().filter(|attribute| !attribute.is_stale) {
+        let name = String::from_utf8(escape_name(&attribute.name).into_owned());
+        let name = name.map_err(|_| {
+            Error::content(format!(
+                "the name of the attribute {} is not UTF-8",
+                quoted(&attribute.name)
+            ))
+        })?;
+        properties.push((name, attribute.value));
+    }
+    Ok(compose::with_marks(Node { shape, properties, content }, marks))
+}
+
+impl Host for PlainHost<'_> {
+    type Node = Node;
+    /// Whether it is data, which may be as long as a table.
+    type Scope = bool;
+
+    fn enter(&mut self, parent: Option<bool>, place: Place<'_>) -> Option<bool> {
+        Some(match place {
+            Place::Dataset => true,
+            Place::Item { .. } | Place::Attribute(b"row.names") => parent == Some(true),
+            _ => false,
+        })
+    }
+
+    fn null(&mut self, _: bool) -> Result<Node> {
+        Ok(Node::default())
+    }
+
+    fn array(
+        &mut self,
+        is_data: bool,
+        meaning: ArrayMeaning,
+        mut head: Head<'_, Node>,
+        values: &mut Array<'_, '_, '_, '_>,
+    ) -> Result<Node> {
+        let (count, mut marks) = (
+            head.shape.count(),
+            Marks { nans: Vec::new(), escapes: Vec::new(), ..head.marks.clone() },
+        );
+        let kind = match (meaning, values.kind()) {
+            (ArrayMeaning::Raw, _) => {
+                marks.storage = Some(Storage::Raw);
+                RAW
+            }
+            (ArrayMeaning::Date { is_whole } | ArrayMeaning::Time { is_whole }, _) => {
+                marks.storage = None;
+                if is_whole { Type::INTEGER } else { Type::REAL }
+            }
+            (ArrayMeaning::Factor | ArrayMeaning::Integer64, _) => Type::INTEGER,
+            (_, kind) => kind.clone(),
+        };
+        // Two values may be the compact form of row names.
+        let data = match &self.keep {
+            Keep::Heads if is_data && count > 2 => Data::lent(Unread(count)),
+            Keep::CheckedHeads if is_data && count > 2 => values
+                .check(&mut self.zones, self.default_zone)
+                .map(|()| Data::lent(Unread(count)))?,
+            _ => {
+                let spool = is_data.then(|| self.spool_for(count)).flatten();
+                self.data(spool.as_ref(), meaning, count, values, &mut marks)?
+            }
+        };
+        let infos = values.infos();
+        if !infos.is_empty() && head.attribute("info").is_none() {
+            let mut all = vec![None; count];
+            infos.iter().for_each(|(index, info)| all[*index] = Some(info.as_bytes()));
+            head.set_attribute("info", compose::texts(all)?);
+        }
+        finish(Content::Array(kind, data), head, marks)
+    }
+
+    fn list(
+        &mut self,
+        _: bool,
+        meaning: ListMeaning,
+        mut head: Head<'_, Node>,
+        items: Drain<'_, Node>,
+    ) -> Result<Node> {
+        match meaning {
+            ListMeaning::Table { rows, row_names: RowNames::Automatic } => {
+                head.set_attribute("row.names", compose::automatic_row_names(rows))
+            }
+            ListMeaning::Table { rows, row_names: RowNames::Numbered } => {
+                let compact = Data::Integers(vec![crate::model::NA_INTEGER, rows as i32]);
+                head.set_attribute("row.names", Node::vector(Type::INTEGER, compact));
+            }
+            ListMeaning::Table { row_names: RowNames::Absent, .. } => {
+                head.set_attribute("row.names", Node::default())
+            }
+            _ => {}
+        }
+        let marks = head.marks.clone();
+        finish(Content::List(items.collect()), head, marks)
+    }
+
+    fn keeps_values(&self) -> bool {
+        matches!(self.keep, Keep::Values | Keep::Spooled(_))
+    }
+
+    fn duplicate(&mut self, node: &Node) -> Result<Node> {
+        Ok(node.clone())
+    }
+
+    fn can_cut(&mut self, _: &Class, _: bool) -> Result<bool> {
+        Ok(self.defers_cuts)
+    }
+
+    fn cut(&mut self, node: Node, cut: Cut, _: Option<&Choice>) -> Result<Node> {
+        self.has_deferred_selection |= cut == Cut::Selection;
+        Ok(node)
+    }
+}

@@ -1,0 +1,196 @@
+//! The values of an array, in memory or lent a range at a time.
+
+use std::fmt::Debug;
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::{Complex64, NA_INTEGER, NA_LONG, NA_REAL, NA_WIDE, Strings};
+use crate::{Error, Result};
+
+/// The values of an array.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Data {
+    /// Logical values, integers, or the positions of labels counted from 1.
+    Integers(Vec<i32>),
+    /// Reals, integers past 32 bits, or times as seconds since 1970.
+    Reals(Vec<f64>),
+    /// Dates in a `datetime` array, as days since 1970.
+    Days(Vec<f64>),
+    /// Integers of 64 bits.
+    Longs(Vec<i64>),
+    /// Integers of any size, which must not be rounded.
+    Wide(Vec<i128>),
+    /// Complex numbers.
+    Complex(Vec<Complex64>),
+    /// Strings.
+    Strings(Strings),
+    /// Values of one of the other kinds that are kept elsewhere.
+    Lent(Lent),
+}
+
+/// Gives out values a range at a time, as from a temporary file or a host's own memory.
+pub trait Lend: Debug + Send + Sync {
+    /// How many values there are.
+    fn count(&self) -> usize;
+
+    /// A copy of the values in a range. It is always of the same kind, and never [`Data::Lent`].
+    fn get(&self, range: Range<usize>) -> Result<Data>;
+
+    /// Says that a reader has finished with the values from this one on.
+    fn release_from(&self, _start: usize) {}
+}
+
+/// A shared [`Lend`], which equals only itself.
+#[derive(Clone, Debug)]
+pub struct Lent(pub Arc<dyn Lend>);
+
+impl PartialEq for Lent {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+fn extend<T: Copy>(values: &mut Vec<T>, more: &[T]) -> Result<()> {
+    values.try_reserve(more.len())?;
+    values.extend_from_slice(more);
+    Ok(())
+}
+
+fn keep_first<T>(values: &mut Vec<T>, count: usize) {
+    values.truncate(count);
+    values.shrink_to_fit();
+}
+
+impl Data {
+    /// Values that stay where they are until they are needed.
+    pub fn lent(values: impl Lend + 'static) -> Self {
+        Self::Lent(Lent(Arc::new(values)))
+    }
+
+    /// The number of values.
+    pub fn count(&self) -> usize {
+        match self {
+            Self::Integers(values) => values.len(),
+            Self::Reals(values) | Self::Days(values) => values.len(),
+            Self::Longs(values) => values.len(),
+            Self::Wide(values) => values.len(),
+            Self::Complex(values) => values.len(),
+            Self::Strings(values) => values.len(),
+            Self::Lent(values) => values.0.count(),
+        }
+    }
+
+    /// A copy, in memory, of the values in a range.
+    pub fn slice(&self, range: Range<usize>) -> Result<Self> {
+        if range.start > range.end || range.end > self.count() {
+            return Err(Error::internal("values past the last were asked for"));
+        }
+        Ok(match self {
+            Self::Integers(values) => Self::Integers(values[range].to_vec()),
+            Self::Reals(values) => Self::Reals(values[range].to_vec()),
+            Self::Days(values) => Self::Days(values[range].to_vec()),
+            Self::Longs(values) => Self::Longs(values[range].to_vec()),
+            Self::Wide(values) => Self::Wide(values[range].to_vec()),
+            Self::Complex(values) => Self::Complex(values[range].to_vec()),
+            Self::Strings(values) => Self::Strings(values.slice(range)),
+            Self::Lent(values) => return values.0.get(range),
+        })
+    }
+
+    /// Ranges that cover all the values, each short enough to copy. There is always one.
+    pub fn blocks(&self) -> impl DoubleEndedIterator<Item = Range<usize>> + use<> {
+        const BLOCK: usize = 1 << 14;
+        let count = self.count();
+        (0..count.div_ceil(BLOCK).max(1)).map(move |at| at * BLOCK..count.min((at + 1) * BLOCK))
+    }
+
+    /// Adds values in memory to the end. Integers of two widths all become wide.
+    pub(crate) fn append(&mut self, more: &Self) -> Result<()> {
+        match (&mut *self, more) {
+            (Self::Integers(values), Self::Integers(more)) => extend(values, more),
+            (Self::Reals(values), Self::Reals(more)) => extend(values, more),
+            (Self::Longs(values), Self::Longs(more)) => extend(values, more),
+            (Self::Complex(values), Self::Complex(more)) => extend(values, more),
+            (Self::Strings(values), Self::Strings(more)) => values.append(more),
+            (Self::Wide(values), _) => extend(values, &more.widened()?),
+            _ => {
+                *self = Self::Wide(self.widened()?);
+                self.append(more)
+            }
+        }
+    }
+
+    fn widened(&self) -> Result<Vec<i128>> {
+        let wide = |index| {
+            self.whole_at(index).ok_or_else(|| Error::internal("values of two types were joined"))
+        };
+        (0..self.count()).map(wide).collect()
+    }
+
+    /// Makes room for so many values in all, if there is the memory. It may be only a file's claim.
+    pub(crate) fn expect(&mut self, total: usize) {
+        let more = total.saturating_sub(self.count());
+        let _ = match self {
+            Self::Integers(values) => values.try_reserve_exact(more),
+            Self::Reals(values) => values.try_reserve_exact(more),
+            Self::Longs(values) => values.try_reserve_exact(more),
+            _ => Ok(()),
+        };
+    }
+
+    /// Tells any lender that the values from this one on will not be asked for again.
+    pub(crate) fn release_lent_from(&self, start: usize) {
+        if let Self::Lent(values) = self {
+            values.0.release_from(start);
+        }
+    }
+
+    /// Gives back the memory of the values from this one on.
+    pub(crate) fn release_from(&mut self, start: usize) {
+        match self {
+            Self::Integers(values) => keep_first(values, start),
+            Self::Reals(values) | Self::Days(values) => keep_first(values, start),
+            Self::Longs(values) => keep_first(values, start),
+            Self::Wide(values) => keep_first(values, start),
+            Self::Complex(values) => keep_first(values, start),
+            Self::Strings(values) if start == 0 => *values = Strings::default(),
+            Self::Strings(_) | Self::Lent(_) => {}
+        }
+    }
+
+    /// A whole number in memory, or [`NA_WIDE`].
+    #[inline]
+    pub fn whole_at(&self, index: usize) -> Option<i128> {
+        match self {
+            Self::Integers(values) => values
+                .get(index)
+                .map(|&value| if value == NA_INTEGER { NA_WIDE } else { value.into() }),
+            Self::Longs(values) => values
+                .get(index)
+                .map(|&value| if value == NA_LONG { NA_WIDE } else { value.into() }),
+            Self::Wide(values) => values.get(index).copied(),
+            _ => match self.real_at(index)? {
+                real if super::is_na(real) => Some(NA_WIDE),
+                real => Some(real as i128).filter(|&whole| whole as f64 == real),
+            },
+        }
+    }
+
+    /// Any number in memory but a complex one, or [`NA_REAL`].
+    #[inline]
+    pub fn real_at(&self, index: usize) -> Option<f64> {
+        match self {
+            Self::Integers(values) => values
+                .get(index)
+                .map(|&value| if value == NA_INTEGER { NA_REAL } else { value.into() }),
+            Self::Reals(values) | Self::Days(values) => values.get(index).copied(),
+            Self::Longs(values) => values
+                .get(index)
+                .map(|&value| if value == NA_LONG { NA_REAL } else { value as f64 }),
+            Self::Wide(values) => values
+                .get(index)
+                .map(|&value| if value == NA_WIDE { NA_REAL } else { value as f64 }),
+            Self::Complex(_) | Self::Strings(_) | Self::Lent(_) => None,
+        }
+    }
+}
