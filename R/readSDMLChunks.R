@@ -1,3 +1,36 @@
+#' Call a function on each block of rows
+#'
+#' `readSDMLChunks()` reads a table a block of rows at a time, and calls your function on each block.
+#' Use it to sum up, filter or copy a table that is larger than memory.
+#'
+#' ```r
+#' sums <- readSDMLChunks("sales.sdml", function(x) sum(x$amount), select = "amount")
+#' sum(unlist(sums))
+#' ```
+#'
+#' @details
+#' Each block is what [readSDML()] returns for those `rows`. A matrix or a vector can be read in the
+#' same way.
+#'
+#' A file stores one column after another. So unless the file has an index and `size` is at least
+#' 65,536, its values are first copied to a file in [tempdir()]. That takes about as much disk space as
+#' the chosen columns would take memory. For a table from [appendSDML()], one part is copied at a time.
+#'
+#' List columns, raw columns, levels and the names of a vector or matrix stay in memory. A column whose
+#' class has its own `[` method, such as lubridate's periods, is loaded whole for each block.
+#'
+#' @param fun A function that takes a block as its first argument.
+#' @param size The number of rows in each block. The last block may have fewer.
+#' @param ... Further arguments for `fun`.
+#' @inheritParams readSDML
+#' @return A list with the result of each call. It is empty if the table has no rows.
+#' @seealso [appendSDML()], `vignette("large-data", "StatDataML")`
+#' @examples
+#' file <- tempfile(fileext = ".sdml.gz")
+#' writeSDML(iris, file)
+#' readSDMLChunks(file, colMeans, size = 50, select = 1:4)
+#' unlink(file)
+#' @export
 readSDMLChunks <- function(
   file,
   fun,

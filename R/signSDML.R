@@ -1,3 +1,47 @@
+#' Sign a file, and check its signature
+#'
+#' `signSDML()` signs a file and all its parts with your private key. `verifySDML()` checks, with your
+#' public key, that nobody has changed them since. Both need the package openssl.
+#'
+#' ```r
+#' key <- openssl::ec_keygen()
+#' signSDML("trial.sdml", key)
+#' verifySDML("trial.sdml", key$pubkey)
+#' #> [1] TRUE
+#' ```
+#'
+#' @details
+#' The signature is a separate file, here `trial.sdml.sig`, so the data stay as they are. It is a
+#' detached XML Signature over the bytes of each file. After an append, sign again. Other tools can
+#' check it too, when run in the same folder:
+#'
+#' ```sh
+#' xmlsec1 --verify --pubkey-pem public.pem trial.sdml.sig
+#' ```
+#'
+#' `verifySDML()` trusts only the key that you give it, and ignores any key in the signature. It
+#' accepts RSA and ECDSA with SHA-256, and Canonical XML 1.0, 1.1 or exclusive, without comments. It
+#' refuses other algorithms, all transforms, and references that are not relative paths.
+#'
+#' @param file A path.
+#' @param key An RSA or ECDSA key from the package openssl, or the path of a key file. `signSDML()`
+#'   needs a private key. `verifySDML()` takes a public or a private key.
+#' @param ... Must be empty.
+#' @inheritParams readSDML
+#' @return `signSDML()` returns the path of the signature, invisibly. `verifySDML()` returns `TRUE`, or
+#'   raises an [sdml_error]. The error says whether the key is wrong, or which file has changed, is
+#'   missing or is not covered.
+#' @examplesIf requireNamespace("openssl", quietly = TRUE)
+#' file <- tempfile(fileext = ".sdml")
+#' writeSDML(iris, file)
+#' key <- openssl::ec_keygen()
+#' signature <- signSDML(file, key)
+#' verifySDML(file, key$pubkey)
+#'
+#' writeSDML(iris[-1, ], file)
+#' try(verifySDML(file, key$pubkey))
+#' unlink(c(file, signature))
+#' @export
 signSDML <- function(file, key, ..., root = NULL) {
   check_no_dots(...)
   check_signed_file(file)
@@ -27,6 +71,8 @@ signSDML <- function(file, key, ..., root = NULL) {
   invisible(signature)
 }
 
+#' @rdname signSDML
+#' @export
 verifySDML <- function(file, key, ..., root = NULL) {
   check_no_dots(...)
   check_signed_file(file)
