@@ -83,5 +83,5 @@ readme_example() {
 copy_sources() {
   mkdir -p "$1"
   tar -cf - -C "$root" --exclude=./.build --exclude=./.git --exclude=./src/rust/target \
-    --exclude=./src/rust/fuzz --exclude='*.tar.gz' --exclude='*.o' --exclude='*.so' . | tar -xf - -C "$1"
+    --exclude=./src/rust/fuzz --exclude=./python --exclude='*.tar.gz' --exclude='*.o' --exclude='*.so' . | tar -xf - -C "$1"
 }

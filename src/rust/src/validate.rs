@@ -1,7 +1,7 @@
 //! Lists the problems in a file without loading it.
 
 use sdml::Result;
-use sdml::read::{Finding, Severity};
+use sdml::read::Severity;
 use sdml::validate::Validation;
 
 use crate::outcome::{Context, problems};
@@ -21,18 +21,9 @@ pub fn validate<'s>(context: &mut Context<'s>) -> Result<Owned<'s>> {
         })?;
     if request.flag("has_like") {
         let like = store::to_tree(context)?;
-        match request.with_source(monitor, |source| {
-            sdml::like::differences(source, request.read_options(), &like)
-        }) {
-            Ok(found) => findings.extend(
-                found.into_iter().map(|problem| Finding { severity: Severity::Error, problem }),
-            ),
-            // The findings already say why the file has no outline.
-            Err(error)
-                if !error.is_cancelled()
-                    && findings.iter().any(|found| found.severity == Severity::Error) => {}
-            Err(error) => return Err(error),
-        }
+        request.with_source(monitor, |source| {
+            sdml::like::add_differences(source, request.read_options(), &like, &mut findings)
+        })?;
     }
     let word =
         |severity: Severity| Some(if severity == Severity::Error { "error" } else { "warning" });

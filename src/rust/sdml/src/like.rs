@@ -6,20 +6,31 @@ use crate::error::{Problem, quoted};
 use crate::input::Source;
 use crate::inspect::{Details, Entry, entries_of, inspect};
 use crate::model::Node;
-use crate::read::Options;
+use crate::read::{Finding, Options, Severity};
 use crate::{Result, limits};
 
-/// Lists the differences, and reads no values. Lengths are not compared. A list with no items
-/// allows any, and so does a factor with no levels.
-pub fn differences(source: &Source<'_>, options: Options, like: &Node) -> Result<Vec<Problem>> {
-    let (mut found, expected) = (inspect(source, options)?.entries, entries_of(like)?);
-    if found.is_empty() {
-        found = entries_of(&Node::default())?;
-    }
+/// Adds the differences to what a validation has found, and reads no values. Lengths are not
+/// compared. A list with no items allows any, and so does a factor with no levels.
+pub fn add_differences(
+    source: &Source<'_>,
+    options: Options,
+    like: &Node,
+    findings: &mut Vec<Finding>,
+) -> Result<()> {
+    let has_errors = findings.iter().any(|found| found.severity == Severity::Error);
+    let found = match inspect(source, options) {
+        Ok(outline) if outline.entries.is_empty() => entries_of(&Node::default())?,
+        Ok(outline) => outline.entries,
+        // The findings already say why the file has no outline.
+        Err(error) if has_errors && !error.is_cancelled() => return Ok(()),
+        Err(error) => return Err(error),
+    };
     let mut problems = Vec::new();
-    compare(&found, &expected, "", &mut problems);
+    compare(&found, &entries_of(like)?, "", &mut problems);
     problems.truncate(limits::PROBLEMS);
-    Ok(problems)
+    findings
+        .extend(problems.into_iter().map(|problem| Finding { severity: Severity::Error, problem }));
+    Ok(())
 }
 
 /// The entries of each item of a list, given those of the list.

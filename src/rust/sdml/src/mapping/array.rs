@@ -393,9 +393,17 @@ impl Array<'_, '_, '_, '_> {
                     Some(part) => {
                         let kept = subset_of(data, part)?;
                         match part.is_in_order() {
-                        true => gather(slots, self.count, (0..self.count).map(|at| stored(&kept, at))),
-                        false => gather(slots, self.count, part.ranks().map(|rank| stored(&kept, rank))),
-                    }
+                            true => gather(
+                                slots,
+                                self.count,
+                                (0..self.count).map(|at| stored(&kept, at)),
+                            ),
+                            false => gather(
+                                slots,
+                                self.count,
+                                part.ranks().map(|rank| stored(&kept, rank)),
+                            ),
+                        }
                     }
                     // From the end, so that the lender's memory can shrink as the host's fills.
                     None => data.blocks().rev().try_for_each(|block| {

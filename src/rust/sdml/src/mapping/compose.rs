@@ -3,7 +3,7 @@
 use foldhash::HashSet;
 
 use super::class::{CODES, CYCLIC, Class, TIME_CLASS, factor_class};
-use super::escape::{encoding_to_escape, escape, unescape_all};
+use super::escape::{Encoding, encoding_to_escape, escape, unescape_all};
 use super::marks::{self, MarkValue, Marks};
 use super::meaning::class_of;
 use super::reserved::escape_name;
@@ -123,12 +123,19 @@ pub fn with_marks(mut node: Node, marks: Marks<Node>) -> Node {
 
 /// A character array of any bytes but NUL, which are escaped where XML cannot hold them.
 pub fn texts<'t>(strings: impl IntoIterator<Item = Option<&'t [u8]>>) -> Result<Node> {
+    marked_texts(strings.into_iter().map(|text| (text, None)))
+}
+
+/// The same, for strings that may each come with an encoding that is not UTF-8.
+pub fn marked_texts<'t>(
+    strings: impl IntoIterator<Item = (Option<&'t [u8]>, Option<Encoding>)>,
+) -> Result<Node> {
     let (mut stored, mut marks) = (Strings::default(), Marks::default());
-    for (index, text) in strings.into_iter().enumerate() {
+    for (index, (text, encoding)) in strings.into_iter().enumerate() {
         if text.is_some_and(|text| text.contains(&0)) {
             return Err(Error::content("cannot store a string that holds NUL"));
         }
-        let encoding = text.and_then(encoding_to_escape);
+        let encoding = encoding.or_else(|| text.and_then(encoding_to_escape));
         marks.escapes.extend(encoding.map(|encoding| (index, encoding)));
         let escaped = text.filter(|_| encoding.is_some()).map(escape);
         stored.push(escaped.as_ref().map(String::as_bytes).or(text))?;

@@ -14,10 +14,11 @@ use crate::read::{self, Builder, Items, Role, Runs, Values};
 use crate::{Error, Result};
 
 /// The attributes that the core needs, whether or not the host does.
-const ALWAYS_READ: [&[u8]; 7] =
-    [b"class", b"dim", b"levels", b"octave.class", b"row.names", b"tsp", b"tzone"];
+const ALWAYS_READ: [&[u8]; 8] =
+    [b"class", b"dim", b"levels", b"octave.class", b"python.dtype", b"row.names", b"tsp", b"tzone"];
 /// And those that it needs in order to take a part.
-const READ_FOR_PARTS: [&[u8]; 4] = [b"dimnames", b"info", b"names", b"sorted"];
+const READ_FOR_PARTS: [&[u8]; 5] =
+    [b"dimnames", b"info", b"names", b"python.nanoseconds", b"sorted"];
 
 pub(super) struct Interpreter<'o, H: Host> {
     pub maker: Maker<'o, H>,

@@ -11,7 +11,7 @@ use crate::error::quoted;
 use crate::model::{Shape, Strings, Type};
 
 /// Attributes that describe a variable, and so hold for any of its values. So does one string.
-const DESCRIPTIVE: [&str; 17] = [
+const DESCRIPTIVE: [&str; 21] = [
     "balanced",
     "class",
     "comment",
@@ -23,6 +23,10 @@ const DESCRIPTIVE: [&str; 17] = [
     "na_values",
     "octave.fields",
     "ptype",
+    "python.categories",
+    "python.columns",
+    "python.dtypes",
+    "python.index",
     "SDMLvalues",
     "tzone",
     "units",
@@ -31,7 +35,8 @@ const DESCRIPTIVE: [&str; 17] = [
     CYCLIC,
 ];
 /// Those that are cut along with the values.
-const STRUCTURAL: [&str; 6] = ["dim", "dimnames", "info", "names", "row.names", "tsp"];
+const STRUCTURAL: [&str; 7] =
+    ["dim", "dimnames", "info", "names", "python.nanoseconds", "row.names", "tsp"];
 
 /// Whether an attribute of this name holds for any of a variable's values.
 pub(super) fn is_descriptive(name: &str) -> bool {
@@ -134,6 +139,7 @@ impl<N> Properties<N> {
     pub fn narrow_vector(&mut self, whole: &Shape, part: &Part, keeps_all: bool) -> Result<Shape> {
         let mut shape = part.shape(whole)?;
         self.cut("info", part, whole.count())?;
+        self.cut("python.nanoseconds", part, whole.count())?;
         self.cut_names(whole, part)?;
         self.cut_dimnames(whole, part)?;
         self.remove("dim");
@@ -207,8 +213,11 @@ impl<N> Properties<N> {
             self.drop_entries_for_each(whole.count(), "column");
             self.attributes.extend(groups);
         } else {
-            let is_kept =
-                |property: &Property<N>| property.is_among(&["class", "names", "row.names"]);
+            // Python's notes go by the names of the columns, so they hold for any of them.
+            let is_kept = |property: &Property<N>| {
+                property.is_among(&["class", "names", "row.names"])
+                    || property.name.starts_with(b"python.")
+            };
             let is_data_table_cache =
                 |property: &Property<N>| property.is_among(&["sorted", "index"]);
             if !self

@@ -22,6 +22,8 @@ pub struct Options {
     pub selection: Selection,
     /// Never rounds an integer to a double. A file can ask for this too.
     pub keeps_large_integers: bool,
+    /// Chosen rows that have no names stay so, for a host that numbers rows in its own way.
+    pub keeps_rows_unnamed: bool,
     /// Lets malformed factors, tables and attributes through, for a host that only looks.
     pub skips_checks: bool,
 }
@@ -187,7 +189,10 @@ impl<'o, H: Host> Maker<'o, H> {
         }
         let own_zone = properties.word("tzone").map(str::to_owned);
         let keeps_large_integers = self.options.keeps_large_integers
-            || matches!(properties.word("octave.class"), Some("int64" | "uint64"));
+            || matches!(
+                properties.word("octave.class").or(properties.word("python.dtype")),
+                Some("int64" | "uint64")
+            );
         let attributes = self.attributes(scope, shape, &mut properties, parsed.warnings)?;
         let (levels, own_zone) = (levels.as_ref(), own_zone.as_deref());
         let mut values = Array {
@@ -343,7 +348,9 @@ impl<'o, H: Host> Maker<'o, H> {
         let mut rows =
             stated.or_else(|| columns.iter().find_map(|(_, column)| column.rows)).unwrap_or(0);
         if let (Plan::Fields { .. }, Some(chosen)) = (plan, &self.options.selection.rows) {
-            if !self.is_in_part || row_names == RowNames::Attribute {
+            if !(self.is_in_part || self.options.keeps_rows_unnamed)
+                || row_names == RowNames::Attribute
+            {
                 row_names = properties.narrow_to_rows(
                     chosen,
                     self.planner.total.unwrap_or(0),

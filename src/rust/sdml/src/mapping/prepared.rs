@@ -180,7 +180,7 @@ impl Prepared {
                         .map_err(|error| manifest.misfit(error, index))?;
                 }
                 replay(
-                    &joiner.finish()?,
+                    &joiner.finish(options.keeps_rows_unnamed)?,
                     &Options { selection: wanted.remaining.clone(), ..options.clone() },
                     new_host(),
                 )

@@ -69,9 +69,24 @@ impl Strings {
         &self.bytes
     }
 
-    /// The same, for a host that takes the memory over.
-    pub fn into_bytes(self) -> Vec<u8> {
-        self.bytes
+    /// The bytes, and where each string starts and the last one ends, as Arrow has them.
+    pub fn into_arrow(mut self) -> (Vec<u8>, Vec<i64>) {
+        self.ends.insert(0, 0);
+        (self.bytes, self.ends.into_iter().map(|end| (end & !MISSING) as i64).collect())
+    }
+
+    /// The reverse. `None` unless the offsets rise and lie within the bytes.
+    pub fn from_arrow(
+        bytes: &[u8],
+        offsets: &[i64],
+        is_missing: impl Fn(usize) -> bool,
+    ) -> Option<Self> {
+        let first = usize::try_from(*offsets.first()?).ok().filter(|_| offsets.is_sorted())?;
+        let bytes = bytes.get(first..*offsets.last()? as usize)?.to_vec();
+        let end = |(index, &end): (usize, &i64)| {
+            (end as usize - first) | if is_missing(index) { MISSING } else { 0 }
+        };
+        Some(Self { bytes, ends: offsets[1..].iter().enumerate().map(end).collect() })
     }
 
     pub(crate) fn slice(&self, range: Range<usize>) -> Self {

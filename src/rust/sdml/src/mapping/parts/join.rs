@@ -146,7 +146,11 @@ impl<H: Host> Maker<'_, H> {
         };
         let (table, selection) = if self.host.keeps_values() {
             let wanted = Wanted::of(selection, &prototype, total)?;
-            (joined(&prototype, &wanted, rows, items)?, wanted.remaining)
+            (
+                joined(&prototype, &wanted, rows, items)?
+                    .finish(self.options.keeps_rows_unnamed)?,
+                wanted.remaining,
+            )
         } else {
             check_parts(&prototype, rows, items)?;
             let mut outline = prototype.outline(if items.is_strict() { 0 } else { total });
@@ -184,12 +188,12 @@ fn next_part(items: &mut Items<'_, '_, '_>, index: usize) -> Result<String> {
     Ok(items.href().map_or_else(|| (index + 1).to_string(), quoted))
 }
 
-fn joined(
-    prototype: &Prototype,
-    wanted: &Wanted,
+fn joined<'p>(
+    prototype: &'p Prototype,
+    wanted: &'p Wanted,
     rows: &[usize],
     items: &mut Items<'_, '_, '_>,
-) -> Result<Node> {
+) -> Result<Joiner<'p>> {
     let total = wanted.row_count(rows.iter().sum());
     let (mut joiner, mut before, mut done) =
         (Joiner::new(prototype, wanted.columns.as_deref(), total, None), 0, 0);
@@ -216,7 +220,7 @@ fn joined(
         }
         (before, done) = (before + count, done + chosen.count());
     }
-    joiner.finish()
+    Ok(joiner)
 }
 
 /// A validation reads each part, and an outline opens none.

@@ -71,8 +71,8 @@ impl<'p> Joiner<'p> {
     }
 
     /// The table. Columns that were not read have no rows.
-    pub fn finish(self) -> Result<Node> {
-        self.table.finish(&self.prototype.0, self.progress.rows)
+    pub fn finish(self, keeps_rows_unnamed: bool) -> Result<Node> {
+        self.table.finish(&self.prototype.0, self.progress.rows, keeps_rows_unnamed)
     }
 }
 
@@ -171,7 +171,7 @@ impl Joined {
         Ok(())
     }
 
-    fn finish(mut self, own: &Node, rows: usize) -> Result<Node> {
+    fn finish(mut self, own: &Node, rows: usize, keeps_rows_unnamed: bool) -> Result<Node> {
         let mut node = Node {
             shape: own.shape.clone(),
             properties: own.properties.clone(),
@@ -180,11 +180,14 @@ impl Joined {
         if let (true, Content::List(own_fields)) = (is_record(own), &own.content) {
             if class_of(own).is_table() {
                 node.properties.retain(|(name, _)| name != "row.names");
-                node.properties.push(("row.names".into(), self.labels.finish()?));
+                node.properties.push(("row.names".into(), self.labels.finish(keeps_rows_unnamed)?));
             }
             self.fields.resize_with(own_fields.len(), || None);
             let field = |(own, field): (&Node, Option<Joined>)| {
-                field.map_or_else(|| Ok(own.clone()), |field| field.finish(own, rows))
+                field.map_or_else(
+                    || Ok(own.clone()),
+                    |field| field.finish(own, rows, keeps_rows_unnamed),
+                )
             };
             let fields = own_fields.iter().zip(self.fields).map(field).collect::<Result<_>>()?;
             return Ok(Node { content: Content::List(fields), ..node });

@@ -213,7 +213,7 @@ impl Manifest {
             destination,
             options,
             (&self.description, self.properties.as_ref()),
-            &joiner.finish()?,
+            &joiner.finish(false)?,
             zones,
         )
     }

@@ -27,7 +27,7 @@ enum Comparison {
 }
 
 /// Attributes that have an entry for each row, in a form that parts cannot share.
-const TIED_TO_ROWS: [&str; 5] = ["dim", "dimnames", "info", "names", "tsp"];
+const TIED_TO_ROWS: [&str; 6] = ["dim", "dimnames", "info", "names", "python.nanoseconds", "tsp"];
 
 /// Whether a node's items each have all its rows.
 pub fn is_record(node: &Node) -> bool {

@@ -62,8 +62,8 @@ impl RowLabels {
         Ok(())
     }
 
-    pub fn finish(self) -> Result<Node> {
-        if !self.has_other_names && !self.has_gaps {
+    pub fn finish(self, keeps_rows_unnamed: bool) -> Result<Node> {
+        if !self.has_other_names && (keeps_rows_unnamed || !self.has_gaps) {
             return Ok(automatic_row_names(self.count));
         }
         let numbers = |labels: &Labels| -> Option<Vec<i32>> {

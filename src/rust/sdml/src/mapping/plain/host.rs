@@ -7,7 +7,7 @@ use std::vec::Drain;
 use bytemuck::Pod;
 
 use super::spool::{Extent, Spool, SpooledSlots};
-use crate::error::quoted;
+use crate::error::{Cause, quoted};
 use crate::mapping::compose::{self, RAW};
 use crate::mapping::parts::Pile;
 use crate::mapping::{
@@ -58,15 +58,29 @@ impl Lend for Unread {
     }
 }
 
+/// Slots whose pages the system zeroes, on whichever thread first fills them.
+struct Zeroed<T>(Vec<T>);
+
+impl<T: Pod> Slots<T> for Zeroed<T> {
+    fn span(&mut self, capacity: usize, range: Range<usize>) -> Result<&mut [T]> {
+        if self.0.len() < capacity {
+            let mut grown = bytemuck::try_zeroed_vec(capacity).map_err(|()| Cause::OutOfMemory)?;
+            grown[..self.0.len()].copy_from_slice(&self.0);
+            self.0 = grown;
+        }
+        Ok(&mut self.0[range])
+    }
+}
+
 /// Slots in memory or in a spool.
 enum Storing<'s, T> {
-    Memory(Vec<T>),
+    Memory(Zeroed<T>),
     Spooled(SpooledSlots<'s, T>),
 }
 
 impl<'s, T: Pod + Default> Storing<'s, T> {
     fn new(spool: Option<&'s Arc<Spool>>, count: usize) -> Self {
-        spool.map_or(Self::Memory(Vec::new()), |spool| {
+        spool.map_or(Self::Memory(Zeroed(Vec::new())), |spool| {
             Self::Spooled(SpooledSlots::new(spool, count))
         })
     }
@@ -80,7 +94,7 @@ impl<'s, T: Pod + Default> Storing<'s, T> {
 
     fn finish(self, kind: fn(Vec<T>) -> Data) -> Result<Data> {
         match self {
-            Self::Memory(values) => Ok(kind(values)),
+            Self::Memory(values) => Ok(kind(values.0)),
             Self::Spooled(slots) => slots.finish(kind),
         }
     }

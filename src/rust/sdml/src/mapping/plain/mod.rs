@@ -5,11 +5,15 @@
 //! written again with [`write`].
 
 mod host;
+mod object;
+mod references;
 mod spool;
 mod write;
 
 pub(super) use host::Unread;
 pub use host::{Keep, PlainHost};
+pub use object::Object;
+pub use references::{Definitions, Numbering};
 pub(super) use spool::Extent;
 pub use spool::Spool;
 pub(super) use write::write_description;
@@ -35,6 +39,21 @@ pub fn is_array(node: &Node) -> bool {
         ([only], None) => class_of(node).makes_array(only.name.is_some()),
         (dims, _) => !dims.is_empty(),
     }
+}
+
+/// The name of one of R's own environments, such as `global`.
+pub fn environment_name(node: &Node) -> Option<&str> {
+    node.property(Reserved::Name.name())?.strings()?.get_str(0)
+}
+
+/// The enclosure of an environment.
+pub fn parent_of(node: &Node) -> Option<&Node> {
+    node.property(Reserved::Parent.name())
+}
+
+/// Fails if a reader would refuse the node for anything but its values.
+pub fn require_sound(node: &Node) -> crate::Result<()> {
+    super::replay(node, &Default::default(), PlainHost::for_parts(Keep::Heads)).map(drop)
 }
 
 /// Whether it is marked as S4.

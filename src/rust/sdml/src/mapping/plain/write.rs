@@ -5,6 +5,7 @@ use std::ops::Range;
 
 use crate::Result;
 use crate::mapping::compose::{self, plain_strings};
+use crate::mapping::soundness::check_codes;
 use crate::mapping::{ArrayMeaning, CODES, CYCLIC, MarkValue, Marks, Storage, Zones, class_of};
 use crate::model::{Content, Data, Description, Node, Type};
 use crate::output::Destination;
@@ -155,7 +156,15 @@ impl<'n> Construct<'n> {
         match ArrayMeaning::of_node(node)?
             .filter(|_| matches!(kind, Type::Integer(_) | Type::Real(_)))
         {
-            Some(ArrayMeaning::Factor) => construct.categorise(node),
+            Some(ArrayMeaning::Factor) => {
+                let levels = node.property("levels").map_or(0, |levels| levels.shape.count());
+                for block in data.blocks() {
+                    if let Data::Integers(codes) = data.slice(block)? {
+                        check_codes(&codes, levels)?;
+                    }
+                }
+                construct.categorise(node);
+            }
             Some(ArrayMeaning::Date { .. })
                 if all_doubles(data, |_, days| Ok(compose::dates_fit(days)))? =>
             {

@@ -1,0 +1,125 @@
+//! Reads a document, whole or by ranges of rows.
+
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use pyo3::prelude::*;
+use sdml::input::Source;
+use sdml::mapping::parts::Manifest;
+use sdml::mapping::plain::{Definitions, Keep, PlainHost, Spool};
+use sdml::mapping::{self, Options, Outcome, Prepared, Selection};
+use sdml::model::Node;
+
+use crate::load::Loader;
+use crate::request::{Input, Wanted};
+use crate::work::{ProblemFields, Watch, fields_of, run};
+
+/// The dataset, the properties of the description, and the warnings.
+type Loaded<'py> = (Bound<'py, PyAny>, Bound<'py, PyAny>, Vec<ProblemFields>);
+
+pub fn host<'w>(watch: &'w Watch, input: &'w Input) -> PlainHost<'w> {
+    PlainHost::new(Keep::Values, watch.zones(false), &input.tz)
+}
+
+fn load<'py>(
+    py: Python<'py>,
+    input: &Input,
+    read: impl for<'w> FnOnce(
+        &Source<'_>,
+        &dyn Fn() -> PlainHost<'w>,
+    ) -> sdml::Result<Outcome<PlainHost<'w>>>
+    + Send,
+) -> PyResult<Loaded<'py>> {
+    let (dataset, properties, definitions, warnings) = run(py, |watch| {
+        input.with_source(watch, |source| {
+            let Outcome { document, warnings, .. } = read(source, &|| host(watch, input))?;
+            let [mut properties, mut dataset] =
+                [document.properties, document.dataset].map(Option::unwrap_or_default);
+            let mut definitions = Definitions::default();
+            definitions.take_from(&mut properties)?;
+            if !definitions.take_from(&mut dataset)? {
+                // What was chosen shares an environment or code that is stored in what was not.
+                let whole = mapping::read(source, &input.options(Selection::default()), || {
+                    host(watch, input)
+                })?;
+                definitions.take_from(&mut whole.document.dataset.unwrap_or_else(Node::default))?;
+            }
+            Ok((dataset, properties, definitions, warnings))
+        })
+    })?;
+    let loader = Loader::new(py, Arc::new(definitions))?;
+    Ok((
+        loader.load(dataset)?,
+        loader.load(properties)?,
+        warnings.into_iter().map(fields_of).collect(),
+    ))
+}
+
+#[pyfunction]
+pub fn read<'py>(py: Python<'py>, input: Input, wanted: Wanted<'py>) -> PyResult<Loaded<'py>> {
+    let options = input.options(wanted.selection()?);
+    load(py, &input, |source, new_host| mapping::read(source, &options, new_host))
+}
+
+/// The rows in each part, if the file is a table of linked parts.
+#[pyfunction]
+pub fn part_sizes(py: Python<'_>, input: Input) -> PyResult<Option<Vec<usize>>> {
+    Ok(run(py, |watch| input.with_source(watch, Manifest::read))?
+        .map(|manifest| manifest.part_sizes().collect()))
+}
+
+#[pyclass(frozen, module = "statdataml._core")]
+pub struct Chunks {
+    input: Input,
+    options: Options,
+    prepared: Mutex<Prepared>,
+    #[pyo3(get)]
+    rows: usize,
+    #[pyo3(get)]
+    warnings: Vec<ProblemFields>,
+}
+
+#[pymethods]
+impl Chunks {
+    #[new]
+    fn new(
+        py: Python<'_>,
+        input: Input,
+        wanted: Wanted<'_>,
+        size: usize,
+        temporary_folder: PathBuf,
+    ) -> PyResult<Self> {
+        let options = input.options(wanted.selection()?);
+        let (prepared, warnings) = run(py, |watch| {
+            input.with_source(watch, |source| {
+                Prepared::open(
+                    source,
+                    &options,
+                    size,
+                    Spool::new(temporary_folder),
+                    || watch.zones(false),
+                    &input.tz,
+                )
+            })
+        })?;
+        let warnings = warnings.into_iter().map(fields_of).collect();
+        Ok(Self {
+            input,
+            options,
+            rows: prepared.row_count(),
+            prepared: Mutex::new(prepared),
+            warnings,
+        })
+    }
+
+    fn read<'py>(&self, py: Python<'py>, start: usize, end: usize) -> PyResult<Loaded<'py>> {
+        let mut options = self.options.clone();
+        options.selection.rows = Some(mapping::Choice::range(start..end));
+        load(py, &self.input, |source, new_host| {
+            self.prepared
+                .lock()
+                .unwrap_or_else(PoisonError::into_inner)
+                .read(source, &options, new_host)
+        })
+    }
+}

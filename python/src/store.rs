@@ -1,0 +1,172 @@
+//! `RObject`s to plain nodes. Long vectors stay in Python's memory until they are written.
+
+use std::ops::Range;
+
+use pyo3::prelude::*;
+use pyo3::pybacked::{PyBackedBytes, PyBackedStr};
+use pyo3::types::PyDict;
+use sdml::Error;
+use sdml::mapping::plain::Numbering;
+use sdml::mapping::{Encoding, compose};
+use sdml::model::{Content, Data, Lend, NA_WIDE, Node, Shape, Strings, Type};
+use sdml::xml::is_xml_text;
+
+use crate::buffers::Borrowed;
+use crate::inert::Inert;
+use crate::work::raised;
+
+#[derive(Default)]
+pub struct Storer {
+    numbering: Numbering,
+}
+
+/// Makes values of some bytes.
+type Decode = fn(&Borrowed, Range<usize>) -> Data;
+
+#[derive(Debug)]
+struct Numbers {
+    bytes: Borrowed,
+    count: usize,
+    decode: Decode,
+}
+
+impl Lend for Numbers {
+    fn count(&self) -> usize {
+        self.count
+    }
+
+    fn get(&self, range: Range<usize>) -> sdml::Result<Data> {
+        Ok((self.decode)(&self.bytes, range))
+    }
+}
+
+/// An Arrow array of large strings.
+#[derive(Debug)]
+struct Texts {
+    /// One byte for each string, or none if no string is missing.
+    missing: Borrowed,
+    offsets: Borrowed,
+    bytes: Borrowed,
+}
+
+impl Texts {
+    fn strings(&self, range: Range<usize>) -> sdml::Result<Strings> {
+        let missing = self.missing.bytes().get(range.start..).unwrap_or_default();
+        let strings = Strings::from_arrow(
+            self.bytes.bytes(),
+            &self.offsets.values(range.start..range.end + 1),
+            |index| missing.get(index) == Some(&1),
+        );
+        strings.ok_or_else(|| Error::content("the offsets of an Arrow array are not valid"))
+    }
+}
+
+impl Lend for Texts {
+    fn count(&self) -> usize {
+        (self.offsets.bytes().len() / size_of::<i64>()).saturating_sub(1)
+    }
+
+    fn get(&self, range: Range<usize>) -> sdml::Result<Data> {
+        self.strings(range).map(Data::Strings)
+    }
+}
+
+impl Storer {
+    /// The core looks into attributes, so only data may be lent.
+    pub fn store(&mut self, object: &Bound<'_, PyAny>, is_data: bool) -> PyResult<Node> {
+        let (kind, values, attributes, rows): (
+            PyBackedStr,
+            Bound<'_, PyAny>,
+            Bound<'_, PyDict>,
+            usize,
+        ) = object.call_method0(pyo3::intern!(object.py(), "for_core"))?.extract()?;
+        // A file has a node's attributes before its items, and shared things are numbered in that order.
+        let mut stored = Vec::new();
+        for (name, value) in attributes {
+            stored.push((name.extract::<String>()?, self.store(&value, false)?));
+        }
+        let node = match &*kind {
+            "null" => return Ok(Node::default()),
+            "inert" => {
+                let inert = values.cast::<Inert>()?.get();
+                let mut node = inert.node.clone();
+                return self
+                    .numbering
+                    .restore(&mut node, &inert.definitions)
+                    .map(|()| node)
+                    .map_err(raised);
+            }
+            "list" | "table" => Node::list(
+                values
+                    .try_iter()?
+                    .map(|item| self.store(&item?, is_data))
+                    .collect::<PyResult<_>>()?,
+            ),
+            "character" => texts(&values, is_data)?,
+            "raw" => compose::raw(Borrowed::of(&values)?.bytes().iter().copied()),
+            "huge" => {
+                let whole = values
+                    .extract::<Vec<Option<i128>>>()?
+                    .into_iter()
+                    .map(|value| value.unwrap_or(NA_WIDE));
+                Node::vector(Type::INTEGER, Data::Wide(whole.collect()))
+            }
+            kind => numbers(kind, Borrowed::of(&values)?, is_data)?,
+        };
+        if &*kind == "table" && stored.iter().all(|(name, _)| name != "row.names") {
+            stored.push(("row.names".into(), compose::automatic_row_names(rows)));
+        }
+        Ok(compose::with_plain_attributes(node, stored))
+    }
+}
+
+fn numbers(kind: &str, bytes: Borrowed, is_data: bool) -> PyResult<Node> {
+    let (integers, reals): (Decode, Decode) = (
+        |bytes, range| Data::Integers(bytes.values(range)),
+        |bytes, range| Data::Reals(bytes.values(range)),
+    );
+    let (kind, width, decode): (Type, usize, Decode) = match kind {
+        "logical" => (Type::Logical, 4, integers),
+        "integer" | "factor" => (Type::INTEGER, 4, integers),
+        "integer64" => (Type::INTEGER, 8, |bytes, range| Data::Longs(bytes.values(range))),
+        "double" | "date" | "time" => (Type::REAL, 8, reals),
+        "whole date" | "whole time" => (Type::INTEGER, 8, reals),
+        "complex" => (Type::Complex, 16, |bytes, range| Data::Complex(bytes.values(range))),
+        _ => return Err(raised(Error::internal(format!("no kind is called {kind}")))),
+    };
+    let count = bytes.bytes().len() / width;
+    Ok(Node::vector(
+        kind,
+        if is_data {
+            Data::lent(Numbers { bytes, count, decode })
+        } else {
+            decode(&bytes, 0..count)
+        },
+    ))
+}
+
+fn texts(values: &Bound<'_, PyAny>, is_data: bool) -> PyResult<Node> {
+    const ENCODINGS: [Option<Encoding>; 4] =
+        [Some(Encoding::Native), None, Some(Encoding::Latin1), Some(Encoding::Bytes)];
+    if values.is_instance_of::<pyo3::types::PyList>() {
+        let marked: Vec<(Option<PyBackedBytes>, usize)> = values.extract()?;
+        return compose::marked_texts(marked.iter().map(|(text, encoding)| {
+            (text.as_deref(), ENCODINGS.get(*encoding).copied().flatten())
+        }))
+        .map_err(raised);
+    }
+    let [missing, offsets, bytes] = [0, 1, 2].map(|index| Borrowed::of(&values.get_item(index)?));
+    let texts = Texts { missing: missing?, offsets: offsets?, bytes: bytes? };
+    if is_data && is_xml_text(texts.bytes.bytes()) {
+        let shape = Shape::vector(texts.count());
+        return Ok(Node {
+            shape,
+            properties: Vec::new(),
+            content: Content::Array(Type::Character, Data::lent(texts)),
+        });
+    }
+    texts
+        .strings(0..texts.count())
+        .and_then(|strings| compose::texts(strings.iter()))
+        .map_err(raised)
+}

@@ -1,0 +1,175 @@
+"""R's attributes to `.attrs`, and back if the data still fit them."""
+
+import math
+import zlib
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from . import _numbers
+from ._containers import Attrs, Dict, List
+from ._context import Context
+from ._errors import Error
+from ._robject import RObject, character, record
+from ._times import is_duration
+
+#: The keys that say how R had the data. An attribute of such a name gets an underscore after it.
+TYPE, CHECKSUM, COLUMNS = "r.type", "r.checksum", "columns"
+_OWN_KEYS = (TYPE, CHECKSUM, COLUMNS, "r.storage", "r.original", "r.fields")
+#: Attributes that hold for any of a variable's values, however long they are.
+_DESCRIPTIVE = ("class", "comment", "contrasts", "labels", "levels", "na_range", "na_values", "ptype", "tzone", "units", "SDMLcodes", "SDMLvalues")
+#: Those that would be wrong for values of another type.
+_FOR_ONE_TYPE = {"class", "labels", "levels", "na_range", "na_values"}
+_STRUCTURAL = ("dim", "dimnames", "tsp")
+#: The attributes of a table that are about the order of its rows.
+_ABOUT_ROWS = ("groups", "index", "key", "sorted")
+_IMPLIED_CLASSES = {"date": ["Date"], "time": ["POSIXct", "POSIXt"], "duration": ["difftime"], "integer64": ["integer64"], "table": ["data.frame"]}
+_TYPED_CLASSES = {"factor", "ordered", "Date", "POSIXct", "difftime", "integer64", "data.frame"}
+_SCALARS = (str, bool, int, float)
+
+
+def type_of(r: RObject) -> str:
+    return "duration" if is_duration(r) else r.kind.removeprefix("whole ")
+
+
+def _plain_values(r: RObject) -> list[Any] | None:
+    """The values of a vector, if a list of them says all that there is to say."""
+    if r.kind == "character":
+        return None if None in r.words() else r.words()
+    if r.kind not in ("logical", "integer", "double"):
+        return None
+    values, mask = _numbers.to_masked(r)
+    return None if mask is not None or np.isnan(values).any() else list(values.tolist())
+
+
+def to_attr(r: RObject, context: Context) -> Any:
+    """pandas copies, compares and stores `.attrs`, so they hold no arrays."""
+    names = r.words_of("names")
+    has_keys = list(r.attributes) == ["names"] and all(names) and len(set(names)) == len(r)
+    if r.kind == "null":
+        return None
+    if r.kind == "list" and (has_keys or not r.attributes):
+        items = [to_attr(item, context) for item in r.values]
+        return Dict(zip(names, items, strict=True)) if has_keys else List(items)
+    values = _plain_values(r) if has_keys or not r.attributes else None
+    if not values:
+        return context.wrap(r)
+    if has_keys:
+        return dict(zip(names, values, strict=True))
+    return values[0] if len(values) == 1 else values
+
+
+def from_attr(value: Any, context: Context) -> RObject:
+    if not isinstance(value, list | dict):
+        return context.to_r(value)
+    items = list(value.values() if isinstance(value, dict) else value)
+    kinds = {str if isinstance(item, str) else type(item) for item in items}
+    is_vector = type(value) is dict or (type(value) is list and len(items) > 1)
+    if is_vector and len(kinds) == 1 and kinds <= set(_SCALARS):
+        r = character(items) if kinds == {str} else _numbers.from_masked(np.array(items), None, nan_is_missing=False)
+    else:
+        r = RObject("list", [from_attr(item, context) for item in items])
+    if isinstance(value, dict):
+        r.attributes["names"] = character(keys_as_names(value, context))
+    return r
+
+
+def keys_as_names(items: Any, context: Context) -> list[str]:
+    if not all(isinstance(key, str) and key for key in items):
+        context.lose("keys that are not strings, or are blank, were written as R's names")
+    return [key if isinstance(key, str) else str(key) for key in items]
+
+
+def _is_tied(name: str, value: RObject, owner: RObject) -> bool:
+    """Whether an attribute may be about single rows, so that it would be wrong for others."""
+    if owner.kind == "table":
+        return name in _ABOUT_ROWS
+    has_entry_for_each = value.row_count() == owner.row_count() > 1
+    return name in ("names", "index") or (has_entry_for_each and name not in _DESCRIPTIVE + _STRUCTURAL)
+
+
+def _checksum(data: Any) -> str:
+    if not isinstance(data, pd.DataFrame | pd.Series):
+        is_pandas = isinstance(data, pd.api.extensions.ExtensionArray)
+        data = pd.Series(data if is_pandas else np.ravel(np.ma.getdata(data), order="F"), copy=False)
+    checksum = 0
+    for _, column in data.items() if isinstance(data, pd.DataFrame) else [(None, data)]:
+        hashes = pd.util.hash_pandas_object(column.map(repr) if column.dtype == object else column, index=False)
+        checksum = zlib.crc32(hashes.to_numpy().tobytes(), checksum)
+    return f"{checksum:08x}"
+
+
+def to_attrs(r: RObject, data: Any, attrs: Attrs, context: Context, *, has_dtype: bool = False) -> Attrs:
+    """Adds the attributes that `data` does not show to `attrs`. `has_dtype` if Python chose its type."""
+    kind, attributes = attrs.pop(TYPE, None) or type_of(r), r.attributes
+    if r.words_of("class") == _IMPLIED_CLASSES.get(kind) and not attributes["class"].attributes:
+        del attributes["class"]
+    for name, value in attributes.items():
+        attrs[name + "_" if name.rstrip("_") in _OWN_KEYS else name] = to_attr(value, context)
+    if attributes.keys() & _FOR_ONE_TYPE or kind == "raw" or (kind == "integer64" and not has_dtype):
+        attrs[TYPE] = kind
+    if data is not None and any(_is_tied(name, value, r) for name, value in attributes.items()):
+        attrs[CHECKSUM] = _checksum(data)
+    return attrs
+
+
+def _has_shape_for(name: str, value: RObject, r: RObject) -> bool:
+    if name == "names":
+        return len(value) == len(r)
+    if name == "dim":
+        return value.kind in ("integer", "double") and math.prod(value.values.tolist()) == len(r)
+    if name == "dimnames":
+        sizes = r.numbers_of("dim")
+        return value.kind == "list" and len(value) == len(sizes) and all(len(names) in (0, size) for names, size in zip(value.values, sizes, strict=True))
+    if name == "tsp":
+        return value.kind == "double" and len(value) == 3 and abs(value.values[1] - value.values[0] - (r.row_count() - 1) / value.values[2]) < 1e-5
+    if name in ("contrasts", "SDMLcodes", "SDMLvalues") and r.kind == "factor" and value.kind != "character":
+        return value.row_count() == len(r.attributes["levels"])
+    return True
+
+
+def attach(r: RObject, data: Any, attrs: Attrs, context: Context) -> RObject:
+    """Gives `r`, which was made of `data`, those of the `attrs` that fit it."""
+    if not attrs:
+        return r
+    attrs = dict(attrs)
+    own = {key: attrs.pop(key) for key in _OWN_KEYS if key in attrs}
+    has_same_type = own.get(TYPE, type_of(r)) == type_of(r)
+    has_changed = CHECKSUM in own and data is not None and own[CHECKSUM] != _checksum(data)
+    values, left_out = {}, []
+    for name, value in zip(keys_as_names(attrs, context), attrs.values(), strict=True):
+        with context.at(f"@{name}"):
+            try:
+                is_words = name == "class" and isinstance(value, list) and all(isinstance(word, str) for word in value)
+                values[name[:-1] if name.rstrip("_") in _OWN_KEYS else name] = character(value) if is_words else from_attr(value, context)
+            except Error as error:
+                context.lose(f"left out, since {error.reason}")
+    classes = values.pop("class", None)
+    for name, value in sorted(values.items(), key=lambda item: item[0] != "dim"):
+        is_label = value.kind == "character" and len(value) == 1
+        is_stale = (has_changed and (_is_tied(name, value, r) or not (is_label or name in _DESCRIPTIVE or r.kind == "table")))
+        if value.kind == "null" or name in r.attributes:
+            continue
+        if _has_shape_for(name, value, r) and not is_stale and (has_same_type or is_label or name in ("names", *_STRUCTURAL)):
+            r.attributes[name] = value
+        else:
+            left_out.append(name)
+    if classes is not None:
+        names = classes.words()
+        is_typed_alike = _TYPED_CLASSES & set(names) == _TYPED_CLASSES & set(r.words_of("class"))
+        if has_same_type and (is_typed_alike or (TYPE in own and r.kind not in ("factor", "table"))) and set(left_out) <= {"names", "contrasts"}:
+            r.attributes["class"] = classes
+        elif r.kind == "table" and has_same_type and is_typed_alike:
+            r.attributes["class"] = character([name for name in names if name in ("tbl_df", "tbl", "data.table", "data.frame")])
+        else:
+            left_out.append("class")
+    if left_out:
+        context.lose("left out the attributes that the data no longer fit: " + ", ".join(left_out))
+    return r
+
+
+def note(r: RObject, name: str, value: str | dict[str, RObject] | None) -> None:
+    """Says in an attribute, such as `python.dtype`, what R's types do not tell apart."""
+    if value:
+        r.attributes[f"python.{name}"] = character([value]) if isinstance(value, str) else record(value)

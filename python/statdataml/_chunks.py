@@ -1,0 +1,96 @@
+"""`read_chunks`."""
+
+import tempfile
+from collections.abc import Iterator
+from contextlib import ExitStack, suppress
+from typing import Any, Self, Unpack
+
+import pyarrow as pa
+
+from . import _core, _selection
+from ._context import Frame
+from ._errors import Error, SelectionError, naming
+from ._files import File, ReadOptions, opened
+from ._objects import Converter
+from ._reading import checked_frame, with_index
+from ._selection import Keys, Selection
+
+
+class Chunks(Iterator[Any]):
+    """An iterator over blocks of rows. It is also an Arrow stream, which DuckDB and polars can read."""
+
+    def __init__(self, path: File, size: int, selection: Selection, frame: Frame, options: ReadOptions) -> None:
+        self._size, self._frame, self._next_row, self._has_warned = size, frame, 0, False
+        with ExitStack() as stack:
+            source = stack.enter_context(opened(path, options))
+            self._label = source.label
+            self._core: _core.Chunks | None = _core.Chunks(source, selection, size, tempfile.gettempdir())
+            wider = with_index(selection, self._core.read(0, 0)[0]) if selection.select is not None else None
+            if wider is not None:
+                with suppress(SelectionError):
+                    self._core = _core.Chunks(source, wider, size, tempfile.gettempdir())
+            #: The rows in all the blocks.
+            self.rows = self._core.rows
+            self._stack = stack.pop_all()
+
+    def _read(self, start: int, end: int, converter: Converter) -> Any:
+        if self._core is None:
+            raise ValueError("the chunks have been closed")
+        with naming(self._label):
+            r, _, problems = self._core.read(start, end)
+            chunk = converter.to_python(r, range(start, end))
+        converter.note([*self._core.warnings, *problems])
+        # Each block would give the same warning as the first.
+        self._has_warned = self._has_warned or converter.warn(self._label)
+        return chunk
+
+    def __next__(self) -> Any:
+        start = self._next_row
+        if start >= self.rows:
+            raise StopIteration
+        self._next_row = min(start + self._size, self.rows)
+        return self._read(start, self._next_row, Converter(self._frame, is_uniform=self._frame != "pandas"))
+
+    def __arrow_c_stream__(self, requested_schema: Any = None) -> Any:
+        """All the rows, however far the iterator has come."""
+
+        def table(start: int) -> Any:
+            block = self._read(start, min(start + self._size, self.rows), Converter("arrow", is_uniform=True))
+            if not isinstance(block, pa.Table):
+                raise Error("only a data frame can be an Arrow stream")
+            return block
+
+        first = table(0)
+
+        def batches() -> Iterator[Any]:
+            yield from first.to_batches()
+            for start in range(self._size, self.rows, self._size):
+                yield from table(start).cast(first.schema).to_batches()
+
+        return pa.RecordBatchReader.from_batches(first.schema, batches()).__arrow_c_stream__(requested_schema)
+
+    def close(self) -> None:
+        """Deletes its temporary files now, and not when it is collected."""
+        self._core = None
+        self._stack.close()
+
+    def __del__(self) -> None:
+        if hasattr(self, "_stack"):
+            self.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+def read_chunks(path: File, size: int = 100_000, *, select: Keys | None = None, element: Keys | None = None, frame: Frame = "pandas", **options: Unpack[ReadOptions]) -> Chunks:
+    """Reads a table, matrix or vector `size` rows at a time. The other arguments are those of `read`.
+
+    Memory follows `size`. Unless the file has an index and `size` is at least 65,536, its values
+    are first copied to a temporary file.
+    """
+    if size < 1:
+        raise ValueError("`size` must be 1 or more")
+    return Chunks(path, size, _selection.of(element, select), checked_frame(frame), options)

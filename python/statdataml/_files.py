@@ -1,0 +1,124 @@
+"""Turns paths and file objects into the paths that Rust reads and writes."""
+
+import io
+import os
+import shutil
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass, field, replace
+from typing import IO, Any, Literal, TypedDict
+
+from ._errors import naming
+from ._zones import zone_named
+
+Path = str | os.PathLike[str]
+File = Path | IO[bytes]
+Compression = Literal["none", "gzip", "bzip2", "xz", "zstd"]
+
+_EXTENSIONS = {".gz": "gzip", ".bz2": "bzip2", ".xz": "xz", ".zst": "zstd"}
+
+
+class ReadOptions(TypedDict, total=False):
+    """The options of every function that reads."""
+
+    #: Overrides the encoding that the file declares.
+    encoding: str | None
+    #: The most bytes that a compressed file may expand to.
+    limit: int | None
+    #: False refuses links to other files.
+    xinclude: bool
+    #: The folder that links must stay in, instead of the file's own.
+    root: Path | None
+    #: The zone of times that have no offset and name no zone. The default is the local one.
+    tz: str
+    #: The default is the number of cores, up to 8.
+    threads: int | None
+
+
+def thread_count(threads: int | None) -> int:
+    if threads is None:
+        return min(8, len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1)
+    if threads < 1:
+        raise ValueError("`threads` must be 1 or more")
+    return min(threads, 64)
+
+
+@dataclass(frozen=True)
+class Source:
+    path: str = ""
+    data: bytes | None = None
+    is_copy: bool = False
+    label: str | None = None
+    encoding: str | None = None
+    limit: int | None = None
+    xinclude: bool = True
+    root: Path | None = None
+    tz: str = ""
+    threads: int = field(default_factory=lambda: thread_count(None))
+
+
+@dataclass(frozen=True)
+class Target:
+    path: str
+    compress: str
+    sync: bool
+    appends: bool
+    threads: int
+
+
+def label_of(file: Any) -> str | None:
+    name = file if isinstance(file, str | os.PathLike) else getattr(file, "name", None)
+    return os.fsdecode(name) if isinstance(name, str | os.PathLike) else None
+
+
+def _is_path(file: Any, method: str) -> bool:
+    if isinstance(file, io.TextIOBase):
+        raise TypeError("open the file in binary mode")
+    if not isinstance(file, str | os.PathLike) and not hasattr(file, method):
+        raise TypeError(f"expected a path or a binary file object, not {type(file).__name__}")
+    return isinstance(file, str | os.PathLike)
+
+
+def _expanded(path: Any) -> str:
+    return os.path.expanduser(os.fsdecode(path))
+
+
+@contextmanager
+def opened(file: Any, options: ReadOptions) -> Iterator[Source]:
+    """A file object or a pipe is first copied, since the core may need a second pass."""
+    for name in options.keys() - ReadOptions.__annotations__.keys():
+        raise TypeError(f"unknown argument {name!r}")
+    if options.get("tz") and zone_named(options["tz"]) is None:
+        raise ValueError(f"`tz` is {options['tz']!r}, which is no known zone")
+    settings: dict[str, Any] = {**options, "threads": thread_count(options.get("threads"))}
+    source = Source(label=label_of(file), **settings)
+    path = _expanded(file) if _is_path(file, "read") else None
+    if path is not None and (os.path.isfile(path) or os.path.isdir(path) or not os.path.exists(path)):
+        with naming(source.label):
+            yield replace(source, path=os.path.abspath(path))
+        return
+    with tempfile.TemporaryDirectory() as folder, naming(source.label):
+        copy = os.path.join(folder, "copy")
+        with open(copy, "wb") as spool, nullcontext(file) if path is None else open(path, "rb") as stream:
+            shutil.copyfileobj(stream, spool)
+        yield replace(source, path=copy, is_copy=True)
+
+
+@contextmanager
+def created(file: Any, compress: Compression | None, *, sync: bool = False, appends: bool = False, threads: int | None = None) -> Iterator[Target]:
+    """A file object gets nothing until the whole document exists."""
+    if compress not in (None, "none", *_EXTENSIONS.values()):
+        raise ValueError('`compress` must be "none", "gzip", "bzip2", "xz" or "zstd"')
+    if _is_path(file, "write"):
+        path = _expanded(file)
+        with naming(label_of(file)):
+            yield Target(path, compress or _EXTENSIONS.get(os.path.splitext(path)[1].lower(), "none"), sync, appends, thread_count(threads))
+        return
+    if appends:
+        raise TypeError("rows can be appended only to a path")
+    with tempfile.TemporaryDirectory() as folder, naming(label_of(file)):
+        copy = os.path.join(folder, "copy")
+        yield Target(copy, compress or "none", False, False, thread_count(threads))
+        with open(copy, "rb") as spool:
+            shutil.copyfileobj(spool, file)

@@ -1,0 +1,143 @@
+"""Data frames. What only pandas has is noted in attributes of the table, so the columns stay plain."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from . import _packed
+from ._attributes import COLUMNS, attach, note, to_attrs
+from ._columns import from_column, to_column
+from ._containers import Attrs
+from ._context import Context
+from ._factors import distinct, index_of_words
+from ._robject import NA_INTEGER, RObject, character, integer
+from ._series import is_default, is_words, words_of
+
+
+def _pop_record(r: RObject, name: str) -> dict[str, RObject]:
+    value = r.attributes.pop(name, None)
+    return dict(zip(value.words_of("names"), value.values, strict=False)) if value is not None and value.kind == "list" else {}
+
+
+def index_columns(r: RObject) -> list[str]:
+    """The columns that stand for the levels of a pandas index."""
+    value = r.attributes.get("python.index")
+    return [] if value is None else value.words_of("names")
+
+
+def _row_names(r: RObject, rows: Any) -> Any:
+    names = r.attributes.pop("row.names", None)
+    if names is None:
+        return pd.RangeIndex(r.rows) if rows is None else pd.Index(rows)
+    if names.kind != "character":
+        return pd.Index(np.array(names.values, np.int64))
+    if isinstance(names.values, list) or names.has_missing:
+        return index_of_words(names.words())
+    return pd.Index(names.values.to_pandas())
+
+
+def to_frame(r: RObject, context: Context, rows: Any = None) -> Any:
+    """`rows` are the positions in the whole table, if these are only some."""
+    names = r.attributes.pop("names", RObject("null")).words() or [f"V{number + 1}" for number in range(len(r))]
+    keys, stored = distinct(names), r.attributes.pop("python.dtypes", RObject("null"))
+    dtypes = dict(zip(stored.words_of("names"), stored.words(), strict=False))
+    arrays, column_attrs = {}, {}
+    for key, column in zip(keys, r.values, strict=True):
+        with context.at(key):
+            is_packed = _packed.is_packed(column, r.rows)
+            values, attrs = _packed.to_cells(column, r.rows, context) if is_packed else to_column(column, dtypes.get(key), context)
+        # pandas would take objects for strings or times, if they all are.
+        arrays[key] = pd.Series(values, dtype=object, copy=False) if values.dtype == object else values
+        if attrs:
+            column_attrs[key] = attrs
+    levels, labels, frequency = _pop_record(r, "python.index"), r.attributes.pop("python.columns", None), r.pop_word("python.freq")
+    index = _row_names(r, rows)
+    if levels and all(key in arrays for key in levels):
+        parts = [pd.Index(array := arrays.pop(key), array.dtype, name=context.to_python(name), tupleize_cols=False) for key, name in levels.items()]
+        index = pd.MultiIndex.from_arrays(parts) if len(parts) > 1 else _with_frequency(parts[0], frequency)
+    frame = pd.DataFrame(arrays, pd.RangeIndex(r.rows), copy=False)
+    frame.index = index
+    if labels is not None:
+        frame.columns = _labels(context.to_python(labels), list(arrays))
+    elif keys != names:
+        frame.columns = index_of_words([name for name, key in zip(names, keys, strict=True) if key in arrays])
+    attrs = to_attrs(r, frame, {}, context)
+    frame.attrs = {**attrs, COLUMNS: column_attrs} if column_attrs else attrs
+    return frame
+
+
+def _with_frequency(index: Any, frequency: str | None) -> Any:
+    try:
+        return type(index)(index, freq=frequency) if frequency and index.dtype.kind in "mM" else index
+    except ValueError:
+        return index
+
+
+def _labels(table: Any, keys: list[str]) -> Any:
+    """The labels that were not strings, if the columns still have the names that they were given."""
+    if isinstance(table, pd.DataFrame) and "name" in table and set(keys) <= set(table["name"]):
+        positions = {name: position for position, name in enumerate(table["name"])}
+        return table.index[[positions[key] for key in keys]]
+    return keys
+
+
+def _names(frame: Any) -> list[Any]:
+    if is_words(frame.columns):
+        return list(words_of(frame.columns).values)
+    return distinct([".".join(map(str, label)) if isinstance(label, tuple) else str(label) for label in frame.columns])
+
+
+def _as_row_names(index: Any, context: Context) -> RObject | None:
+    """None if row names cannot hold the index. A null object stands for automatic ones."""
+    if is_default(index):
+        return RObject("null")
+    if index.name is None and index.dtype == np.int64 and context.is_appending:
+        if not isinstance(index, pd.RangeIndex):
+            context.lose("the index was left out, since appended rows are numbered on")
+        return RObject("null")
+    if index.nlevels > 1 or index.name is not None or index.hasnans or not index.is_unique:
+        return None
+    if is_words(index):
+        return words_of(index)
+    # R would take 1, 2, 3 for automatic row names.
+    is_automatic = index.equals(pd.RangeIndex(1, len(index) + 1))
+    return integer(index) if index.dtype == np.int64 and not is_automatic and index.min() > NA_INTEGER and index.max() < 2**31 else None
+
+
+def from_columns(names: list[Any], arrays: list[Any], rows: int, column_attrs: Any, context: Context) -> tuple[RObject, dict[str, str]]:
+    """Also gives the dtypes that a reader would not choose by itself."""
+    columns, dtypes = [], {}
+    for key, values in zip(distinct(names), arrays, strict=True):
+        attrs = column_attrs.get(key, {})
+        with context.at(key):
+            column, dtype = (_packed.from_cells(np.asarray(values), attrs, context), None) if _packed.was_packed(values, attrs) else from_column(values, attrs, context)
+        columns.append(column)
+        if dtype is not None:
+            dtypes[key] = dtype
+    return RObject("table", columns, {"names": character(names), "class": character(["data.frame"])}, rows=rows), dtypes
+
+
+def from_frame(frame: Any, attrs: Attrs, context: Context) -> RObject:
+    column_attrs = attrs.pop(COLUMNS) if isinstance(attrs.get(COLUMNS), dict) else {}
+    if frame.attrs:
+        # pandas would copy them for each column.
+        frame = frame.copy(deep=False)
+        frame.attrs = {}
+    names, arrays, index = _names(frame), [column.array for _, column in frame.items()], frame.index
+    own_names, row_names, levels = list(names), _as_row_names(index, context), {}
+    for level, name in enumerate(index.names if row_names is None else []):
+        key = distinct([*names, str(name) if name is not None else "index" if index.nlevels == 1 else f"level_{level}"])[-1]
+        levels[key] = context.to_r(name)
+        names.append(key)
+        arrays.append(index.get_level_values(level).array)
+    r, dtypes = from_columns(names, arrays, len(frame), column_attrs, context)
+    if row_names is not None and row_names.kind != "null":
+        r.attributes["row.names"] = row_names
+    if dtypes:
+        r.attributes["python.dtypes"] = RObject("character", list(dtypes.values()), {"names": character(list(dtypes))})
+    note(r, "index", levels)
+    note(r, "freq", index.freqstr if levels and index.dtype.kind in "mM" and hasattr(index, "freqstr") else None)
+    if len(frame.columns) and not is_words(frame.columns):
+        r.attributes["python.columns"] = context.to_r(pd.DataFrame({"name": pd.array(own_names, "string")}, frame.columns))
+    return attach(r, frame, attrs, context)

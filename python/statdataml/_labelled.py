@@ -1,0 +1,102 @@
+"""Matrices and tables that have dimnames as xarray's DataArrays."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from . import _arrays, _numbers
+from ._attributes import TYPE, note
+from ._containers import Attrs
+from ._context import Context
+from ._factors import distinct, index_of_words
+from ._robject import RObject, character, integer
+from ._series import is_words, time_index, tsp_of, words_of
+
+#: R's own names for the dimensions, where xarray could not take them.
+_TITLES = "r.dimensions"
+
+
+def _dims(titles: list[Any], rank: int) -> list[str]:
+    return distinct([title or f"dim_{axis}" for axis, title in enumerate(titles or [""] * rank)])
+
+
+def fits(r: RObject) -> bool:
+    dimnames, rank = r.attributes.get("dimnames"), len(r.numbers_of("dim"))
+    if r.kind not in _arrays.KINDS or not 0 < rank <= 32 or r.kind in ("integer64", "huge"):
+        return False
+    return dimnames is None or (len(dimnames) == rank and set(dimnames.attributes) <= {"names"})
+
+
+def to_data_array(r: RObject, context: Context) -> Any:
+    import xarray as xr
+
+    rank, tsp = len(r.numbers_of("dim")), r.numbers_of("tsp")
+    dimnames = r.attributes.pop("dimnames", None) or RObject("list", [RObject("null")] * rank)
+    titles, name, own = dimnames.words_of("names"), r.attributes.pop("python.name", None), r.attributes.pop("python.coords", None)
+    dims = _dims(titles, rank)
+    coords = {dim: index_of_words(names.words()) for dim, names in zip(dims, dimnames.values, strict=True) if len(names)}
+    if len(tsp) == 3 and dims[0] not in coords:
+        coords[dims[0]] = time_index(tsp, r.row_count())
+    stored = None if own is None else context.to_python(own)
+    for dim, table in stored.items() if isinstance(stored, dict) else []:
+        index = pd.Index(table.iloc[:, 0]) if isinstance(table, pd.DataFrame) and table.shape[1] == 1 else None
+        if index is not None and dim in coords and list(map(str, index)) == list(coords[dim]):
+            coords[dim] = index.rename(None)
+    named = {axis: names for axis, names in enumerate(dimnames.values) if names.attributes}
+    if rank == 1 and not r.attributes["dim"].attributes:
+        del r.attributes["dim"]
+    array, attrs = _arrays.to_ndarray(r, context)
+    if named:
+        attrs["r.dimnames"] = context.wrap(dimnames)
+    if titles and titles != dims:
+        attrs[_TITLES] = context.wrap(character(titles))
+    values = np.ma.getdata(array)
+    # xarray has no masks.
+    if np.ma.is_masked(array) and values.dtype.kind in "biu":
+        attrs[TYPE], values = r.kind, np.where(array.mask, _numbers.NA_REAL, values).copy("F")
+    elif values.dtype == np.float64:
+        values = values.copy("K")
+        _numbers.with_marked_nans(values)
+    return xr.DataArray(values, coords, dims, None if name is None else context.to_python(name), attrs)
+
+
+def _with_mask(values: Any, attrs: Attrs) -> Any:
+    """Integers and logical values that had to become floats to hold NA."""
+    if attrs.get(TYPE) not in ("integer", "logical") or values.dtype != np.float64:
+        return values
+    mask = np.isnan(values)
+    with np.errstate(invalid="ignore"):
+        whole = np.where(mask, 0, values).astype(np.int32 if attrs[TYPE] == "integer" else bool, order="F")
+    return np.ma.MaskedArray(whole, mask) if (mask | (whole == values)).all() else values
+
+
+def from_data_array(array: Any, context: Context) -> RObject:
+    attrs, dims = dict(array.attrs), [str(dim) for dim in array.dims]
+    titles, original = context.to_r(attrs.pop(_TITLES, None)).words(), context.to_r(attrs.pop("r.dimnames", None))
+    indexes = {axis: array.indexes[dim].rename(None) for axis, dim in enumerate(array.dims) if dim in array.indexes and array.indexes[dim].nlevels == 1}
+    tsp = tsp_of(indexes[0], attrs["tsp"]) if "tsp" in attrs and 0 in indexes else None
+    if tsp is not None:
+        attrs["tsp"] = tsp
+        del indexes[0]
+    r = _arrays.from_ndarray(_with_mask(array.to_numpy(), attrs), attrs, context, nan_is_missing=True)
+    others = [str(name) for name in array.coords if name not in array.dims]
+    if others:
+        context.lose("left out the coordinates that are no dimension: " + ", ".join(others))
+    if not dims:
+        return r
+    r.attributes.setdefault("dim", integer(array.shape))
+    names = [RObject("null")] * len(dims)
+    for axis, index in indexes.items():
+        names[axis] = words_of(index) if is_words(index) else character(list(map(str, index)))
+        if axis < len(original) and original.values[axis].words() == names[axis].values:
+            names[axis] = original.values[axis]
+    if _dims(titles, len(dims)) != dims:
+        titles = dims
+    if indexes or titles:
+        r.attributes["dimnames"] = RObject("list", names, {"names": character(titles)} if titles else {})
+    note(r, "type", None if indexes or titles or tsp else "DataArray")
+    note(r, "coords", {dims[axis]: context.to_r(pd.DataFrame({"value": index})) for axis, index in indexes.items() if not is_words(index)})
+    if array.name is not None:
+        r.attributes["python.name"] = context.to_r(array.name)
+    return r

@@ -1,0 +1,107 @@
+"""R objects that Python has no type for."""
+
+import copy
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from typing import Any
+
+from . import _core
+from ._attributes import to_attr
+from ._context import Context
+from ._files import Source
+from ._robject import RObject
+from ._selection import Selection
+
+
+def _copied(r: RObject) -> RObject:
+    """Conversion uses an object up, so a node converts a copy."""
+    values = [_copied(item) for item in r.values] if r.kind in ("list", "table") else r.values if r.kind in ("inert", "character") else copy.copy(r.values)
+    return RObject(r.kind, values, {name: _copied(value) for name, value in r.attributes.items()}, r.has_missing, r.rows)
+
+
+def _from_bytes(data: bytes, new_context: Callable[[], Context]) -> "Node":
+    return Node(_core.read(Source(data=data), Selection())[0], new_context)
+
+
+class Node:
+    """An R call, function, environment or S4 object, or an attribute that is no plain value.
+
+    It runs nothing. Look into it through `type`, `value` and `attrs`, or write it back as it is.
+    """
+
+    def __init__(self, r: RObject, new_context: Callable[[], Context]) -> None:
+        self._r, self._new_context = r, new_context
+
+    @property
+    def type(self) -> str:
+        """Such as ``call``, ``symbol``, ``closure``, ``environment`` or ``S4``."""
+        return str(self._r.values.kind if self._r.kind == "inert" else self._r.kind)
+
+    @property
+    def name(self) -> str | None:
+        """The name of one of R's own environments, such as ``global``."""
+        return self._r.values.name if self._r.kind == "inert" else None
+
+    @property
+    def value(self) -> Any:
+        """What it holds: the parts of a call, the variables of an environment, the name of a symbol."""
+        if self._r.kind != "inert":
+            return self._new_context().to_python(_copied(self._r))
+        content = self._r.values.content()
+        if self.type != "S4":
+            content.attributes = {name: value for name, value in content.attributes.items() if name == "names"}
+        return self._new_context().to_python(content)
+
+    @property
+    def attrs(self) -> dict[str, Any]:
+        """Its attributes, which are the slots of an S4 object."""
+        r = self._r.values.content() if self._r.kind == "inert" else _copied(self._r)
+        return {name: to_attr(value, self._new_context()) for name, value in r.attributes.items()}
+
+    @property
+    def parent(self) -> "Node | None":
+        """The enclosure of an environment."""
+        parent = self._r.values.parent() if self._r.kind == "inert" else None
+        return Node(parent, self._new_context) if parent is not None and parent.kind != "null" else None
+
+    def __getitem__(self, key: Any) -> Any:
+        return self.value[key]
+
+    # pandas must not take it for a sequence.
+    __iter__: Callable[[], Iterator[Any]] | None = None
+
+    @cached_property
+    def _bytes(self) -> bytes:
+        return _core.to_bytes(self._r)
+
+    def __eq__(self, other: object) -> bool:
+        return self is other or (isinstance(other, Node) and self._bytes == other._bytes)
+
+    def __hash__(self) -> int:
+        return hash(self._bytes)
+
+    def __deepcopy__(self, memo: Any) -> "Node":
+        return self
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _from_bytes, (self._bytes, self._new_context)
+
+    def _code(self) -> str:
+        """Calls in prefix form, as R also reads them."""
+        if self.type in ("symbol", "primitive"):
+            return str(self.value)
+        if self.type != "call":
+            return f"<{self.type}>"
+        content = self._r.values.content()
+        parts = [Node(part, self._new_context) for part in content.values]
+        texts = [part._code() if part._r.kind == "inert" else repr(part.value) for part in parts]
+        tags = content.words_of("names") or [""] * len(parts)
+        arguments = [f"{tag} = {text}" if tag else text for tag, text in zip(tags[1:], texts[1:], strict=False)]
+        function = "".join(texts[:1])
+        if len(arguments) == 2 and function in ("~", "+", "|"):
+            return f" {function} ".join(arguments)
+        return f"{function if function.replace('.', '_').isidentifier() else f'`{function}`'}({', '.join(arguments)})"
+
+    def __repr__(self) -> str:
+        detail = self._code() if self.type in ("call", "symbol", "primitive") else self.name
+        return f"<R {self.type}: {detail}>" if detail else f"<R {self.type}>"

@@ -1,0 +1,155 @@
+"""Chooses the Python object for each R object, and the reverse."""
+
+import sys
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from . import _arrays, _arrow, _columns, _frames, _labelled, _scalars, _series
+from ._attributes import COLUMNS, TYPE, attach, keys_as_names, note, to_attrs
+from ._containers import Attrs, attrs_of, with_attrs
+from ._context import Context
+from ._errors import Error
+from ._node import Node
+from ._robject import RObject, character
+
+
+def _is_instance(value: Any, module: str, name: str) -> bool:
+    """Never imports the module, since no object could be from one that is not loaded."""
+    return module in sys.modules and isinstance(value, getattr(sys.modules[module], name))
+
+
+class Converter(Context):
+    def wrap(self, r: RObject) -> Node:
+        return Node(r, Converter)
+
+    def to_python(self, r: RObject, rows: Any = None) -> Any:
+        """`rows` are the positions of the rows in the whole object, if these are only some."""
+        if r.kind in ("null", "inert"):
+            return None if r.kind == "null" else self.wrap(r)
+        python_type = r.pop_word("python.type")
+        if r.kind == "table":
+            return self._to_table(r, python_type, rows)
+        is_array = "dim" in r.attributes
+        if (python_type == "DataArray" or "dimnames" in r.attributes or "tsp" in r.attributes) and _labelled.fits(r):
+            return _labelled.to_data_array(r, self)
+        if python_type == "Series" and not is_array:
+            return _series.to_series(r, self)
+        if r.kind == "list" and not is_array and python_type != "ndarray":
+            return self._to_list(r, python_type)
+        if not is_array and ("names" in r.attributes or "tsp" in r.attributes):
+            return _series.to_series(r, self)
+        if r.kind == "raw" and python_type == "bytes" and not r.attributes:
+            return r.values.tobytes()
+        is_numpy = r.kind in _arrays.KINDS or (r.kind == "time" and python_type in ("ndarray", "masked", "0-d"))
+        if python_type == "array" or not is_numpy:
+            values, attrs = _columns.to_column(r, None, self)
+        else:
+            values, attrs = _arrays.to_ndarray(r, self, is_masked=python_type == "masked")
+        if python_type == "0-d" and len(r) == 1:
+            return with_attrs(values.reshape(()), attrs)
+        is_bare = not attrs or (attrs == {TYPE: "integer64"} and abs(int(r.values[0] if len(r) else 0)) >= 2**31)
+        if len(r) == 1 and is_bare and not is_array and python_type in (None, "scalar", "datetime"):
+            return _scalars.to_scalar(values, python_type)
+        return with_attrs(pd.array(values, copy=False) if python_type == "array" else values, attrs)
+
+    def _to_table(self, r: RObject, python_type: str | None, rows: Any) -> Any:
+        is_numbered = "row.names" not in r.attributes and not _frames.index_columns(r)
+        name = r.attributes.pop("python.name", None)
+        frame = _frames.to_frame(r, self, rows)
+        if self.frame != "pandas":
+            table = _arrow.to_table(frame, is_numbered, self)
+            return table if self.frame == "arrow" else _arrow.to_polars(table)
+        if python_type != "Series" or frame.shape[1] != 1:
+            return frame
+        series = frame.iloc[:, 0].rename(None)
+        series.name = None if name is None else self.to_python(name)
+        series.attrs = frame.attrs.get(COLUMNS, {}).get(frame.columns[0], {})
+        return series
+
+    def _to_list(self, r: RObject, python_type: str | None) -> Any:
+        names = r.words_of("names")
+        items = _columns.items_to_python(r, names, self)
+        has_keys = "names" in r.attributes and all(names) and len(set(names)) == len(items)
+        if has_keys and not r.attributes["names"].attributes:
+            del r.attributes["names"]
+        attrs = to_attrs(r, None, {}, self)
+        if python_type == "tuple" and not attrs and not has_keys:
+            return tuple(items)
+        return with_attrs(dict(zip(names, items, strict=True)) if has_keys else items, attrs)
+
+    def to_r(self, value: Any) -> RObject:
+        if value is None:
+            return RObject("null")
+        if isinstance(value, Node):
+            return value._r
+        if isinstance(value, _scalars.TYPES):
+            return _scalars.from_scalar(value, self)
+        if isinstance(value, pd.DataFrame):
+            return _frames.from_frame(value, attrs_of(value), self)
+        if isinstance(value, pd.Series):
+            return self._from_series(value)
+        if isinstance(value, np.ndarray):
+            return self._from_ndarray(value)
+        if isinstance(value, Mapping | list | tuple):
+            return self._from_list(value)
+        if isinstance(value, pd.api.extensions.ExtensionArray | pd.Index) and not isinstance(value, pd.MultiIndex):
+            return self._from_pandas_array(value)
+        if isinstance(value, bytes | bytearray):
+            return RObject("raw", np.frombuffer(value, np.uint8), {"python.type": character(["bytes"])})
+        if _is_instance(value, "xarray", "DataArray"):
+            return _labelled.from_data_array(value, self)
+        if hasattr(value, "__arrow_c_stream__"):
+            return _arrow.from_stream(value, self)
+        if hasattr(value, "__arrow_c_array__"):
+            return _arrow.from_array(value, self)
+        raise Error(f"R has no type that holds a {type(value).__name__}")
+
+    def _from_series(self, series: Any) -> RObject:
+        attrs = attrs_of(series)
+        if attrs.get(TYPE) == "table" or isinstance(attrs.get(COLUMNS), dict):
+            # It is a column, and pandas has given it the attrs of its frame.
+            attrs = dict(attrs.get(COLUMNS, {}).get(series.name, {}))
+        r = _series.from_series(series, attrs, self)
+        if r is None:
+            r = _frames.from_frame(series.to_frame("value"), Attrs({COLUMNS: {"value": attrs}}), self)
+            note(r, "type", "Series")
+            if series.name is not None:
+                r.attributes["python.name"] = self.to_r(series.name)
+        return r
+
+    def _from_ndarray(self, array: Any) -> RObject:
+        attrs = attrs_of(array)
+        r = _arrays.from_ndarray(array, attrs, self)
+        is_bare_one = array.shape == (1,) and not attrs and not (np.ma.is_masked(array) and r.kind != "logical")
+        if array.ndim == 0:
+            note(r, "type", "0-d")
+        elif isinstance(array, np.ma.MaskedArray) and not np.ma.is_masked(array):
+            note(r, "type", "masked")
+        elif is_bare_one or r.kind == "time" or (r.kind == "list" and "dim" not in r.attributes):
+            note(r, "type", "ndarray")
+        return r
+
+    def _from_pandas_array(self, values: Any) -> RObject:
+        r, dtype = _columns.from_column(pd.array(values, copy=False), attrs_of(values), self)
+        note(r, "dtype", None if "python.dtype" in r.attributes else dtype)
+        note(r, "type", None if r.kind in ("factor", "time", "whole time") else "array")
+        return r
+
+    def _from_list(self, items: Any) -> RObject:
+        if isinstance(items, Mapping):
+            names = keys_as_names(items, self)
+            r = _columns.items_to_r(items.values(), names, self)
+            attrs = attrs_of(items)
+            # Names that have attributes of their own are in both places.
+            if self.to_r(attrs.get("names")).words() != names or "names" not in attrs:
+                attrs.pop("names", None)
+                r.attributes["names"] = character(names)
+            return attach(r, None, attrs, self)
+        r = _columns.items_to_r(items, [], self)
+        note(r, "type", "tuple" if isinstance(items, tuple) else None)
+        if hasattr(items, "_fields"):
+            self.lose("the names of a named tuple were left out")
+        return attach(r, None, attrs_of(items), self)

@@ -1,0 +1,53 @@
+import subprocess
+import sys
+
+import pandas as pd
+import pytest
+
+import statdataml as sd
+from statdataml._command import main
+
+FRAME = pd.DataFrame({"x": [0.1 + 0.2, None, 3], "s": pd.array(["a,b", None, "c"], "string"), "f": pd.Categorical(list("uvu"))})
+
+
+@pytest.fixture
+def run(file, capfd, monkeypatch):
+    sd.write(FRAME, file, title="Three rows")
+    monkeypatch.chdir(file.parent)
+    return lambda *words: (main(words), *capfd.readouterr())
+
+
+def test_inspect_and_head(run):
+    assert "Three rows" in run("inspect", "x.sdml")[1]
+    assert run("head", "x.sdml", "-n", "1", "--select", "s") == (0, "     s\n0  a,b\n", "")
+    sd.write({"a": 1}, "x.sdml")
+    assert run("head", "x.sdml") == (0, "{'a': 1}\n", "")
+
+
+def test_the_status_tells_valid_from_invalid_and_missing(run, file):
+    assert run("validate", "x.sdml") == (0, "x.sdml: valid\n", "")
+    file.write_text(file.read_text().replace("0.30", "x.30"))
+    status, output, _ = run("validate", "x.sdml")
+    assert (status, "in $x" in output) == (1, True)
+    assert run("head", "gone.sdml")[::2] == (1, "statdataml: gone.sdml: cannot open the file: No such file or directory\n")
+    with pytest.raises(SystemExit, match="2"):
+        run("convert", "x.sdml", "x.xlsx")
+
+
+def test_convert_to_csv_and_through_parquet(run, file):
+    assert run("convert", "x.sdml", "-")[1] == '"x","s","f"\n0.30000000000000004,"a,b","u"\n,,"v"\n3,"c","u"\n'
+    for source, target in [("x.sdml", "x.parquet"), ("x.parquet", "y.sdml"), ("y.sdml", "z.sdml.zst")]:
+        assert run("convert", source, target) == (0, "", "")
+    pd.testing.assert_frame_equal(sd.read("z.sdml.zst"), FRAME)
+
+
+def test_a_failed_conversion_leaves_the_old_file(run, file):
+    (target := file.with_name("old.csv")).write_text("old")
+    sd.write([1, 2], file)
+    assert run("convert", "x.sdml", "old.csv")[0] == 1
+    assert (target.read_text(), len(list(file.parent.iterdir()))) == ("old", 2)
+
+
+def test_it_reads_standard_input(run, file):
+    result = subprocess.run([sys.executable, "-m", "statdataml", "head", "-", "-n2"], input=file.read_bytes(), capture_output=True, check=True)
+    assert len(result.stdout.splitlines()) == 3
