@@ -99,6 +99,8 @@ def measure(frame: Any, sdml: str, csv: str) -> dict[str, float]:
 if __name__ == "__main__":
     pa.set_cpu_count(2)
     with tempfile.TemporaryDirectory() as folder:
-        results = pd.DataFrame({name: measure(make(), f"{folder}/x.sdml", f"{folder}/x.csv") for name, make in WORKLOADS.items()})
+        results = pd.DataFrame(
+            {name: measure(make(), f"{folder}/x.sdml", f"{folder}/x.csv") for name, make in WORKLOADS.items()}
+        )
     print(results.round(2))
     results.round(2).to_csv("benchmark.csv", index_label="measure")

@@ -67,16 +67,28 @@ need_check_tools() {
     R:units=r-cran-units R:openssl=r-cran-openssl xmlsec1=xmlsec1 pspp-convert=pspp setfacl=acl setfattr=attr strace=strace xmllint=libxml2-utils ssconvert=gnumeric octave-cli=octave qpdf=qpdf xz=xz-utils zip=zip zstd=zstd
 }
 
+# Makes $venv, a Python environment that has the tools and packages for testing.
+need_python() {
+  need_cargo
+  need python3=python3 cc=gcc
+  python3 -c 'import ensurepip' 2>/dev/null || need file:/var/lib/dpkg/info/python3-venv.list=python3-venv
+  venv="$root/.build/venv"
+  [ -x "$venv/bin/pip" ] || python3 -m venv "$venv"
+  "$venv/bin/pip" install --quiet --disable-pip-version-check --requirement "$root/python/requirements-dev.txt"
+}
+
 # Makes $scratch, an empty folder that goes when the script ends.
 make_scratch() {
   scratch=$(mktemp -d)
   trap 'rm -rf "$scratch"' EXIT
 }
 
-# The first block of R code in the README.
-readme_example() {
-  # shellcheck disable=SC2016 # The backticks are Markdown's.
-  sed -n '/^```r$/,/^```$/{/^```$/q;/^```r$/!p;}' "$root/README.md"
+# example_in README LANGUAGE   The first block of code in that language that prints something.
+example_in() {
+  awk -v start="\`\`\`$2" '
+    $0 == start { block = ""; inside = 1; next }
+    inside && /^```/ { if (block ~ /\n#>/) { printf "%s", block; exit } inside = 0 }
+    inside { block = block $0 "\n" }' "$root/$1"
 }
 
 # copy_sources DIR   Copies the package without what has been built, which R would copy too.

@@ -50,14 +50,31 @@ struct Texts {
 }
 
 impl Texts {
-    fn strings(&self, range: Range<usize>) -> sdml::Result<Strings> {
+    fn borrowed(&self, range: Range<usize>) -> sdml::Result<Vec<Option<&[u8]>>> {
+        let (bytes, offsets) =
+            (self.bytes.bytes(), self.offsets.values::<i64>(range.start..range.end + 1));
+        let is_sound = offsets.is_sorted()
+            && offsets.first() >= Some(&0)
+            && offsets.last() <= Some(&(bytes.len() as i64));
         let missing = self.missing.bytes().get(range.start..).unwrap_or_default();
-        let strings = Strings::from_arrow(
-            self.bytes.bytes(),
-            &self.offsets.values(range.start..range.end + 1),
-            |index| missing.get(index) == Some(&1),
-        );
-        strings.ok_or_else(|| Error::content("the offsets of an Arrow array are not valid"))
+        let text = |(index, pair): (usize, &[i64])| {
+            (missing.get(index) != Some(&1)).then(|| &bytes[pair[0] as usize..pair[1] as usize])
+        };
+        is_sound
+            .then(|| offsets.windows(2).enumerate().map(text).collect())
+            .ok_or_else(|| Error::content("the offsets of an Arrow array are not valid"))
+    }
+
+    fn need_no_escapes(&self) -> bool {
+        // This has no early exit, so that it vectorises.
+        let is_ascii =
+            |bytes: &[u8]| bytes.iter().fold(true, |all, byte| all & (0x20..0x80).contains(byte));
+        let bytes = self.bytes.bytes();
+        is_xml_text(
+            &bytes[bytes
+                .len()
+                .min(4096 * bytes.chunks(4096).take_while(|bytes| is_ascii(bytes)).count())..],
+        )
     }
 }
 
@@ -67,7 +84,15 @@ impl Lend for Texts {
     }
 
     fn get(&self, range: Range<usize>) -> sdml::Result<Data> {
-        self.strings(range).map(Data::Strings)
+        let mut strings = Strings::default();
+        self.borrowed(range)?
+            .into_iter()
+            .try_for_each(|text| strings.push(text))
+            .map(|()| Data::Strings(strings))
+    }
+
+    fn texts(&self, range: Range<usize>) -> Option<Vec<Option<&[u8]>>> {
+        self.borrowed(range).ok()
     }
 }
 
@@ -157,7 +182,7 @@ fn texts(values: &Bound<'_, PyAny>, is_data: bool) -> PyResult<Node> {
     }
     let [missing, offsets, bytes] = [0, 1, 2].map(|index| Borrowed::of(&values.get_item(index)?));
     let texts = Texts { missing: missing?, offsets: offsets?, bytes: bytes? };
-    if is_data && is_xml_text(texts.bytes.bytes()) {
+    if is_data && texts.need_no_escapes() {
         let shape = Shape::vector(texts.count());
         return Ok(Node {
             shape,
@@ -165,8 +190,5 @@ fn texts(values: &Bound<'_, PyAny>, is_data: bool) -> PyResult<Node> {
             content: Content::Array(Type::Character, Data::lent(texts)),
         });
     }
-    texts
-        .strings(0..texts.count())
-        .and_then(|strings| compose::texts(strings.iter()))
-        .map_err(raised)
+    texts.borrowed(0..texts.count()).and_then(compose::texts).map_err(raised)
 }

@@ -19,6 +19,21 @@ from ._writing import append, write
 __version__ = VERSION
 
 __all__ = [
-    "Array", "Chunks", "Dict", "Error", "List", "LossWarning", "MaskedArray", "Node", "Outline", "Problem",
-    "append", "inspect", "read", "read_chunks", "read_dask", "validate", "write",
+    "Array",
+    "Chunks",
+    "Dict",
+    "Error",
+    "List",
+    "LossWarning",
+    "MaskedArray",
+    "Node",
+    "Outline",
+    "Problem",
+    "append",
+    "inspect",
+    "read",
+    "read_chunks",
+    "read_dask",
+    "validate",
+    "write",
 ]

@@ -46,7 +46,11 @@ def _restored(values: Any, mask: Any, dtype: str | None) -> Any:
                 values = np.array([(text or "").encode("latin-1") for text in values], object)
             restored = values.astype(dtype)
             back = restored.astype(values.dtype)
-            return restored if np.array_equal(back[present], values[present], equal_nan=values.dtype.kind in "fcmM") else values
+            return (
+                restored
+                if np.array_equal(back[present], values[present], equal_nan=values.dtype.kind in "fcmM")
+                else values
+            )
     except (TypeError, ValueError, OverflowError, AttributeError):
         return values
 
@@ -75,7 +79,9 @@ def _object_kind(values: Any, mask: Any) -> str:
     return "character" if all(isinstance(value, str) or value is None for value in present) else "list"
 
 
-def _from_flat(values: Any, mask: Any, attrs: Attrs, nan_is_missing: bool, context: Context) -> tuple[RObject, str | None]:
+def _from_flat(
+    values: Any, mask: Any, attrs: Attrs, nan_is_missing: bool, context: Context
+) -> tuple[RObject, str | None]:
     dtype = values.dtype
     if dtype.kind in "biufc":
         if attrs.get(TYPE) == "raw" and dtype == np.uint8 and mask is None:
@@ -99,16 +105,28 @@ def _from_flat(values: Any, mask: Any, attrs: Attrs, nan_is_missing: bool, conte
     if dtype.kind == "O" and (attrs.get(TYPE) == "list" or _object_kind(objects, mask) == "list"):
         return _columns.items_to_r(objects, [], context), None
     width = dtype.itemsize // (4 if dtype.kind == "U" else 1)
-    return _columns.strings(objects), {"O": None, "T": "T"}.get(dtype.kind, dtype.kind + (str(width) if width < 10_000 else ""))
+    return _columns.strings(objects), {"O": None, "T": "T"}.get(
+        dtype.kind, dtype.kind + (str(width) if width < 10_000 else "")
+    )
 
 
 def from_ndarray(array: Any, attrs: Attrs, context: Context, *, nan_is_missing: bool = False) -> RObject:
     attrs, data = dict(attrs), np.asarray(np.ma.getdata(array))
     mask = np.ma.getmaskarray(array).ravel("F") if not data.dtype.names and np.ma.is_masked(array) else None
-    r, dtype = _from_flat(data.ravel("F").astype(data.dtype.newbyteorder("="), copy=False) if not data.dtype.isnative else data.ravel("F"), mask, attrs, nan_is_missing, context)
+    r, dtype = _from_flat(
+        data.ravel("F").astype(data.dtype.newbyteorder("="), copy=False)
+        if not data.dtype.isnative
+        else data.ravel("F"),
+        mask,
+        attrs,
+        nan_is_missing,
+        context,
+    )
     if array.ndim > 1:
         own = from_attr(attrs.pop("dim", None), context)
-        r.attributes["dim"] = own if own.kind == "integer" and tuple(own.values) == array.shape else integer(array.shape)
+        r.attributes["dim"] = (
+            own if own.kind == "integer" and tuple(own.values) == array.shape else integer(array.shape)
+        )
         note(r, "order", "C" if data.flags.c_contiguous and not data.flags.f_contiguous else None)
     note(r, "dtype", dtype)
     return attach(r, array, attrs, context)

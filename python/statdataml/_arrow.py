@@ -37,10 +37,16 @@ def _array(column: Any) -> Any:
             return pa.array([_cell(value) for value in column])
         if column.dtype.kind == "c":
             values = column.to_numpy()
-            return pa.StructArray.from_arrays([pa.array(values.real), pa.array(values.imag)], ["real", "imag"], mask=pa.array(_numbers.is_na(values.real)))
+            return pa.StructArray.from_arrays(
+                [pa.array(values.real), pa.array(values.imag)],
+                ["real", "imag"],
+                mask=pa.array(_numbers.is_na(values.real)),
+            )
         return pa.array(column)
     except (pa.ArrowException, UnicodeEncodeError, OverflowError) as error:
-        raise Error(f"Arrow cannot hold this column; leave it out with `select`, or read it with pandas ({error})") from error
+        raise Error(
+            f"Arrow cannot hold this column; leave it out with `select`, or read it with pandas ({error})"
+        ) from error
 
 
 def to_table(frame: Any, is_numbered: bool, context: Context) -> Any:
@@ -71,10 +77,16 @@ def to_polars(table: Any) -> Any:
 
     # An Enum has the order of the levels, and those that are unused.
     def series(name: str, column: Any) -> Any:
-        if not (pa.types.is_dictionary(column.type) and column.num_chunks == 1 and column.type.value_type in (pa.string(), pa.large_string())):
+        if not (
+            pa.types.is_dictionary(column.type)
+            and column.num_chunks == 1
+            and column.type.value_type in (pa.string(), pa.large_string())
+        ):
             return pl.Series(name, column)
         array = column.chunk(0)
-        return pl.Series(name, array.dictionary.to_pylist(), pl.Enum(array.dictionary.to_pylist())).gather(pl.Series(array.indices.cast(pa.uint32())))
+        return pl.Series(name, array.dictionary.to_pylist(), pl.Enum(array.dictionary.to_pylist())).gather(
+            pl.Series(array.indices.cast(pa.uint32()))
+        )
 
     if len(set(table.column_names)) < table.num_columns:
         raise Error("polars allows no two columns of the same name")

@@ -18,13 +18,32 @@ from ._times import is_duration
 TYPE, CHECKSUM, COLUMNS = "r.type", "r.checksum", "columns"
 _OWN_KEYS = (TYPE, CHECKSUM, COLUMNS, "r.storage", "r.original", "r.fields")
 #: Attributes that hold for any of a variable's values, however long they are.
-_DESCRIPTIVE = ("class", "comment", "contrasts", "labels", "levels", "na_range", "na_values", "ptype", "tzone", "units", "SDMLcodes", "SDMLvalues")
+_DESCRIPTIVE = (
+    "class",
+    "comment",
+    "contrasts",
+    "labels",
+    "levels",
+    "na_range",
+    "na_values",
+    "ptype",
+    "tzone",
+    "units",
+    "SDMLcodes",
+    "SDMLvalues",
+)
 #: Those that would be wrong for values of another type.
 _FOR_ONE_TYPE = {"class", "labels", "levels", "na_range", "na_values"}
 _STRUCTURAL = ("dim", "dimnames", "tsp")
 #: The attributes of a table that are about the order of its rows.
 _ABOUT_ROWS = ("groups", "index", "key", "sorted")
-_IMPLIED_CLASSES = {"date": ["Date"], "time": ["POSIXct", "POSIXt"], "duration": ["difftime"], "integer64": ["integer64"], "table": ["data.frame"]}
+_IMPLIED_CLASSES = {
+    "date": ["Date"],
+    "time": ["POSIXct", "POSIXt"],
+    "duration": ["difftime"],
+    "integer64": ["integer64"],
+    "table": ["data.frame"],
+}
 _TYPED_CLASSES = {"factor", "ordered", "Date", "POSIXct", "difftime", "integer64", "data.frame"}
 _SCALARS = (str, bool, int, float)
 
@@ -93,7 +112,9 @@ def _checksum(data: Any) -> str:
     if not isinstance(data, pd.DataFrame | pd.Series):
         is_pandas = isinstance(data, pd.api.extensions.ExtensionArray)
         data = pd.Series(data if is_pandas else np.ravel(np.ma.getdata(data), order="F"), copy=False)
-    checksum = 0
+    checksum, data = 0, data.copy(deep=False)
+    # pandas would copy them for each column.
+    data.attrs = {}
     for _, column in data.items() if isinstance(data, pd.DataFrame) else [(None, data)]:
         hashes = pd.util.hash_pandas_object(column.map(repr) if column.dtype == object else column, index=False)
         checksum = zlib.crc32(hashes.to_numpy().tobytes(), checksum)
@@ -121,9 +142,17 @@ def _has_shape_for(name: str, value: RObject, r: RObject) -> bool:
         return value.kind in ("integer", "double") and math.prod(value.values.tolist()) == len(r)
     if name == "dimnames":
         sizes = r.numbers_of("dim")
-        return value.kind == "list" and len(value) == len(sizes) and all(len(names) in (0, size) for names, size in zip(value.values, sizes, strict=True))
+        return (
+            value.kind == "list"
+            and len(value) == len(sizes)
+            and all(len(names) in (0, size) for names, size in zip(value.values, sizes, strict=True))
+        )
     if name == "tsp":
-        return value.kind == "double" and len(value) == 3 and abs(value.values[1] - value.values[0] - (r.row_count() - 1) / value.values[2]) < 1e-5
+        return (
+            value.kind == "double"
+            and len(value) == 3
+            and abs(value.values[1] - value.values[0] - (r.row_count() - 1) / value.values[2]) < 1e-5
+        )
     if name in ("contrasts", "SDMLcodes", "SDMLvalues") and r.kind == "factor" and value.kind != "character":
         return value.row_count() == len(r.attributes["levels"])
     return True
@@ -142,26 +171,41 @@ def attach(r: RObject, data: Any, attrs: Attrs, context: Context) -> RObject:
         with context.at(f"@{name}"):
             try:
                 is_words = name == "class" and isinstance(value, list) and all(isinstance(word, str) for word in value)
-                values[name[:-1] if name.rstrip("_") in _OWN_KEYS else name] = character(value) if is_words else from_attr(value, context)
+                values[name[:-1] if name.rstrip("_") in _OWN_KEYS else name] = (
+                    character(value) if is_words else from_attr(value, context)
+                )
             except Error as error:
                 context.lose(f"left out, since {error.reason}")
     classes = values.pop("class", None)
     for name, value in sorted(values.items(), key=lambda item: item[0] != "dim"):
         is_label = value.kind == "character" and len(value) == 1
-        is_stale = (has_changed and (_is_tied(name, value, r) or not (is_label or name in _DESCRIPTIVE or r.kind == "table")))
-        if value.kind == "null" or name in r.attributes:
+        is_stale = has_changed and (
+            _is_tied(name, value, r) or not (is_label or name in _DESCRIPTIVE or r.kind == "table")
+        )
+        if value.kind == "null":
             continue
-        if _has_shape_for(name, value, r) and not is_stale and (has_same_type or is_label or name in ("names", *_STRUCTURAL)):
+        is_stale = is_stale or name in r.attributes or (name == "row.names" and r.kind == "table")
+        if (
+            _has_shape_for(name, value, r)
+            and not is_stale
+            and (has_same_type or is_label or name in ("names", *_STRUCTURAL))
+        ):
             r.attributes[name] = value
         else:
             left_out.append(name)
     if classes is not None:
         names = classes.words()
         is_typed_alike = _TYPED_CLASSES & set(names) == _TYPED_CLASSES & set(r.words_of("class"))
-        if has_same_type and (is_typed_alike or (TYPE in own and r.kind not in ("factor", "table"))) and set(left_out) <= {"names", "contrasts"}:
+        if (
+            has_same_type
+            and (is_typed_alike or (TYPE in own and r.kind not in ("factor", "table")))
+            and set(left_out) <= {"names", "contrasts"}
+        ):
             r.attributes["class"] = classes
         elif r.kind == "table" and has_same_type and is_typed_alike:
-            r.attributes["class"] = character([name for name in names if name in ("tbl_df", "tbl", "data.table", "data.frame")])
+            r.attributes["class"] = character(
+                [name for name in names if name in ("tbl_df", "tbl", "data.table", "data.frame")]
+            )
         else:
             left_out.append("class")
     if left_out:

@@ -25,7 +25,11 @@ class Outline:
     def __repr__(self) -> str:
         lines = [f"{name + ':':8} {text.strip()}" for name, text in self.description.items() if text and text.strip()]
         for path, kind, shape, name, rows, _, attributes in self.nodes.head(200).itertuples(index=False):
-            notes = [name, None if pd.isna(rows) else f"{rows} rows", *(f"{key}: {value}" for key, value in attributes.items())]
+            notes = [
+                name,
+                None if pd.isna(rows) else f"{rows} rows",
+                *(f"{key}: {value}" for key, value in attributes.items()),
+            ]
             size, note = " x ".join(map(str, shape)), ", ".join(note for note in notes if isinstance(note, str))
             lines.append(f"{path or 'dataset':24} {kind:12} {size:10} {note:.80}".rstrip())
         if len(self.nodes) > 200:
@@ -56,7 +60,17 @@ def inspect(path: File, **options: Unpack[ReadOptions]) -> Outline:
     for step, depth, kind, shape, name, rows, attributes in entries:
         steps[depth:] = [step]
         named = zip(attributes.words_of("names"), attributes.values, strict=True)
-        nodes.append(("".join(steps), kind, tuple(shape), name, rows, depth, {key: to_attr(value, converter) for key, value in named}))
+        nodes.append(
+            (
+                "".join(steps),
+                kind,
+                tuple(shape),
+                name,
+                rows,
+                depth,
+                {key: to_attr(value, converter) for key, value in named},
+            )
+        )
     converter.note(warnings)
     converter.warn(source.label)
     table = pd.DataFrame(nodes, columns=["path", "type", "shape", "class", "rows", "depth", "attributes"])

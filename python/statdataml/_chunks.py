@@ -85,7 +85,15 @@ class Chunks(Iterator[Any]):
         self.close()
 
 
-def read_chunks(path: File, size: int = 100_000, *, select: Keys | None = None, element: Keys | None = None, frame: Frame = "pandas", **options: Unpack[ReadOptions]) -> Chunks:
+def read_chunks(
+    path: File,
+    size: int = 100_000,
+    *,
+    select: Keys | None = None,
+    element: Keys | None = None,
+    frame: Frame = "pandas",
+    **options: Unpack[ReadOptions],
+) -> Chunks:
     """Reads a table, matrix or vector `size` rows at a time. The other arguments are those of `read`.
 
     Memory follows `size`. Unless the file has an index and `size` is at least 65,536, its values

@@ -18,9 +18,18 @@ from ._robject import RObject, character
 _MASKED = (pd.arrays.IntegerArray, pd.arrays.FloatingArray, pd.arrays.BooleanArray)
 _ARROW_STRINGS = pd.StringDtype("pyarrow")
 #: The dtypes that a file may ask for.
-_NOTED = re.compile(r"(u?int|U?Int|[fF]loat|complex)\d+|bool|object|str|string\[python\]|period\[[\w-]+\]|[\w\[\]]+(, tz=[\w/+:-]+\])?\[pyarrow\]")
+_NOTED = re.compile(
+    r"(u?int|U?Int|[fF]loat|complex)\d+|bool|object|str|string\[python\]|period\[[\w-]+\]"
+    r"|[\w\[\]]+(, tz=[\w/+:-]+\])?\[pyarrow\]"
+)
 _NULLABLE = {
-    **{pa.from_numpy_dtype(dtype.numpy_dtype): dtype for dtype in map(pd.api.types.pandas_dtype, ["Int8", "Int16", "Int32", "Int64", "UInt8", "UInt16", "UInt32", "UInt64", "boolean"])},
+    **{
+        pa.from_numpy_dtype(dtype.numpy_dtype): dtype
+        for dtype in map(
+            pd.api.types.pandas_dtype,
+            ["Int8", "Int16", "Int32", "Int64", "UInt8", "UInt16", "UInt32", "UInt64", "boolean"],
+        )
+    },
     pa.string(): _ARROW_STRINGS,
     pa.large_string(): _ARROW_STRINGS,
 }
@@ -42,7 +51,9 @@ def to_values(r: RObject, dtype: str | None, attrs: Attrs, context: Context) -> 
     if kind == "time":
         return _times.to_times(r, dtype, attrs, context)
     if kind == "date":
-        return pd.arrays.ArrowExtensionArray(pa.array(_times.to_dates(r, attrs, context), pa.date32(), from_pandas=True))
+        return pd.arrays.ArrowExtensionArray(
+            pa.array(_times.to_dates(r, attrs, context), pa.date32(), from_pandas=True)
+        )
     return object_array(items_to_python(r, [], context))
 
 
@@ -78,14 +89,27 @@ def _restored(values: Any, dtype: str | None) -> Any:
                 # Before pandas 3, this is no dtype of its own.
                 return restored.array if restored.dtype != object and series.dtype.kind == "O" else values
             is_same = restored.astype(series.dtype).equals(series)
-            return (restored.array if isinstance(restored.dtype, pd.api.extensions.ExtensionDtype) else restored.to_numpy(copy=True)) if is_same else values
+            return (
+                (
+                    restored.array
+                    if isinstance(restored.dtype, pd.api.extensions.ExtensionDtype)
+                    else restored.to_numpy(copy=True)
+                )
+                if is_same
+                else values
+            )
     except (TypeError, ValueError, OverflowError, NotImplementedError):
         return values
 
 
 def whole_numbers(r: RObject, dtype: str | None) -> RObject:
     """R keeps integers that are too large for it as strings."""
-    if r.kind == "character" and dtype in ("uint64", "int64") and len(r) and all(word is None or re.fullmatch(r"-?\d{1,38}", word) for word in r.words()):
+    if (
+        r.kind == "character"
+        and dtype in ("uint64", "int64")
+        and len(r)
+        and all(word is None or re.fullmatch(r"-?\d{1,38}", word) for word in r.words())
+    ):
         return RObject("huge", [word and int(word) for word in r.words()], r.attributes)
     return r
 
@@ -108,7 +132,11 @@ def _inferred(objects: Any) -> str:
     kind = pd.api.types.infer_dtype(objects, skipna=True)
     if kind == "date" and any(hasattr(value, "hour") and value is not pd.NaT for value in objects):
         return "list"
-    return str(kind) if kind in ("string", "date", "boolean", "integer", "floating") and not pd.isna(objects).all() else "list"
+    return (
+        str(kind)
+        if kind in ("string", "date", "boolean", "integer", "floating") and not pd.isna(objects).all()
+        else "list"
+    )
 
 
 def _from_objects(objects: Any, attrs: Attrs, context: Context) -> tuple[RObject, str | None]:
@@ -193,6 +221,9 @@ def from_values(values: Any, attrs: Attrs, context: Context) -> tuple[RObject, s
 
 
 def from_column(values: Any, attrs: Attrs, context: Context) -> tuple[RObject, str | None]:
+    # A wide table has thousands of such columns.
+    if type(values) is np.ndarray and values.dtype == np.float64 and not attrs:
+        return _numbers.from_masked(values, None, nan_is_missing=True), None
     attrs = dict(attrs)
     r, dtype = from_values(values, attrs, context)
     return attach(r, values, attrs, context), dtype

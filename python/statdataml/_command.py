@@ -26,7 +26,9 @@ _STATUS = "exit status: 0 for success, 1 for a file that is invalid or cannot be
 
 
 def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser("statdataml", description="Looks into StatDataML files, and converts them.", epilog=_STATUS)
+    parser = argparse.ArgumentParser(
+        "statdataml", description="Looks into StatDataML files, and converts them.", epilog=_STATUS
+    )
     parser.add_argument("--version", action="version", version=_core.VERSION)
     commands = parser.add_subparsers(dest="command", required=True)
     helps = {
@@ -35,14 +37,20 @@ def _parser() -> argparse.ArgumentParser:
         "validate": "list the problems",
         "convert": "convert to CSV, to or from Parquet, or to one .sdml file",
     }
-    inspecting, heading, validating, converting = (commands.add_parser(name, help=text, description=text) for name, text in helps.items())
+    inspecting, heading, validating, converting = (
+        commands.add_parser(name, help=text, description=text) for name, text in helps.items()
+    )
     for command in (inspecting, heading, converting):
         command.add_argument("file", help="a path, or - for standard input")
     validating.add_argument("files", nargs="+", metavar="file")
     heading.add_argument("-n", "--rows", type=int, default=10, help="how many rows (default: 10)")
-    converting.add_argument("target", help="a path that ends in .csv, .parquet or .sdml, or - for CSV on standard output")
+    converting.add_argument(
+        "target", help="a path that ends in .csv, .parquet or .sdml, or - for CSV on standard output"
+    )
     for command in (heading, converting):
-        command.add_argument("--select", action="append", metavar="NAME", help="a column to keep; give it once for each")
+        command.add_argument(
+            "--select", action="append", metavar="NAME", help="a column to keep; give it once for each"
+        )
         command.add_argument("--element", action="append", metavar="NAME", help="a step into a nested list")
     return parser
 
@@ -53,7 +61,10 @@ def _source(name: str) -> Any:
 
 def _head(arguments: argparse.Namespace) -> None:
     with opened(_source(arguments.file), {}) as source:
-        file, part = source.path if source.is_copy else arguments.file, {"select": arguments.select, "element": arguments.element}
+        file, part = (
+            source.path if source.is_copy else arguments.file,
+            {"select": arguments.select, "element": arguments.element},
+        )
         try:
             value = read(file, rows=slice(arguments.rows), **part)
         except SelectionError:
@@ -75,7 +86,9 @@ def _format(path: str) -> str:
     name = path.lower()
     if name.endswith((".parquet", ".pq")):
         return "parquet"
-    return "csv" if name.endswith(".csv") else "sdml" if ".sdml" in os.path.basename(name) or name.endswith(".xml") else ""
+    return (
+        "csv" if name.endswith(".csv") else "sdml" if ".sdml" in os.path.basename(name) or name.endswith(".xml") else ""
+    )
 
 
 @contextmanager
@@ -99,8 +112,15 @@ def _convert(arguments: argparse.Namespace, parser: argparse.ArgumentParser) -> 
     if formats == ("parquet", "sdml"):
         table = pyarrow.parquet.read_table(file, columns=select)
         # pandas keeps its index in the metadata.
-        has_index = any(isinstance(level, str) for level in (table.schema.pandas_metadata or {}).get("index_columns", []))
-        write(table.to_pandas(types_mapper=pd.ArrowDtype) if has_index else table, target, title=os.path.basename(arguments.file), source="parquet")
+        has_index = any(
+            isinstance(level, str) for level in (table.schema.pandas_metadata or {}).get("index_columns", [])
+        )
+        write(
+            table.to_pandas(types_mapper=pd.ArrowDtype) if has_index else table,
+            target,
+            title=os.path.basename(arguments.file),
+            source="parquet",
+        )
     elif formats == ("sdml", "sdml") and (select or element):
         write(read(file, select=select, element=element), target)
     elif formats == ("sdml", "sdml"):

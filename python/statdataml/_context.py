@@ -39,10 +39,12 @@ class Context(ABC):
         self._steps.append(step)
         return self
 
-    def __enter__(self) -> None:
-        pass
+    def __enter__(self) -> "Context":
+        return self
 
-    def __exit__(self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None) -> None:
+    def __exit__(
+        self, kind: type[BaseException] | None, error: BaseException | None, trace: TracebackType | None
+    ) -> None:
         if isinstance(error, Error) and not error.path:
             error.path = self._path()
         self._steps.pop()

@@ -33,7 +33,14 @@ class _Partitions:
         return frame
 
 
-def read_dask(path: Path, *, select: Keys | None = None, element: Keys | None = None, size: int = 1_000_000, **options: Unpack[ReadOptions]) -> Any:
+def read_dask(
+    path: Path,
+    *,
+    select: Keys | None = None,
+    element: Keys | None = None,
+    size: int = 1_000_000,
+    **options: Unpack[ReadOptions],
+) -> Any:
     """Makes a Dask data frame, whose workers must all be able to open the path.
 
     Each partition is a part of the table, or a range of `size` rows, and reads only the columns that
@@ -53,8 +60,12 @@ def read_dask(path: Path, *, select: Keys | None = None, element: Keys | None = 
             raise Error("read_dask needs a data frame")
         sizes = (None if selection.element else _core.part_sizes(source)) or [row_count(source, selection)]
         parts = pairwise(accumulate(sizes, initial=0))
-        ranges = [range(start, min(start + size, end)) for first, end in parts for start in range(first, end, size)] or [range(0)]
-        partitions = _Partitions(source, selection, dict(zip(empty.columns, selection.select or range(empty.shape[1]), strict=False)))
+        ranges = [
+            range(start, min(start + size, end)) for first, end in parts for start in range(first, end, size)
+        ] or [range(0)]
+        partitions = _Partitions(
+            source, selection, dict(zip(empty.columns, selection.select or range(empty.shape[1]), strict=False))
+        )
         # Row names show only where there are rows.
         meta = partitions(range(1)).iloc[:0] if ranges[0] else empty
     # Dask would turn the cells of list columns into strings.

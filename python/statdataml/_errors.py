@@ -23,7 +23,9 @@ class Error(ValueError):
     as far as that is known. ``path`` is a place in the object as R spells it, such as ``$waves[[2]]``.
     """
 
-    def __init__(self, reason: str, line: int | None = None, column: int | None = None, path: str = "", part: str | None = None) -> None:
+    def __init__(
+        self, reason: str, line: int | None = None, column: int | None = None, path: str = "", part: str | None = None
+    ) -> None:
         super().__init__(reason)
         self.reason, self.line, self.column, self.path, self.part = reason, line, column, path, part
         self.file: str | None = None

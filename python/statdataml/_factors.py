@@ -33,7 +33,9 @@ def distinct(names: list[Any]) -> list[str]:
 
 def index_of_words(words: list[Any]) -> Any:
     try:
-        return pd.Index(words, dtype=object if None in words or not words or any(type(word) is not str for word in words) else None)
+        return pd.Index(
+            words, dtype=object if None in words or not words or any(type(word) is not str for word in words) else None
+        )
     except UnicodeEncodeError:
         return pd.Index(words, dtype=object)
 
@@ -77,7 +79,9 @@ def from_categorical(values: Any, attrs: Attrs, context: Context) -> RObject:
     if "levels" in attrs:
         own = from_attr(attrs.pop("levels"), context)
         levels = own if own.kind == "character" and distinct(own.words()) == levels.values else levels
-    r = RObject("factor", codes, {"levels": levels, "class": character(["ordered", "factor"] if values.ordered else ["factor"])})
+    r = RObject(
+        "factor", codes, {"levels": levels, "class": character(["ordered", "factor"] if values.ordered else ["factor"])}
+    )
     if len(categories) and categories.inferred_type != "string":
         is_intervals = isinstance(categories, pd.IntervalIndex)
         table = {"left": categories.left, "right": categories.right} if is_intervals else {"value": categories}

@@ -106,14 +106,22 @@ def opened(file: Any, options: ReadOptions) -> Iterator[Source]:
 
 
 @contextmanager
-def created(file: Any, compress: Compression | None, *, sync: bool = False, appends: bool = False, threads: int | None = None) -> Iterator[Target]:
+def created(
+    file: Any, compress: Compression | None, *, sync: bool = False, appends: bool = False, threads: int | None = None
+) -> Iterator[Target]:
     """A file object gets nothing until the whole document exists."""
     if compress not in (None, "none", *_EXTENSIONS.values()):
         raise ValueError('`compress` must be "none", "gzip", "bzip2", "xz" or "zstd"')
     if _is_path(file, "write"):
         path = _expanded(file)
         with naming(label_of(file)):
-            yield Target(path, compress or _EXTENSIONS.get(os.path.splitext(path)[1].lower(), "none"), sync, appends, thread_count(threads))
+            yield Target(
+                path,
+                compress or _EXTENSIONS.get(os.path.splitext(path)[1].lower(), "none"),
+                sync,
+                appends,
+                thread_count(threads),
+            )
         return
     if appends:
         raise TypeError("rows can be appended only to a path")

@@ -17,7 +17,11 @@ from ._series import is_default, is_words, words_of
 
 def _pop_record(r: RObject, name: str) -> dict[str, RObject]:
     value = r.attributes.pop(name, None)
-    return dict(zip(value.words_of("names"), value.values, strict=False)) if value is not None and value.kind == "list" else {}
+    return (
+        dict(zip(value.words_of("names"), value.values, strict=False))
+        if value is not None and value.kind == "list"
+        else {}
+    )
 
 
 def index_columns(r: RObject) -> list[str]:
@@ -46,15 +50,24 @@ def to_frame(r: RObject, context: Context, rows: Any = None) -> Any:
     for key, column in zip(keys, r.values, strict=True):
         with context.at(key):
             is_packed = _packed.is_packed(column, r.rows)
-            values, attrs = _packed.to_cells(column, r.rows, context) if is_packed else to_column(column, dtypes.get(key), context)
+            values, attrs = (
+                _packed.to_cells(column, r.rows, context) if is_packed else to_column(column, dtypes.get(key), context)
+            )
         # pandas would take objects for strings or times, if they all are.
         arrays[key] = pd.Series(values, dtype=object, copy=False) if values.dtype == object else values
         if attrs:
             column_attrs[key] = attrs
-    levels, labels, frequency = _pop_record(r, "python.index"), r.attributes.pop("python.columns", None), r.pop_word("python.freq")
+    levels, labels, frequency = (
+        _pop_record(r, "python.index"),
+        r.attributes.pop("python.columns", None),
+        r.pop_word("python.freq"),
+    )
     index = _row_names(r, rows)
     if levels and all(key in arrays for key in levels):
-        parts = [pd.Index(array := arrays.pop(key), array.dtype, name=context.to_python(name), tupleize_cols=False) for key, name in levels.items()]
+        parts = [
+            pd.Index(array := arrays.pop(key), array.dtype, name=context.to_python(name), tupleize_cols=False)
+            for key, name in levels.items()
+        ]
         index = pd.MultiIndex.from_arrays(parts) if len(parts) > 1 else _with_frequency(parts[0], frequency)
     frame = pd.DataFrame(arrays, pd.RangeIndex(r.rows), copy=False)
     frame.index = index
@@ -102,32 +115,47 @@ def _as_row_names(index: Any, context: Context) -> RObject | None:
         return words_of(index)
     # R would take 1, 2, 3 for automatic row names.
     is_automatic = index.equals(pd.RangeIndex(1, len(index) + 1))
-    return integer(index) if index.dtype == np.int64 and not is_automatic and index.min() > NA_INTEGER and index.max() < 2**31 else None
+    return (
+        integer(index)
+        if index.dtype == np.int64 and not is_automatic and index.min() > NA_INTEGER and index.max() < 2**31
+        else None
+    )
 
 
-def from_columns(names: list[Any], arrays: list[Any], rows: int, column_attrs: Any, context: Context) -> tuple[RObject, dict[str, str]]:
+def from_columns(
+    names: list[Any], arrays: list[Any], rows: int, column_attrs: Any, context: Context
+) -> tuple[RObject, dict[str, str]]:
     """Also gives the dtypes that a reader would not choose by itself."""
     columns, dtypes = [], {}
     for key, values in zip(distinct(names), arrays, strict=True):
         attrs = column_attrs.get(key, {})
         with context.at(key):
-            column, dtype = (_packed.from_cells(np.asarray(values), attrs, context), None) if _packed.was_packed(values, attrs) else from_column(values, attrs, context)
+            column, dtype = (
+                (_packed.from_cells(np.asarray(values), attrs, context), None)
+                if _packed.was_packed(values, attrs)
+                else from_column(values, attrs, context)
+            )
         columns.append(column)
         if dtype is not None:
             dtypes[key] = dtype
     return RObject("table", columns, {"names": character(names), "class": character(["data.frame"])}, rows=rows), dtypes
 
 
+def _arrays_of(frame: Any) -> list[Any]:
+    # pandas' own method is private, but making a Series of each column takes ten times as long.
+    if hasattr(frame, "_iter_column_arrays"):
+        return list(frame._iter_column_arrays())
+    return [column.array for _, column in frame.items()]
+
+
 def from_frame(frame: Any, attrs: Attrs, context: Context) -> RObject:
     column_attrs = attrs.pop(COLUMNS) if isinstance(attrs.get(COLUMNS), dict) else {}
-    if frame.attrs:
-        # pandas would copy them for each column.
-        frame = frame.copy(deep=False)
-        frame.attrs = {}
-    names, arrays, index = _names(frame), [column.array for _, column in frame.items()], frame.index
+    names, arrays, index = _names(frame), _arrays_of(frame), frame.index
     own_names, row_names, levels = list(names), _as_row_names(index, context), {}
     for level, name in enumerate(index.names if row_names is None else []):
-        key = distinct([*names, str(name) if name is not None else "index" if index.nlevels == 1 else f"level_{level}"])[-1]
+        key = distinct(
+            [*names, str(name) if name is not None else "index" if index.nlevels == 1 else f"level_{level}"]
+        )[-1]
         levels[key] = context.to_r(name)
         names.append(key)
         arrays.append(index.get_level_values(level).array)
@@ -139,5 +167,7 @@ def from_frame(frame: Any, attrs: Attrs, context: Context) -> RObject:
     note(r, "index", levels)
     note(r, "freq", index.freqstr if levels and index.dtype.kind in "mM" and hasattr(index, "freqstr") else None)
     if len(frame.columns) and not is_words(frame.columns):
-        r.attributes["python.columns"] = context.to_r(pd.DataFrame({"name": pd.array(own_names, "string")}, frame.columns))
+        r.attributes["python.columns"] = context.to_r(
+            pd.DataFrame({"name": pd.array(own_names, "string")}, frame.columns)
+        )
     return attach(r, frame, attrs, context)

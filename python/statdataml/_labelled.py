@@ -23,7 +23,8 @@ def _dims(titles: list[Any], rank: int) -> list[str]:
 
 def fits(r: RObject) -> bool:
     dimnames, rank = r.attributes.get("dimnames"), len(r.numbers_of("dim"))
-    if r.kind not in _arrays.KINDS or not 0 < rank <= 32 or r.kind in ("integer64", "huge"):
+    has_no_zone = r.kind == "time" and any(word and "," not in word for word in r.words_of("python.dtype"))
+    if not (r.kind in _arrays.KINDS or has_no_zone) or not 0 < rank <= 32 or r.kind in ("integer64", "huge"):
         return False
     return dimnames is None or (len(dimnames) == rank and set(dimnames.attributes) <= {"names"})
 
@@ -33,9 +34,15 @@ def to_data_array(r: RObject, context: Context) -> Any:
 
     rank, tsp = len(r.numbers_of("dim")), r.numbers_of("tsp")
     dimnames = r.attributes.pop("dimnames", None) or RObject("list", [RObject("null")] * rank)
-    titles, name, own = dimnames.words_of("names"), r.attributes.pop("python.name", None), r.attributes.pop("python.coords", None)
+    titles, name, own = (
+        dimnames.words_of("names"),
+        r.attributes.pop("python.name", None),
+        r.attributes.pop("python.coords", None),
+    )
     dims = _dims(titles, rank)
-    coords = {dim: index_of_words(names.words()) for dim, names in zip(dims, dimnames.values, strict=True) if len(names)}
+    coords = {
+        dim: index_of_words(names.words()) for dim, names in zip(dims, dimnames.values, strict=True) if len(names)
+    }
     if len(tsp) == 3 and dims[0] not in coords:
         coords[dims[0]] = time_index(tsp, r.row_count())
     stored = None if own is None else context.to_python(own)
@@ -62,7 +69,11 @@ def to_data_array(r: RObject, context: Context) -> Any:
 
 
 def _with_mask(values: Any, attrs: Attrs) -> Any:
-    """Integers and logical values that had to become floats to hold NA."""
+    """Undoes what xarray needed in order to hold NA."""
+    if values.dtype == object:
+        # xarray turns None into NaN, and copies objects in C order.
+        is_missing = pd.isna(values) & (attrs.get(TYPE) != "list")
+        return np.asfortranarray(np.where(is_missing, None, values)) if values.ndim else values
     if attrs.get(TYPE) not in ("integer", "logical") or values.dtype != np.float64:
         return values
     mask = np.isnan(values)
@@ -74,7 +85,11 @@ def _with_mask(values: Any, attrs: Attrs) -> Any:
 def from_data_array(array: Any, context: Context) -> RObject:
     attrs, dims = dict(array.attrs), [str(dim) for dim in array.dims]
     titles, original = context.to_r(attrs.pop(_TITLES, None)).words(), context.to_r(attrs.pop("r.dimnames", None))
-    indexes = {axis: array.indexes[dim].rename(None) for axis, dim in enumerate(array.dims) if dim in array.indexes and array.indexes[dim].nlevels == 1}
+    indexes = {
+        axis: array.indexes[dim].rename(None)
+        for axis, dim in enumerate(array.dims)
+        if dim in array.indexes and array.indexes[dim].nlevels == 1
+    }
     tsp = tsp_of(indexes[0], attrs["tsp"]) if "tsp" in attrs and 0 in indexes else None
     if tsp is not None:
         attrs["tsp"] = tsp
@@ -96,7 +111,15 @@ def from_data_array(array: Any, context: Context) -> RObject:
     if indexes or titles:
         r.attributes["dimnames"] = RObject("list", names, {"names": character(titles)} if titles else {})
     note(r, "type", None if indexes or titles or tsp else "DataArray")
-    note(r, "coords", {dims[axis]: context.to_r(pd.DataFrame({"value": index})) for axis, index in indexes.items() if not is_words(index)})
+    note(
+        r,
+        "coords",
+        {
+            dims[axis]: context.to_r(pd.DataFrame({"value": index}))
+            for axis, index in indexes.items()
+            if not is_words(index)
+        },
+    )
     if array.name is not None:
         r.attributes["python.name"] = context.to_r(array.name)
     return r

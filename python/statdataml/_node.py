@@ -15,8 +15,16 @@ from ._selection import Selection
 
 def _copied(r: RObject) -> RObject:
     """Conversion uses an object up, so a node converts a copy."""
-    values = [_copied(item) for item in r.values] if r.kind in ("list", "table") else r.values if r.kind in ("inert", "character") else copy.copy(r.values)
-    return RObject(r.kind, values, {name: _copied(value) for name, value in r.attributes.items()}, r.has_missing, r.rows)
+    values = (
+        [_copied(item) for item in r.values]
+        if r.kind in ("list", "table")
+        else r.values
+        if r.kind in ("inert", "character")
+        else copy.copy(r.values)
+    )
+    return RObject(
+        r.kind, values, {name: _copied(value) for name, value in r.attributes.items()}, r.has_missing, r.rows
+    )
 
 
 def _from_bytes(data: bytes, new_context: Callable[[], Context]) -> "Node":

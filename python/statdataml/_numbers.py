@@ -1,5 +1,6 @@
 """Logical values and numbers: R's missing values to masks, and back."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -32,7 +33,11 @@ def to_masked(r: RObject) -> tuple[Any, Any]:
     if r.kind == "huge":
         mask = np.array([value is None for value in values])
         whole = [value or 0 for value in values]
-        fitting = (dtype for dtype in (np.int64, np.uint64) if np.iinfo(dtype).min <= min(whole) and max(whole) <= np.iinfo(dtype).max)
+        fitting = (
+            dtype
+            for dtype in (np.int64, np.uint64)
+            if np.iinfo(dtype).min <= min(whole) and max(whole) <= np.iinfo(dtype).max
+        )
         values = np.array(whole, next(fitting, object))
     elif r.has_missing and r.kind in ("double", "complex"):
         parts = values.view(np.float64)
@@ -90,7 +95,8 @@ def from_masked(values: Any, mask: Any, *, nan_is_missing: bool, is_integer64: b
     mask = mask if mask is not None and mask.any() else None
     if values.dtype.kind in "fc":
         return _from_floats(values, mask, nan_is_missing)
-    kind, dtype, missing = "logical", np.dtype(np.int32), NA_INTEGER
+    dtype: Any = np.int32
+    kind, missing = "logical", NA_INTEGER
     if values.dtype.kind != "b":
         present = values if mask is None else values[~mask]
         low, high = (int(present.min()), int(present.max())) if len(present) else (0, 0)
@@ -100,7 +106,7 @@ def from_masked(values: Any, mask: Any, *, nan_is_missing: bool, is_integer64: b
             return RObject("huge", whole, {"python.dtype": character([values.dtype.name])})
         kind = "integer"
         if is_integer64 or low <= NA_INTEGER or high >= 2**31:
-            kind, dtype, missing = "integer64", np.dtype(np.int64), NA_INTEGER64
+            kind, dtype, missing = "integer64", np.int64, NA_INTEGER64
     values = values.astype(dtype, copy=mask is not None)
     if mask is not None:
         values[mask] = missing
@@ -112,7 +118,8 @@ def _from_floats(values: Any, mask: Any, nan_is_missing: bool) -> RObject:
     if values.dtype.itemsize > dtype.itemsize:
         raise Error(f"R has no type that holds {values.dtype}")
     values = np.ascontiguousarray(values, dtype)
-    if mask is None and not np.isnan(values).any():
+    # The least value is NaN if any is.
+    if mask is None and not (math.isnan(values.min(initial=0)) if kind == "double" else np.isnan(values).any()):
         return RObject(kind, values, has_missing=False)
     values = values.copy()
     parts = values.view(np.float64)

@@ -133,6 +133,8 @@ class Converter(Context):
         return r
 
     def _from_pandas_array(self, values: Any) -> RObject:
+        if isinstance(values, pd.Index):
+            self.lose("an index was written as an array of its values")
         r, dtype = _columns.from_column(pd.array(values, copy=False), attrs_of(values), self)
         note(r, "dtype", None if "python.dtype" in r.attributes else dtype)
         note(r, "type", None if r.kind in ("factor", "time", "whole time") else "array")

@@ -30,13 +30,20 @@ def is_packed(r: RObject, rows: int) -> bool:
 def to_cells(r: RObject, rows: int, context: Context) -> tuple[Any, Attrs]:
     """A matrix has an array in each row, and a table a dict. Anything else is the same node in each."""
     if _is_record(r) and {len(field) for field in r.values} == {rows}:
-        table = context.to_python(RObject("table", r.values, {"names": r.attributes.pop("names")} if "names" in r.attributes else {}, rows=rows))
+        table = context.to_python(
+            RObject(
+                "table", r.values, {"names": r.attributes.pop("names")} if "names" in r.attributes else {}, rows=rows
+            )
+        )
         return _records(table, context, RObject("list", [], r.attributes))
     if r.kind == "table" and context.frame == "pandas":
         return _records(context.to_python(r), context, None)
     if len(r.numbers_of("dim")) > 1 and r.kind in _arrays.KINDS and r.row_count() == rows:
         matrix, attrs = _arrays.to_ndarray(r, context)
-        return object_array(list(matrix)), {TYPE: "matrix", _FIELDS: {"attrs": attrs, "empty": context.wrap(_arrays.from_ndarray(matrix[:0], {}, context))}}
+        return object_array(list(matrix)), {
+            TYPE: "matrix",
+            _FIELDS: {"attrs": attrs, "empty": context.wrap(_arrays.from_ndarray(matrix[:0], {}, context))},
+        }
     return object_array([context.wrap(r)] * rows), {TYPE: "node"} if rows else {TYPE: "node", _FIELDS: context.wrap(r)}
 
 
@@ -44,8 +51,13 @@ def _records(table: Any, context: Context, head: RObject | None) -> tuple[Any, A
     if not isinstance(table, pd.DataFrame):
         return object_array(table.to_pylist() if context.frame == "arrow" else table.to_dicts()), {}
     columns = [column.array for _, column in table.items()]
-    cells = [dict(zip(table.columns, row, strict=True)) for row in zip(*columns, strict=True)] or [{} for _ in range(len(table))]
-    fields = {"empty": context.wrap(context.to_r(table.iloc[:0].reset_index(drop=True))), "head": None if head is None else context.wrap(head)}
+    cells = [dict(zip(table.columns, row, strict=True)) for row in zip(*columns, strict=True)] or [
+        {} for _ in range(len(table))
+    ]
+    fields = {
+        "empty": context.wrap(context.to_r(table.iloc[:0].reset_index(drop=True))),
+        "head": None if head is None else context.wrap(head),
+    }
     return object_array(cells), {TYPE: "records", _FIELDS: fields}
 
 
@@ -57,7 +69,9 @@ def from_cells(cells: Any, attrs: Attrs, context: Context) -> RObject:
     fields: Any = attrs.get(_FIELDS)
     if attrs[TYPE] == "node":
         r = context.to_r(cells[0] if len(cells) else fields)
-        if any(cell is not cells[0] and cell != cells[0] for cell in cells) or (r.kind == "inert" and r.row_count() not in (0, len(cells))):
+        if any(cell is not cells[0] and cell != cells[0] for cell in cells) or (
+            r.kind == "inert" and r.row_count() not in (0, len(cells))
+        ):
             raise Error("the column is one R object, so its rows cannot be changed in Python")
         return r
     try:
@@ -66,9 +80,16 @@ def from_cells(cells: Any, attrs: Attrs, context: Context) -> RObject:
             stack = np.ma.stack if any(np.ma.is_masked(cell) for cell in cells) else np.stack
             matrix = stack(list(cells)).copy("F") if len(cells) else empty
             return _arrays.from_ndarray(matrix, fields["attrs"], context)
-        table = pd.DataFrame({name: pd.array([cell[name] for cell in cells], dtype=dtype) for name, dtype in empty.dtypes.items()}, index=range(len(cells)))
+        table = pd.DataFrame(
+            {name: pd.array([cell[name] for cell in cells], dtype=dtype) for name, dtype in empty.dtypes.items()},
+            index=range(len(cells)),
+        )
     except (KeyError, TypeError, ValueError) as error:
         raise Error(f"the rows of this column no longer have the same fields: {error}") from error
     table.attrs = empty.attrs
     r, head = context.to_r(table), fields["head"]
-    return r if head is None else RObject("list", r.values, {**context.to_r(head).attributes, "names": r.attributes["names"]})
+    return (
+        r
+        if head is None
+        else RObject("list", r.values, {**context.to_r(head).attributes, "names": r.attributes["names"]})
+    )

@@ -24,7 +24,9 @@ def checked_frame(frame: Frame) -> Frame:
 def with_index(selection: Selection, r: RObject) -> Selection | None:
     """The selection and the columns that hold a pandas index, if `r` was read without them."""
     lacking = [name for name in index_columns(r) if name not in r.words_of("names")]
-    return replace(selection, select=[*selection.select, *lacking]) if lacking and selection.select is not None else None
+    return (
+        replace(selection, select=[*selection.select, *lacking]) if lacking and selection.select is not None else None
+    )
 
 
 def row_count(source: Source, selection: Selection) -> int:
@@ -46,7 +48,15 @@ def read_selection(source: Source, selection: Selection, converter: Converter) -
     return converter.to_python(r, selection.rows)
 
 
-def read(path: File, *, select: Keys | None = None, rows: Rows | None = None, element: Keys | None = None, frame: Frame = "pandas", **options: Unpack[ReadOptions]) -> Any:
+def read(
+    path: File,
+    *,
+    select: Keys | None = None,
+    rows: Rows | None = None,
+    element: Keys | None = None,
+    frame: Frame = "pandas",
+    **options: Unpack[ReadOptions],
+) -> Any:
     """Reads the object in a StatDataML file, or a part of it. Nothing in the file is run.
 
     `path` is a path or a binary file object. `select` chooses columns or list items, by name or

@@ -12,6 +12,7 @@ from ._containers import object_array
 from ._context import Context
 from ._errors import Error
 from ._robject import NA_INTEGER, RObject, character
+from ._zones import name_of, zone_named
 
 TYPES = (str, bool, int, float, complex, dt.date, dt.timedelta, np.generic, type(pd.NA), type(pd.NaT))
 
@@ -26,7 +27,7 @@ def from_scalar(value: Any, context: Context) -> RObject:
     if isinstance(value, str):
         return character([value])
     if isinstance(value, dt.datetime | dt.timedelta):
-        r, dtype = from_column(pd.Series([value]).array, {}, context)
+        r, dtype = from_column(pd.Series([value]).array.as_unit(getattr(value, "unit", "us")), {}, context)
         note(r, "dtype", dtype)
         is_pandas = isinstance(value, pd.Timestamp | pd.Timedelta)
         note(r, "type", "scalar" if value is pd.NaT else None if is_pandas else "datetime")
@@ -45,7 +46,15 @@ def to_scalar(values: Any, python_type: str | None) -> Any:
     value = values[0]
     if python_type == "scalar" or isinstance(values, pd.api.extensions.ExtensionArray):
         is_time = isinstance(value, pd.Timestamp)
-        return value.to_pydatetime() if is_time and python_type == "datetime" else value if is_time or python_type else values
+        if is_time and python_type == "datetime" and value.tz is not None:
+            value = value.tz_convert(zone_named(name_of(value.tz) or "UTC"))
+        return (
+            value.to_pydatetime()
+            if is_time and python_type == "datetime"
+            else value
+            if is_time or python_type
+            else values
+        )
     if values.dtype.kind == "m":
         return pd.Timedelta(value).to_pytimedelta() if python_type == "datetime" else pd.Timedelta(value)
     if values.dtype.kind == "M":

@@ -30,7 +30,10 @@ class Selection:
 
 def keys_of(keys: Any, argument: str) -> list[Key]:
     listed = [keys] if isinstance(keys, str) or not isinstance(keys, Iterable) else list(keys)
-    if not all(isinstance(key, str) or (isinstance(key, int | np.integer) and not isinstance(key, bool) and key >= 0) for key in listed):
+    if not all(
+        isinstance(key, str) or (isinstance(key, int | np.integer) and not isinstance(key, bool) and key >= 0)
+        for key in listed
+    ):
         raise ValueError(f"`{argument}` must be names, or positions from 0")
     return [str(key) if isinstance(key, str) else operator.index(key) for key in listed]
 

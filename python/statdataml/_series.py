@@ -20,16 +20,27 @@ def time_index(tsp: Any, count: int) -> Any:
     start, _, frequency = tsp
     first = round(start * frequency) if abs(start * frequency) < 1e15 else 0
     if frequency in _PERIODS and abs(start * frequency - first) < 1e-5 and 1 <= start < 9999:
-        return pd.PeriodIndex.from_ordinals(first - 1970 * int(frequency) + np.arange(count), freq=_PERIODS[int(frequency)])
+        return pd.PeriodIndex.from_ordinals(
+            first - 1970 * int(frequency) + np.arange(count), freq=_PERIODS[int(frequency)]
+        )
     return pd.Index(start + np.arange(count) / frequency)
 
 
 def tsp_of(index: Any, stored: Any) -> list[float] | None:
     """The start, end and frequency of an index that is a regular series. `stored` are those that R had."""
-    has_stored = isinstance(stored, list) and len(stored) == 3 and all(isinstance(number, float) for number in stored) and stored[2] > 0
+    has_stored = (
+        isinstance(stored, list)
+        and len(stored) == 3
+        and all(isinstance(number, float) for number in stored)
+        and stored[2] > 0
+    )
     if len(index) == 0:
         return None
-    if has_stored and abs(stored[1] - stored[0] - (len(index) - 1) / stored[2]) < 1e-5 and time_index(stored, len(index)).equals(index):
+    if (
+        has_stored
+        and abs(stored[1] - stored[0] - (len(index) - 1) / stored[2]) < 1e-5
+        and time_index(stored, len(index)).equals(index)
+    ):
         return list(stored)
     if isinstance(index, pd.PeriodIndex):
         frequency = {"Y-DEC": 1.0, "Q-DEC": 4.0, "M": 12.0}.get(index.freqstr)
@@ -45,11 +56,17 @@ def tsp_of(index: Any, stored: Any) -> list[float] | None:
 
 
 def is_words(index: Any) -> bool:
-    return index.nlevels == 1 and index.name is None and not isinstance(index, pd.CategoricalIndex) and pd.api.types.infer_dtype(index, skipna=True) in ("string", "empty") and index.dtype.kind == "O"
+    return (
+        index.nlevels == 1
+        and index.name is None
+        and not isinstance(index, pd.CategoricalIndex)
+        and pd.api.types.infer_dtype(index, skipna=True) in ("string", "empty")
+        and index.dtype.kind == "O"
+    )
 
 
 def words_of(index: Any) -> RObject:
-    return character([word if isinstance(word, str) else None for word in index])
+    return character([word if isinstance(word, str) else None for word in index.tolist()])
 
 
 def is_default(index: Any) -> bool:
@@ -79,13 +96,11 @@ def from_series(series: Any, attrs: Attrs, context: Context) -> RObject | None:
         tsp = None if "class" in trial.attributes or trial.kind == "list" else tsp
     if tsp is not None:
         attrs = {"class": "ts", **attrs, "tsp": tsp} if stored is None else {**attrs, "tsp": tsp}
-    elif not (is_default(index) or is_words(index)):
-        if stored is not None:
-            attrs.pop("class", None)
-            context.lose("the index is no longer regular, so this is not written as a time series")
-        return None
     elif stored is not None:
         attrs.pop("class", None)
+        context.lose("the index is no longer regular, so this is not written as a time series")
+    if tsp is None and not (is_default(index) or is_words(index)):
+        return None
     r, dtype = from_column(series.array, attrs, context)
     if tsp is None and not is_default(index):
         r.attributes["names"] = words_of(index)

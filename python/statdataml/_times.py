@@ -16,6 +16,8 @@ from ._zones import name_of, zone_named
 _TICKS_PER_SECOND = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
 _SECONDS = {"secs": 1, "mins": 60, "hours": 3600, "days": 86400, "weeks": 604800}
 _NAT = NA_INTEGER64
+#: The double of the last tick may lie just past it. Its ticks then wrap, and the residue wraps them back.
+_PAST_LAST_TICK = 9.3e18
 #: What a double is too coarse to hold of each value.
 RESIDUE = "python.nanoseconds"
 ORIGINAL = "r.original"
@@ -34,7 +36,12 @@ class Original(str):
 
 def is_duration(r: RObject) -> bool:
     units = r.words_of("units")
-    return r.kind in ("double", "integer") and len(units) == 1 and units[0] in _SECONDS and "difftime" in r.words_of("class")
+    return (
+        r.kind in ("double", "integer")
+        and len(units) == 1
+        and units[0] in _SECONDS
+        and "difftime" in r.words_of("class")
+    )
 
 
 def _to_ticks(doubles: Any, per_unit: int, most: float = 9.2e18) -> Any:
@@ -46,7 +53,9 @@ def _to_ticks(doubles: Any, per_unit: int, most: float = 9.2e18) -> Any:
         fits = np.abs(scaled) < most
     doubles = np.where(fits, doubles, 0)
     whole = np.trunc(doubles)
-    return np.where(fits, whole.astype(np.int64) * per_unit + np.rint((doubles - whole) * per_unit).astype(np.int64), _NAT)
+    return np.where(
+        fits, whole.astype(np.int64) * per_unit + np.rint((doubles - whole) * per_unit).astype(np.int64), _NAT
+    )
 
 
 def _to_doubles(ticks: Any, per_unit: int) -> Any:
@@ -100,7 +109,7 @@ def _ticks_of(r: RObject, seconds: int, dtype: str | None, attrs: Attrs, context
     residue = r.attributes.pop(RESIDUE, None)
     if residue is not None and residue.kind == "double" and len(residue) == len(r) and not residue.has_missing:
         unit = [*noted, "ns"][0]
-        ticks = _to_ticks(doubles, seconds * _TICKS_PER_SECOND[unit])
+        ticks = _to_ticks(doubles, seconds * _TICKS_PER_SECOND[unit], _PAST_LAST_TICK)
         ticks += np.where(ticks == _NAT, 0, _to_ticks(residue.values / 1e9, _TICKS_PER_SECOND[unit]))
         # The check fails if R has changed the values since.
         if _is_exact(ticks, doubles, seconds * _TICKS_PER_SECOND[unit]):
@@ -122,7 +131,7 @@ def _from_ticks(values: Any, seconds: int, attrs: Attrs, context: Context) -> tu
     ticks, per_unit = values.view(np.int64), seconds * _TICKS_PER_SECOND[unit]
     doubles, is_original = _doubles_for(ticks, per_unit, attrs)
     is_coarse = not is_original and len(ticks) and max(ticks.max(), -ticks.min(where=ticks != _NAT, initial=0)) > 2**51
-    residue = ticks - _to_ticks(doubles, per_unit) if is_coarse else np.zeros(0)
+    residue = ticks - _to_ticks(doubles, per_unit, _PAST_LAST_TICK) if is_coarse else np.zeros(0)
     if residue.any() and context.is_appending:
         context.lose("the times were rounded, since parts hold them only as doubles")
     elif residue.any():
@@ -170,7 +179,8 @@ def to_times(r: RObject, dtype: str | None, attrs: Attrs, context: Context) -> A
         attrs["tzone"] = None
     elif zone is not None and names == [name_of(zone)] and not r.attributes["tzone"].attributes:
         del r.attributes["tzone"]
-    return times.tz_localize(UTC).tz_convert(zone or UTC).array
+    # By name, so that it is of the class that this pandas would choose.
+    return times.tz_localize(UTC).tz_convert(getattr(zone, "key", zone) or UTC).array
 
 
 def from_times(values: Any, zone: Any, attrs: Attrs, context: Context) -> tuple[RObject, str | None]:

@@ -40,7 +40,11 @@ class WriteOptions(TypedDict, total=False):
 def _fields(options: WriteOptions) -> list[str]:
     date = options.get("date")
     date = dt.datetime.now().astimezone().isoformat(timespec="seconds") if date is None else date
-    texts = [options.get("title", ""), options.get("source", "Python"), date if isinstance(date, str) else date.isoformat()]
+    texts = [
+        options.get("title", ""),
+        options.get("source", "Python"),
+        date if isinstance(date, str) else date.isoformat(),
+    ]
     return [*texts, options.get("version", " "), options.get("comment", " "), CREATOR]
 
 
@@ -60,14 +64,18 @@ def _write(obj: Any, path: File, options: WriteOptions, appends: bool) -> Conver
     for name in options.keys() - WriteOptions.__annotations__.keys():
         raise TypeError(f"unknown argument {name!r}")
     converter, properties = Converter(is_appending=appends), options.get("properties")
-    with created(path, options.get("compress"), sync=options.get("sync", False), appends=appends, threads=options.get("threads")) as target:
+    with created(
+        path, options.get("compress"), sync=options.get("sync", False), appends=appends, threads=options.get("threads")
+    ) as target:
         dataset = converter.to_r(obj)
         if appends and dataset.kind != "table":
             raise Error("only a data frame or an Arrow stream can be appended")
         if appends:
             _widen_like(dataset, target)
         try:
-            _core.write(target, _fields(options), converter.to_r(None if properties is None else dict(properties)), dataset)
+            _core.write(
+                target, _fields(options), converter.to_r(None if properties is None else dict(properties)), dataset
+            )
         except UnicodeEncodeError as error:
             raise Error(f"{error.object!r} is not valid Unicode") from error
     return converter

@@ -17,7 +17,10 @@ def assert_same(actual, expected):
         pd.testing.assert_extension_array_equal(actual, expected, check_exact=True)
     elif isinstance(expected, np.ndarray):
         assert (actual.dtype, actual.shape) == (expected.dtype, expected.shape)
-        assert (actual.flags.c_contiguous, actual.flags.f_contiguous) == (expected.flags.c_contiguous, expected.flags.f_contiguous)
+        assert (actual.flags.c_contiguous, actual.flags.f_contiguous) == (
+            expected.flags.c_contiguous,
+            expected.flags.f_contiguous,
+        )
         mask = np.ma.getmaskarray(expected)
         np.testing.assert_array_equal(np.ma.getmaskarray(actual), mask)
         np.testing.assert_array_equal(np.ma.getdata(actual)[~mask], np.ma.getdata(expected)[~mask])

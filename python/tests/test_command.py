@@ -7,7 +7,9 @@ import pytest
 import statdataml as sd
 from statdataml._command import main
 
-FRAME = pd.DataFrame({"x": [0.1 + 0.2, None, 3], "s": pd.array(["a,b", None, "c"], "string"), "f": pd.Categorical(list("uvu"))})
+FRAME = pd.DataFrame(
+    {"x": [0.1 + 0.2, None, 3], "s": pd.array(["a,b", None, "c"], "string[pyarrow]"), "f": pd.Categorical(list("uvu"))}
+)
 
 
 @pytest.fixture
@@ -29,7 +31,10 @@ def test_the_status_tells_valid_from_invalid_and_missing(run, file):
     file.write_text(file.read_text().replace("0.30", "x.30"))
     status, output, _ = run("validate", "x.sdml")
     assert (status, "in $x" in output) == (1, True)
-    assert run("head", "gone.sdml")[::2] == (1, "statdataml: gone.sdml: cannot open the file: No such file or directory\n")
+    assert run("head", "gone.sdml")[::2] == (
+        1,
+        "statdataml: gone.sdml: cannot open the file: No such file or directory\n",
+    )
     with pytest.raises(SystemExit, match="2"):
         run("convert", "x.sdml", "x.xlsx")
 
@@ -49,5 +54,10 @@ def test_a_failed_conversion_leaves_the_old_file(run, file):
 
 
 def test_it_reads_standard_input(run, file):
-    result = subprocess.run([sys.executable, "-m", "statdataml", "head", "-", "-n2"], input=file.read_bytes(), capture_output=True, check=True)
+    result = subprocess.run(
+        [sys.executable, "-m", "statdataml", "head", "-", "-n2"],
+        input=file.read_bytes(),
+        capture_output=True,
+        check=True,
+    )
     assert len(result.stdout.splitlines()) == 3

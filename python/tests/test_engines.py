@@ -52,16 +52,26 @@ def test_duckdb_queries_a_stream_and_its_result_is_written(file):
     with sd.read_chunks(file, 30) as stream:
         connection = duckdb.connect()
         connection.register("sales", stream)
-        sd.write(connection.sql("SELECT key::VARCHAR AS key, sum(x) AS total FROM sales GROUP BY key ORDER BY key"), file)
+        sd.write(
+            connection.sql("SELECT key::VARCHAR AS key, sum(x) AS total FROM sales GROUP BY key ORDER BY key"), file
+        )
     assert sd.read(file).to_dict("list") == {"key": ["a", "b"], "total": [2450, 2500]}
 
 
 def test_dask_reads_parts_and_ranges_on_two_processes(file):
     for start in range(0, 300, 100):
-        sd.append(pd.DataFrame({"key": pd.Categorical([f"k{start}"] * 100), "x": np.arange(start, start + 100.0), "other": 1.5}), file)
+        sd.append(
+            pd.DataFrame(
+                {"key": pd.Categorical([f"k{start}"] * 100), "x": np.arange(start, start + 100.0), "other": 1.5}
+            ),
+            file,
+        )
     frame = sd.read_dask(file, size=60)
     assert frame.npartitions == 6
-    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster, Client(cluster):
+    with (
+        LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster,
+        Client(cluster),
+    ):
         pd.testing.assert_frame_equal(frame.compute(), sd.read(file))
         # Only a read that passes over this column can succeed.
         for part in file.with_name("x.sdml.parts").glob("*.sdml"):

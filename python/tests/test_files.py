@@ -13,19 +13,33 @@ from comparing import assert_same
 
 import statdataml as sd
 
-FRAME = pd.DataFrame({"n": np.arange(10), "f": pd.Categorical(list("abcabcabca")), "t": pd.to_datetime(1_700_000_000 * 10**9 + np.arange(10))})
+FRAME = pd.DataFrame(
+    {
+        "n": np.arange(10),
+        "f": pd.Categorical(list("abcabcabca")),
+        "t": pd.to_datetime(1_700_000_000 * 10**9 + np.arange(10)),
+    }
+)
 
 
-@pytest.mark.parametrize("rows", [slice(2, 5), slice(-3, None), slice(None, None, -2), range(3, 6), [7, 0, 7], [-1], np.array([], int)])
+@pytest.mark.parametrize(
+    "rows", [slice(2, 5), slice(-3, None), slice(None, None, -2), range(3, 6), [7, 0, 7], [-1], np.array([], int)]
+)
 @pytest.mark.parametrize("index", [None, list("qrstuvwxyz"), pd.Index(range(10, 20), name="key")])
 def test_rows_are_those_of_iloc(file, rows, index):
     frame = FRAME if index is None else FRAME.set_axis(index)
     sd.write({"table": frame}, file)
     expected = frame.iloc[rows][["t", "n"]]
-    pd.testing.assert_frame_equal(sd.read(file, element="table", rows=rows, select=["t", 0]), expected, check_index_type=len(expected) > 0 and "equiv")
+    pd.testing.assert_frame_equal(
+        sd.read(file, element="table", rows=rows, select=["t", 0]),
+        expected,
+        check_index_type=len(expected) > 0 and "equiv",
+    )
 
 
-@pytest.mark.parametrize(("extension", "start"), [(".gz", b"\x1f\x8b"), (".zst", b"\x28\xb5"), (".bz2", b"BZ"), (".xz", b"\xfd7")])
+@pytest.mark.parametrize(
+    ("extension", "start"), [(".gz", b"\x1f\x8b"), (".zst", b"\x28\xb5"), (".bz2", b"BZ"), (".xz", b"\xfd7")]
+)
 def test_the_extension_compresses(tmp_path, extension, start):
     sd.write(FRAME, path := tmp_path / f"x.sdml{extension}")
     assert path.read_bytes().startswith(start)
@@ -51,11 +65,23 @@ def test_errors_have_their_line_and_place(file):
     with pytest.raises(sd.Error, match=r'x.sdml, line \d+, in \$a\$b: "two" is not a number') as caught:
         sd.read(file)
     assert "two" in file.read_text().splitlines()[caught.value.line - 1]
-    assert [(problem.severity, problem.path, problem.line) for problem in sd.validate(file)] == [("error", "$a$b", caught.value.line)]
-    with pytest.raises(FileNotFoundError, match="gone.sdml"):
+    assert [(problem.severity, problem.path, problem.line) for problem in sd.validate(file)] == [
+        ("error", "$a$b", caught.value.line)
+    ]
+    with pytest.raises(FileNotFoundError, match=r"gone\.sdml"):
         sd.read(file.with_name("gone.sdml"))
     with pytest.raises(TypeError, match="unknown argument 'columns'"):
         sd.read(file, columns=["a"])
+
+
+@pytest.mark.parametrize("edit", [("", ""), ("<e>w150000&", "<e><![CDATA[w]]>150000&"), ("<e>w150000&", "<e>W150000&")])
+def test_long_columns_of_strings_are_the_same_on_any_number_of_threads(file, edit):
+    words = pd.array([None if at % 7 == 0 else f"w{at}&é" for at in range(300_000)], "string")
+    sd.write(pd.DataFrame({"words": words}), file)
+    file.write_text(file.read_text("utf-8").replace(*edit), "utf-8")
+    words[150_000] = "W150000&é" if "W" in edit[1] else words[150_000]
+    for threads in (1, 3):
+        assert_same(sd.read(file, threads=threads), pd.DataFrame({"words": words}))
 
 
 def test_a_limit_stops_expansion(file):

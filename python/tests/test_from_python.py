@@ -24,7 +24,11 @@ def numbers(rng, dtype, count):
     if dtype in INTEGERS:
         limits = np.iinfo(dtype)
         return rng.choice(np.array([0, 1, 7, *([limits.min, limits.max] if rng.random() < 0.6 else [])], dtype), count)
-    return rng.choice([rng.normal(), -0.0, 0.1, np.inf, np.nan], count).astype(dtype) if dtype != "bool" else rng.random(count) < 0.5
+    return (
+        rng.choice([rng.normal(), -0.0, 0.1, np.inf, np.nan], count).astype(dtype)
+        if dtype != "bool"
+        else rng.random(count) < 0.5
+    )
 
 
 def ticks(rng, kind, count):
@@ -49,7 +53,11 @@ def column(rng, count):
         lambda: with_gaps(words, pd.CategoricalDtype(WORDS[::-1], ordered=rng.random() < 0.5)),
         lambda: with_gaps(rng.integers(1, 3, count), pd.CategoricalDtype([3, 2, 1])),
         lambda: pd.Series(pd.cut(rng.random(count), [0, 0.5, 1])),
-        lambda: pd.Series(ticks(rng, "M", count)) if zone is None else pd.Series(ticks(rng, "M", count)).dt.tz_localize("UTC").dt.tz_convert(zone),
+        lambda: (
+            pd.Series(ticks(rng, "M", count))
+            if zone is None
+            else pd.Series(ticks(rng, "M", count)).dt.tz_localize("UTC").dt.tz_convert(zone)
+        ),
         lambda: pd.Series(ticks(rng, "m", count)),
         lambda: pd.Series([[1, "a"], None, {"k": 2.5}, "b", 3][:count], dtype=object),
         lambda: pd.Series(pd.period_range("2020-03", periods=count, freq="M")),
@@ -74,7 +82,12 @@ def value(rng, depth=0):
     count, choice = int(rng.integers(0, 6)), rng.integers(5 if depth < 2 else 4)
     if choice == 0:
         frame = pd.concat([column(rng, count) for _ in range(3)], axis=1).set_axis(index(rng, count))
-        return frame.set_axis([["c0", "c1", "c2"], [0, 1, 2], ["a", "a", "b"], pd.MultiIndex.from_tuples([("a", 1), ("a", 2), ("b", 1)])][rng.integers(4)], axis=1)
+        return frame.set_axis(
+            [["c0", "c1", "c2"], [0, 1, 2], ["a", "a", "b"], pd.MultiIndex.from_tuples([("a", 1), ("a", 2), ("b", 1)])][
+                rng.integers(4)
+            ],
+            axis=1,
+        )
     if choice == 1:
         return column(rng, count).set_axis(index(rng, count)).rename([None, "name", 3][rng.integers(3)])
     if choice == 4:
@@ -82,19 +95,68 @@ def value(rng, depth=0):
         return [items, tuple(items), {f"k{at}": item for at, item in enumerate(items)}][rng.integers(3)]
     shape = tuple(rng.integers(0, 4, rng.integers(0, 4)))
     size = int(np.prod(shape))
-    flat = [numbers(rng, str(rng.choice(NUMBERS)), size), ticks(rng, rng.choice(["M", "m"]), size), rng.choice(WORDS, size)][rng.integers(3)]
+    flat = [
+        numbers(rng, str(rng.choice(NUMBERS)), size),
+        ticks(rng, rng.choice(["M", "m"]), size),
+        rng.choice(WORDS, size),
+    ][rng.integers(3)]
     array = flat.reshape(shape).copy(rng.choice(["C", "F"]))
-    return np.ma.MaskedArray(array, rng.random(shape) < 0.3) if choice == 3 and shape and array.dtype.kind not in "mM" else array
+    return (
+        np.ma.MaskedArray(array, rng.random(shape) < 0.3)
+        if choice == 3 and shape and array.dtype.kind not in "mM"
+        else array
+    )
 
 
 SAMPLES = [
-    *[None, True, 1, -(2**31), 2**53 + 1, 2**70, 0.1, float("nan"), -0.0, 1j, "", "NA", b"\x00\xff", pd.NA, np.float32(0.1), np.int8(3)],
-    *[dt.date(2026, 1, 5), dt.datetime(2026, 1, 5, 1, 2, 3, 4), dt.datetime(2026, 7, 1, tzinfo=ZoneInfo("Asia/Tokyo")), dt.timedelta(1, 2, 3)],
-    *[pd.Timestamp("2026-01-05 01:02:03.123456789+00:00"), pd.Timedelta(1), np.datetime64("2026-01-05"), np.array(["2026-01"], "M8[M]")],
-    *[pd.Categorical(["b"], ["b", "a"]), pd.array([1, None], "Int16"), np.array([b"a", b"\xff"]), np.array([1, "a"], object), np.array(["a"], object)],
+    *[
+        None,
+        True,
+        1,
+        -(2**31),
+        2**53 + 1,
+        2**70,
+        0.1,
+        float("nan"),
+        -0.0,
+        1j,
+        "",
+        "NA",
+        b"\x00\xff",
+        pd.NA,
+        np.float32(0.1),
+        np.int8(3),
+    ],
+    *[
+        dt.date(2026, 1, 5),
+        dt.datetime(2026, 1, 5, 1, 2, 3, 4),
+        dt.datetime(2026, 7, 1, tzinfo=ZoneInfo("Asia/Tokyo")),
+        dt.timedelta(1, 2, 3),
+    ],
+    *[
+        pd.Timestamp("2026-01-05 01:02:03.123456789+00:00"),
+        pd.Timedelta(1),
+        np.datetime64("2026-01-05"),
+        np.array(["2026-01"], "M8[M]"),
+    ],
+    *[
+        pd.Categorical(["b"], ["b", "a"]),
+        pd.array([1, None], "Int16"),
+        np.array([b"a", b"\xff"]),
+        np.array([1, "a"], object),
+        np.array(["a"], object),
+    ],
     pd.DataFrame({"text": pd.Series(["a", None], dtype=object), "day": [dt.date(2026, 1, 5), None]}),
     pd.DataFrame(),
-    xr.DataArray(np.arange(6.0).reshape(2, 3), {"site": ["a", "b"], "year": [2020, 2021, 2022]}, ["site", "year"], "rain", {"units": "mm"}),
+    pd.DataFrame({"time": [pd.Timestamp.max, pd.Timestamp.min], "span": [pd.Timedelta.max, pd.Timedelta.min]}),
+    xr.DataArray(np.array(["2026-01-05T12", "NaT"], "M8[ns]"), dims=["visit"]),
+    xr.DataArray(
+        np.arange(6.0).reshape(2, 3),
+        {"site": ["a", "b"], "year": [2020, 2021, 2022]},
+        ["site", "year"],
+        "rain",
+        {"units": "mm"},
+    ),
     xr.DataArray(np.array([[1, 2]], "int8")),
 ]
 
@@ -102,7 +164,10 @@ SAMPLES = [
 def through_r(values, tmp_path, r):
     for number, sample in enumerate(values):
         sd.write(sample, tmp_path / f"{number}.sdml")
-    r("for (file in dir(pattern = 'sdml$')) writeSDML(suppressWarnings(readSDML(file, validate = TRUE)), paste0(file, '.back'))")
+    r(
+        "for (file in dir(pattern = 'sdml$')) "
+        "writeSDML(suppressWarnings(readSDML(file, validate = TRUE)), paste0(file, '.back'))"
+    )
     failures = []
     for number, sample in enumerate(values):
         for extension in ("sdml", "sdml.back"):
@@ -120,17 +185,22 @@ def test_samples_come_back_the_same(tmp_path, r):
 
 
 def test_random_objects_come_back_the_same(tmp_path, r):
-    through_r([value(np.random.default_rng(seed)) for seed in range(int(os.environ.get("SDML_SEEDS", "600")))], tmp_path, r)
+    through_r(
+        [value(np.random.default_rng(seed)) for seed in range(int(os.environ.get("SDML_SEEDS", "600")))], tmp_path, r
+    )
 
 
 def test_r_gets_plain_columns_and_na(file, r):
-    frame = pd.DataFrame({"n": [1, 2], "x": [0.5, np.nan], "s": ["a", None], "f": pd.Categorical(["b", "a"])}, ["u", "v"])
+    frame = pd.DataFrame(
+        {"n": [1, 2], "x": [0.5, np.nan], "s": ["a", None], "f": pd.Categorical(["b", "a"])}, ["u", "v"]
+    )
     frame["t"] = pd.to_datetime(["2026-07-01 12:00", None]).tz_localize("Europe/Vienna")
     sd.write({"frame": frame, "array": np.array([np.nan, 1])}, file, title="Two rows")
     assert r("""x <- readSDML("x.sdml", read.description = TRUE)
     expected <- data.frame(n = 1:2, x = c(0.5, NA), s = c("a", NA), f = factor(c("b", "a")), row.names = c("u", "v"))
     expected$t <- as.POSIXct(c("2026-07-01 12:00", NA), "Europe/Vienna")
-    cat(identical(x$frame[1:5], expected), is.nan(x$array[1]), attr(x, "SDMLdescription")$title)
+    cat(identical(x$frame[1:5], expected), is.nan(x$array[1]),
+        attr(x, "SDMLdescription")$title)
     """) == ["TRUE TRUE Two rows"]
 
 

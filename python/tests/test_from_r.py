@@ -3,6 +3,7 @@
 import datetime as dt
 import pickle
 import warnings
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -12,40 +13,7 @@ from conftest import FIXTURES, run_r
 
 import statdataml as sd
 
-OBJECTS = r"""
-counter <- local({ n <- 1; list(add = function() n <<- n + 1, get = function() n) })
-table <- data.frame(
-  n = c(1L, NA, 3L), x = c(0.1, NA, Inf), both = c(NA, NaN, 1), nan = c(NaN, 1, 2), flag = c(TRUE, NA, FALSE),
-  text = c("a", NA, "\u00e9\a"), level = factor(c("lo", "hi", NA), c("lo", "mid", "hi"), ordered = TRUE),
-  day = as.Date("2026-01-05") + c(0, NA, 1), time = .POSIXct(c(1.7e9 + 0.25, NA, 0), "Asia/Tokyo"),
-  span = as.difftime(c(1.5, NA, 2), units = "hours"), big = bit64::as.integer64(c("9007199254740993", NA, "1")),
-  z = c(1i, NA, 0), byte = as.raw(1:3), row.names = c("a", "b", "c")
-)
-attr(table$x, "label") <- "Length"
-packed <- tibble::tibble(
-  m = matrix(c(1:5, NA), 3, dimnames = list(NULL, c("u", "v"))), inner = tibble::tibble(f = factor(1:3), d = .Date(1:3)),
-  cells = list(1, "a", NULL), words = list("a", "b", "c"), named = c(a = 1, b = 2, c = 3),
-  clock = as.POSIXlt(.POSIXct(1:3, "UTC")), period = lubridate::days(1:3)
-)
-set.seed(1)
-objects <- list(
-  table = table, no_rows = table[0, ], no_columns = cars[0], some_rows = cars[c(9, 3), ], packed = packed,
-  twins = data.frame(a = 1, a = I(2), check.names = FALSE), grouped = dplyr::group_by(iris, Species),
-  keyed = data.table::data.table(k = 1:3, key = "k"),
-  labelled = haven::labelled(c(1, haven::tagged_na("a"), 2), c(no = 1, yes = 2), "Agrees"),
-  scalars = list(1, 2L, TRUE, "s", 1i, NA, NA_integer_, NA_real_, NaN, NA_character_, NULL, Sys.Date(), Sys.time(), as.raw(1),
-                 factor("a"), as.difftime(2, units = "secs"), bit64::as.integer64(2), bit64::as.integer64(2^40), .POSIXct(NA_real_, "UTC")),
-  empty = list(logical(), integer(), numeric(), character(), list(), factor(), setNames(list(), character()), raw(), .Date(numeric())),
-  vector = c(1L, NA), named = c(a = 1, a = 2, 3), na_names = setNames(1:2, c(NA, "b")), matrix = matrix(c(1:5, NA), 2),
-  cube = array(c(runif(7), NaN), c(2, 2, 2)), line = array(1:2), one = matrix(1), cells = matrix(list(1, "a", NULL, 2L), 2),
-  counts = table(c(1, 2, NA), c("a", "b", "a"), useNA = "ifany"), gaps = matrix(c(NA, TRUE), 1, dimnames = list("r", NULL)),
-  weekly = ts(1:3, start = 2020, frequency = 52), odd_levels = addNA(factor(c("a", NA))), unnamed = list(a = 1, 2),
-  odd_times = list(.POSIXct(c(1e-12, Inf, NaN)), .Date(c(0.5, -Inf)), .Date(1:2), .POSIXct(1:2, "<+02>-2"), .POSIXct(1.7e9 + runif(3), ""),
-                   as.difftime(runif(2), units = "mins"), as.difftime(1:2, units = "days"), hms::hms(1:2), .POSIXct(1:2 + 0, "Not/AZone")),
-  encodings = c(`Encoding<-`("\xff", "bytes"), "b"), own_keys = structure(1:2, columns = 1, r.type = "x"),
-  model = lm(mpg ~ wt, mtcars), counter = counter, s4 = Matrix::Diagonal(2), call = quote(f(x, n = 2)), zoo = zoo::zoo(1:3, .Date(3:5))
-)
-"""
+OBJECTS = Path(__file__).with_name("objects.R").read_text("utf-8")
 DATA_SETS = """
 objects <- list()
 for (package in c("datasets", "MASS", "nlme")) for (item in data(package = package)$results[, "Item"]) {
@@ -54,15 +22,18 @@ for (package in c("datasets", "MASS", "nlme")) for (item in data(package = packa
   objects[[paste0(package, "-", name)]] <- found[[name]]
 }
 """
-WRITE = "for (name in names(objects)) writeSDML(objects[[name]], paste0(name, '.sdml')); saveRDS(objects, 'objects.rds')"
+WRITE = (
+    "for (name in names(objects)) writeSDML(objects[[name]], paste0(name, '.sdml')); saveRDS(objects, 'objects.rds')"
+)
 COMPARE = """
 objects <- readRDS("objects.rds")
 for (name in setdiff(names(objects), "keyed")) {
   back <- readSDML(paste0(name, ".back"), validate = TRUE)
   # An environment is never identical to its copy, not even after readRDS().
   has_environment <- !identical(unserialize(serialize(back, NULL)), back)
-  is_same <- if (has_environment) all.equal(back, objects[[name]], tolerance = 0) else identical(back, objects[[name]], num.eq = FALSE)
-  if (!isTRUE(is_same)) cat(name, head(all.equal(back, objects[[name]]), 2), "\\n")
+  differences <- all.equal(back, objects[[name]], tolerance = 0)
+  is_same <- if (has_environment) isTRUE(differences) else identical(back, objects[[name]], num.eq = FALSE)
+  if (!is_same) cat(name, head(differences, 2), "\\n")
 }
 """
 
@@ -81,7 +52,7 @@ def there_and_back(folder):
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("objects")
-    run_r("Sys.setenv(TZ = 'UTC')" + OBJECTS + WRITE, folder)
+    run_r(OBJECTS + WRITE, folder)
     return folder
 
 
@@ -143,7 +114,11 @@ def test_code_can_be_looked_into(read):
     call = read("call")
     assert (call.type, repr(call), call[0].value) == ("call", "<R call: f(x, n = 2.0)>", "f")
     terms = read("model")["terms"]
-    assert (repr(terms), terms.attrs["term.labels"], terms.attrs[".Environment"].name) == ("<R call: mpg ~ wt>", "wt", "global")
+    assert (repr(terms), terms.attrs["term.labels"], terms.attrs[".Environment"].name) == (
+        "<R call: mpg ~ wt>",
+        "wt",
+        "global",
+    )
     environment = read("counter")["get"]["environment"]
     assert (environment.value, environment.parent.name) == ({"n": 1.0}, "global")
     assert read("s4").attrs["Dim"] == [2, 2]
@@ -157,19 +132,30 @@ def test_functions_keep_what_they_share_however_they_are_taken_apart(read, tmp_p
 
 
 def test_attributes_are_left_out_once_they_no_longer_fit(read, file, r):
-    for value, lost in [(read("grouped").iloc[::-1], "groups"), (read("keyed").iloc[::-1], "sorted"), (read("labelled").astype(str), "labels")]:
+    for value, lost in [
+        (read("grouped").iloc[::-1], "groups"),
+        (read("keyed").iloc[::-1], "sorted"),
+        (read("labelled").astype(str), "labels"),
+    ]:
         with pytest.warns(sd.LossWarning, match=f"no longer fit: .*{lost}"):
             sd.write(value, file)
         assert lost not in sd.inspect(file).nodes["attributes"][0]
     sd.write([read("labelled")[:1], read("weekly").iloc[1:], read("table")["x"].iloc[:2]], file)
-    assert r("x <- readSDML('x.sdml'); cat(attr(x[[1]], 'label'), start(x[[2]]), attr(x[[3]], 'label'))") == ["Agrees 2020 2 Length"]
+    assert r("x <- readSDML('x.sdml'); cat(attr(x[[1]], 'label'), start(x[[2]]), attr(x[[3]], 'label'))") == [
+        "Agrees 2020 2 Length"
+    ]
     with pytest.raises(sd.Error, match=r"\$period: the column is one R object"), warnings.catch_warnings():
         warnings.simplefilter("ignore")
         sd.write(read("packed").iloc[:2], file)
 
 
 def test_every_fixture_has_the_values_that_r_reads(tmp_path, r):
-    files = sorted(path for name in ("2.0.0", "2.1.0", "legacy", "early") for path in (FIXTURES / name).rglob("*") if path.is_file())
+    files = sorted(
+        path
+        for name in ("2.0.0", "2.1.0", "legacy", "early")
+        for path in (FIXTURES / name).rglob("*")
+        if path.is_file()
+    )
     assert len(files) > 80
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", sd.LossWarning)
@@ -178,10 +164,11 @@ def test_every_fixture_has_the_values_that_r_reads(tmp_path, r):
     (tmp_path / "files.txt").write_text("\n".join(map(str, files)) + "\n")
     # Two environments are never identical, so their documents are compared.
     different = r("""
-    as_text <- function(x) capture.output(suppressWarnings(writeSDML(x, title = "", date = "", unsupported = "reset", promises = "keep")))
+    as_text <- function(x) capture.output(writeSDML(x, title = "", date = "", unsupported = "reset", promises = "keep"))
     files <- readLines("files.txt")
     for (number in seq_along(files)) {
       both <- suppressWarnings(lapply(c(files[number], paste0(number, ".sdml")), readSDML))
-      if (!identical(both[[1]], both[[2]], num.eq = FALSE) && !identical(as_text(both[[1]]), as_text(both[[2]]))) cat(files[number], "\\n")
+      is_same <- identical(both[[1]], both[[2]], num.eq = FALSE) || identical(as_text(both[[1]]), as_text(both[[2]]))
+      if (!is_same) cat(files[number], "\\n")
     }""")
     assert different == []

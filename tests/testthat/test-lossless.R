@@ -193,3 +193,11 @@ test_that("a data.table can be changed by reference straight after reading", {
   expect_silent(data.table::set(back, j = "b", value = 3))
   expect_named(back, c("a", "b"))
 })
+
+test_that("one string that needs escaping is found among many that do not", {
+  plain <- c(strrep("w", 0:40), NA)[rep_len(1:42, 9000)]
+  for (special in c("<", ">", "&", "a\r", "\n", "\u00e9", "\a", "</e><e>", "\x7f")) {
+    expect_same(through_file(replace(plain, c(700, 9000), special)), replace(plain, c(700, 9000), special))
+  }
+  expect_identical(sub("&amp;", "w", written(replace(plain, 2, "&")), fixed = TRUE), written(plain))
+})

@@ -272,6 +272,11 @@ impl Array<'_, '_, '_, '_> {
         Ok(exact)
     }
 
+    /// Whether any of its strings is escaped.
+    pub(super) fn has_escapes(&self) -> bool {
+        !self.escapes.is_empty()
+    }
+
     /// Reads all the strings. Those that were escaped may not be UTF-8.
     pub fn collect_strings(&mut self) -> Result<Strings> {
         let stored = self.collect_stored_strings()?;
@@ -323,10 +328,11 @@ impl Array<'_, '_, '_, '_> {
     }
 
     fn collect_stored_strings(&mut self) -> Result<Strings> {
+        if let (Source::Parsed(values), None) = (&mut self.source, self.part) {
+            return values.collect_strings();
+        }
         let mut all = Strings::default();
-        self.read_stored_strings(|_, _, batch| {
-            batch.iter().try_for_each(|text| all.push(text)).map(|()| batch.len())
-        })?;
+        self.read_stored_strings(|_, _, batch| all.append(batch).map(|()| batch.len()))?;
         Ok(all)
     }
 

@@ -36,6 +36,11 @@ pub trait Lend: Debug + Send + Sync {
     /// A copy of the values in a range. It is always of the same kind, and never [`Data::Lent`].
     fn get(&self, range: Range<usize>) -> Result<Data>;
 
+    /// The strings in a range, if it has them in memory, so that a writer need not copy them.
+    fn texts(&self, _range: Range<usize>) -> Option<Vec<Option<&[u8]>>> {
+        None
+    }
+
     /// Says that a reader has finished with the values from this one on.
     fn release_from(&self, _start: usize) {}
 }

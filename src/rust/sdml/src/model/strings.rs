@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use crate::Result;
+use crate::threads::each_in_parallel;
 
 /// A sequence of UTF-8 strings, any of which may be missing.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -45,6 +46,18 @@ impl Strings {
         Ok(())
     }
 
+    /// Adds the first bytes of a window. Copying all of it saves a branch on their number.
+    #[inline(always)]
+    pub(crate) fn push_start_of(&mut self, window: &[u8; 32], length: usize) -> Result<()> {
+        self.bytes.try_reserve(window.len())?;
+        self.ends.try_reserve(1)?;
+        let end = self.bytes.len() + length;
+        self.bytes.extend_from_slice(window);
+        self.bytes.truncate(end);
+        self.ends.push(self.bytes.len());
+        Ok(())
+    }
+
     #[inline]
     fn push_reserved(&mut self, text: Option<&[u8]>) {
         self.bytes.extend_from_slice(text.unwrap_or_default());
@@ -71,22 +84,52 @@ impl Strings {
 
     /// The bytes, and where each string starts and the last one ends, as Arrow has them.
     pub fn into_arrow(mut self) -> (Vec<u8>, Vec<i64>) {
+        self.ends.reserve_exact(1);
         self.ends.insert(0, 0);
         (self.bytes, self.ends.into_iter().map(|end| (end & !MISSING) as i64).collect())
     }
 
-    /// The reverse. `None` unless the offsets rise and lie within the bytes.
-    pub fn from_arrow(
-        bytes: &[u8],
-        offsets: &[i64],
-        is_missing: impl Fn(usize) -> bool,
-    ) -> Option<Self> {
-        let first = usize::try_from(*offsets.first()?).ok().filter(|_| offsets.is_sorted())?;
-        let bytes = bytes.get(first..*offsets.last()? as usize)?.to_vec();
-        let end = |(index, &end): (usize, &i64)| {
-            (end as usize - first) | if is_missing(index) { MISSING } else { 0 }
-        };
-        Some(Self { bytes, ends: offsets[1..].iter().enumerate().map(end).collect() })
+    /// Room for so many bytes and strings, whose pages the system zeroes when they are first filled.
+    pub(crate) fn zeroed(bytes: usize, count: usize) -> Option<Self> {
+        Some(Self {
+            bytes: bytemuck::try_zeroed_vec(bytes).ok()?,
+            ends: bytemuck::try_zeroed_vec(count).ok()?,
+        })
+    }
+
+    /// Puts pieces after the first `count` strings of one that was [`Self::zeroed`], on several
+    /// threads. False if they do not fit.
+    pub(crate) fn fill(&mut self, count: usize, pieces: &[Self], threads: usize) -> bool {
+        let mut start = self.start_of(count);
+        let (mut bytes, mut ends, mut tasks) =
+            (&mut self.bytes[start..], &mut self.ends[count..], Vec::new());
+        for piece in pieces {
+            let split = (
+                bytes.split_at_mut_checked(piece.bytes.len()),
+                ends.split_at_mut_checked(piece.len()),
+            );
+            let (Some((own_bytes, later_bytes)), Some((own_ends, later_ends))) = split else {
+                return false;
+            };
+            tasks.push((piece, start, own_bytes, own_ends));
+            (bytes, ends, start) = (later_bytes, later_ends, start + piece.bytes.len());
+        }
+        let copied = each_in_parallel(
+            tasks.into_iter(),
+            threads,
+            |(): &mut (), (piece, start, bytes, ends)| {
+                bytes.copy_from_slice(&piece.bytes);
+                ends.iter_mut().zip(&piece.ends).for_each(|(end, own)| *end = own + start);
+                Ok::<(), ()>(())
+            },
+        );
+        copied.is_ok()
+    }
+
+    /// Keeps only the first strings.
+    pub(crate) fn truncate(&mut self, count: usize) {
+        self.bytes.truncate(self.start_of(count));
+        self.ends.truncate(count);
     }
 
     pub(crate) fn slice(&self, range: Range<usize>) -> Self {

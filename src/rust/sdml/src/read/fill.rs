@@ -98,6 +98,23 @@ impl Block<'_, '_, '_> {
         self.consume(true)
     }
 
+    /// The first of a block's `count` strings: as many as several threads can take by the index.
+    pub fn first_strings(&mut self, count: usize) -> Result<Strings> {
+        let (threads, is_at_start) = (
+            self.parser.options.threads,
+            self.seen == 0 && self.is_between_values() && self.splitter.is_none(),
+        );
+        let sequence = self
+            .sequence
+            .as_ref()
+            .filter(|_| is_at_start && threads > 1 && count >= PARALLEL_VALUES);
+        let Some((sequence, input)) = sequence.zip(self.parser.xml.scannable()) else {
+            return Ok(Strings::default());
+        };
+        ranges::scan_all_strings(input, sequence, count, threads)
+            .inspect(|strings| self.seen = strings.len() as u64)
+    }
+
     /// The strings at some positions, or as many of them as there are.
     pub fn strings_at(&mut self, positions: &Runs) -> Result<Strings> {
         let mut strings = Strings::default();

@@ -6,10 +6,12 @@
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::decode::Decode;
-use super::scan::Scanner;
+use super::scan::{Scanner, scan_strings};
 use crate::index::{Sequence, Stop};
 use crate::input::{Input, SLACK, Scratch, stale_index};
+use crate::model::Strings;
 use crate::threads::each_in_parallel;
+use crate::xml::is_blank;
 use crate::{Error, Result};
 
 /// Fills the start of `out`, after `seen` values. Gives their number, and whether all went well.
@@ -61,4 +63,54 @@ pub(super) fn scan<D: Decode>(
         return Err(stale_index());
     }
     Ok(((reached.count - seen) as usize, is_whole))
+}
+
+/// Scans the `count` strings of a block that has just begun, or as many as are plainly spelt.
+pub(super) fn scan_all_strings(
+    input: &mut Input<'_>,
+    sequence: &Sequence,
+    count: usize,
+    threads: usize,
+) -> Result<Strings> {
+    /// Enough ranges to be worth the threads, and few enough to stay in the cache.
+    const RANGES_PER_THREAD: usize = 8;
+    let Some(document) = input.indexed() else { return Ok(Strings::default()) };
+    let mut stops = vec![Stop { count: 0, offset: input.offset() }];
+    stops.extend(document.index.stops(sequence, 1..count as u64 + 1));
+    let length = stops[stops.len() - 1]
+        .offset
+        .checked_sub(input.offset())
+        .filter(|&length| Some(length) <= input.remaining());
+    let Some(mut all) = length.and_then(|length| Strings::zeroed(length as usize, count)) else {
+        return Ok(Strings::default());
+    };
+    if !stops.is_sorted_by(|one, next| one.count < next.count && one.offset < next.offset) {
+        return Err(stale_index());
+    }
+    let (mut pieces, mut done) = (vec![Strings::default(); RANGES_PER_THREAD * threads], 0);
+    while done + 1 < stops.len() {
+        input.ticker()(stops[done].offset)?;
+        let round = pieces.len().min(stops.len() - 1 - done);
+        let scanned = each_in_parallel(
+            stops[done..].windows(2).zip(&mut pieces),
+            threads,
+            |scratch: &mut Scratch, (pair, piece)| {
+                let bytes = document.read(pair[0].offset..pair[1].offset, scratch).map_err(drop)?;
+                let (text, wanted) =
+                    (&scratch.text[bytes], (pair[1].count - pair[0].count) as usize);
+                piece.clear();
+                let rest = &text[scan_strings(text, piece, wanted).map_err(drop)?..];
+                (piece.len() == wanted && rest.iter().all(|&byte| is_blank(byte)))
+                    .then_some(())
+                    .ok_or(())
+            },
+        );
+        if scanned.is_err() || !all.fill(stops[done].count as usize, &pieces[..round], threads) {
+            break;
+        }
+        done += round;
+    }
+    input.seek(stops[done].offset)?;
+    all.truncate(stops[done].count as usize);
+    Ok(all)
 }

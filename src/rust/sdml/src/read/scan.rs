@@ -6,7 +6,9 @@ use super::separators::{CHUNK_BYTES, Ends, find_ends};
 use super::words::Syntax;
 use crate::model::{Marker, Strings};
 use crate::text::number::{WORD_LOOKBEHIND, WordWindow};
-use crate::xml::{TEXT_BREAK, is_blank, is_xml_text, plain_prefix, resolve_builtin};
+use crate::xml::{
+    TEXT_BREAK, is_blank, is_xml_text, plain_prefix, plain_prefix_of_32, resolve_builtin,
+};
 use crate::{Result, limits};
 
 #[derive(Clone, Copy, Default)]
@@ -230,6 +232,14 @@ pub(super) fn scan_strings(bytes: &[u8], out: &mut Strings, wanted: usize) -> Re
     let mut resolved = Vec::new();
     while out.len() < wanted {
         if let Some(content) = rest.strip_prefix(b"<e>") {
+            if let Some(window) = content.first_chunk() {
+                let length = plain_prefix_of_32(window);
+                if let Some(after) = content[length..].strip_prefix(b"</e>") {
+                    out.push_start_of(window, length)?;
+                    rest = after;
+                    continue;
+                }
+            }
             let length = plain_prefix(content);
             if let Some(after) = content[length..].strip_prefix(b"</e>") {
                 out.push(Some(&content[..length]))?;

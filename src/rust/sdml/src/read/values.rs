@@ -289,10 +289,11 @@ impl<'v, 'a, 'f> Values<'v, 'a, 'f> {
 
     /// Reads all the strings.
     pub fn collect_strings(&mut self) -> Result<Strings> {
-        let mut all = Strings::default();
-        self.read_strings(|_, _, batch| {
-            batch.iter().try_for_each(|text| all.push(text)).map(|()| batch.len())
-        })?;
+        let is_whole = self.subset.is_none() && self.fits_in_file;
+        let mut all =
+            if is_whole { self.block.first_strings(self.count)? } else { Strings::default() };
+        self.stored += all.len();
+        self.read_strings(|_, _, batch| all.append(batch).map(|()| batch.len()))?;
         Ok(all)
     }
 

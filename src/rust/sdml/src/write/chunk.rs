@@ -219,6 +219,25 @@ impl<'v> Spell for Texts<'v> {
     }
 }
 
+/// Strings as they are, for a caller that then checks that none needed escaping.
+pub(super) struct Unescaped<'v>(pub std::marker::PhantomData<Text<'v>>);
+
+impl<'v> Spell for Unescaped<'v> {
+    type Value = Text<'v>;
+    const WEIGHT: usize = Texts::WEIGHT;
+
+    #[inline(always)]
+    fn marker(&self, value: &Text<'v>) -> Option<Marker> {
+        value.is_none().then_some(Marker::Na)
+    }
+
+    #[inline(always)]
+    fn text(&self, value: &Text<'v>, out: &mut Vec<u8>) -> Result<()> {
+        out.extend_from_slice(value.unwrap_or_default());
+        Ok(())
+    }
+}
+
 struct Times<'z>(&'z Zone);
 
 impl Spell for Times<'_> {

@@ -95,6 +95,10 @@ impl<'v> Column<'v> for Array<'_, 'v> {
             Data::Integers(values) => self.integers(values[range].into()),
             Data::Reals(values) => self.doubles(values[range].into()),
             Data::Strings(values) => Chunk::Text(range.map(|index| values.get(index)).collect()),
+            Data::Lent(values) => match values.0.texts(range.clone()) {
+                Some(texts) => Chunk::Text(texts),
+                None => self.owned(self.data.slice(range)?)?,
+            },
             data => self.owned(data.slice(range)?)?,
         })
     }

@@ -1,10 +1,10 @@
 //! Turns a run of values into the text of `<data>` or `<textdata>`.
 
-use super::chunk::{Chunk, Reals, Spell, Text, Visit};
+use super::chunk::{Chunk, Reals, Spell, Text, Unescaped, Visit};
 use super::sink::Layout;
-use crate::Result;
 use crate::model::{Marker, TextFormat};
-use crate::xml::{TEXT_BREAK, escape_attribute, escape_text};
+use crate::xml::{TEXT_BREAK, escape_attribute, escape_text, plain_prefix, special_count};
+use crate::{Result, limits};
 
 pub(super) const PER_LINE: usize = 10;
 
@@ -60,7 +60,36 @@ impl Run<'_> {
             let ends = texts.iter().flatten().filter_map(|text| Some(text.first()? ^ text.last()?));
             std::hint::black_box(ends.fold(0, |all, end| all ^ end));
         }
+        if self.render_plain_strings(punctuation, out)? {
+            return Ok(());
+        }
         self.chunk.accept(Renderer { run: self, punctuation, out })
+    }
+
+    /// One pass over all the output is quicker than a check of each short string. If that finds
+    /// anything special that is not markup, the output is taken back.
+    fn render_plain_strings(&self, punctuation: &Punctuation, out: &mut Vec<u8>) -> Result<bool> {
+        const SAMPLE: usize = 64;
+        let Chunk::Text(texts) = &self.chunk else { return Ok(false) };
+        let is_promising =
+            || texts[..SAMPLE].iter().flatten().all(|text| plain_prefix(text) == text.len());
+        if self.layout != Layout::Data
+            || !self.infos.is_empty()
+            || texts.len() < 4 * SAMPLE
+            || !is_promising()
+        {
+            return Ok(false);
+        }
+        let start = out.len();
+        Renderer { run: self, punctuation, out }
+            .visit(Unescaped(std::marker::PhantomData), texts)?;
+        let line_breaks =
+            (self.start + texts.len() - 1) / PER_LINE - self.start.saturating_sub(1) / PER_LINE;
+        let brackets: usize = texts.iter().map(|text| if text.is_some() { 4 } else { 2 }).sum();
+        let is_plain = special_count(&out[start..]) == line_breaks + brackets
+            && out.len() - start <= limits::UNBROKEN_TEXT_BYTES;
+        out.truncate(if is_plain { out.len() } else { start });
+        Ok(is_plain)
     }
 }
 

@@ -1,5 +1,7 @@
 //! Which characters XML can carry, and how they are escaped.
 
+use wide::u8x16;
+
 use crate::error::{Cause, quoted};
 use crate::{Error, Result, limits};
 
@@ -46,6 +48,34 @@ pub fn is_xml_char(character: char) -> bool {
 pub fn is_xml_text(bytes: &[u8]) -> bool {
     let rest = &bytes[plain_prefix(bytes)..];
     rest.is_empty() || std::str::from_utf8(rest).is_ok_and(|text| text.chars().all(is_xml_char))
+}
+
+#[inline(always)]
+fn specials_in(bytes: &[u8]) -> u8x16 {
+    let bytes = u8x16::new(bytes.try_into().unwrap_or_default());
+    let is = |byte: u8| bytes.cmp_eq(u8x16::splat(byte));
+    // Printable ASCII becomes 0 to 0x5F.
+    let shifted = bytes - u8x16::splat(0x20);
+    shifted.max(u8x16::splat(0x60)).cmp_eq(shifted) | is(b'<') | is(b'>') | is(b'&')
+}
+
+/// As [`plain_prefix`], but with no branch, and never over 32.
+#[inline(always)]
+pub(crate) fn plain_prefix_of_32(bytes: &[u8; 32]) -> usize {
+    let bits = |half: &[u8]| u64::from(specials_in(half).move_mask() as u16);
+    (bits(&bytes[..16]) | bits(&bytes[16..]) << 16 | 1 << 32).trailing_zeros() as usize
+}
+
+/// How many bytes [`plain_prefix`] would stop at.
+pub(crate) fn special_count(bytes: &[u8]) -> usize {
+    let is_special = |byte: &u8| !(0x20..0x80).contains(byte) | matches!(byte, b'<' | b'>' | b'&');
+    // Sums that fit in a byte vectorise best.
+    bytes
+        .chunks(192)
+        .map(|bytes| {
+            usize::from(bytes.iter().fold(0_u8, |count, byte| count + u8::from(is_special(byte))))
+        })
+        .sum()
 }
 
 /// The length of the leading printable ASCII that means the same in XML: no `<`, `>` or `&`.

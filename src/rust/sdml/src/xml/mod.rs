@@ -13,6 +13,7 @@ pub use chars::{
     ByteSet, TEXT_BREAK, escape_attribute, escape_text, is_blank, is_xml_char, is_xml_text,
     plain_prefix, require_utf8,
 };
+pub(crate) use chars::{plain_prefix_of_32, special_count};
 pub(crate) use entities::resolve_builtin;
 pub use entities::resolve_references;
 pub use reader::{Token, XmlReader};

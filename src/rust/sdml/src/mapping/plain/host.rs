@@ -179,6 +179,9 @@ impl<'z> PlainHost<'z> {
                     Integers::Exact(exact) => Ok(Data::Wide(exact)),
                 }
             }
+            ArrayMeaning::Text if spool.is_none() && !values.has_escapes() => {
+                values.collect_strings().map(Data::Strings)
+            }
             ArrayMeaning::Text | ArrayMeaning::Language(_) => {
                 let (mut strings, mut pile) =
                     (Strings::default(), Pile::new(Data::Strings(Strings::default()), None));
