@@ -1,3 +1,5 @@
+#' @rdname readAIDA
+#' @export
 plot.aida_object <- function(x, ...) {
   content <- aida_content(x)
   axes <- if (is.null(content[["edges"]])) {
@@ -16,9 +18,11 @@ plot.aida_object <- function(x, ...) {
   given <- list(...)
   # The caller's arguments override the labels and limits that each kind of plot chooses.
   frame <- function(xs, ys, ylab, xlab = axis_title(x, 1), ...) {
-    limits <- function(values, axis) finite_range(if (is_log_axis(given, axis)) c(values[values > 0], if (!any(values > 0, na.rm = TRUE)) 1) else values)
+    limits <- function(values, axis) finite_range(if (is_log_axis(given, axis)) positive_or_one(values) else values)
     title <- if (nzchar(x$title)) x$title else x$name
-    chosen <- list(x = NA, type = "n", xlim = limits(xs, "x"), ylim = limits(ys, "y"), xlab = xlab, ylab = ylab, main = title, ...)
+    chosen <- list(
+      x = NA, type = "n", xlim = limits(xs, "x"), ylim = limits(ys, "y"), xlab = xlab, ylab = ylab, main = title, ...
+    )
     do.call(graphics::plot.default, utils::modifyList(chosen, given))
   }
   if (x$kind == "cloud1d" && is.null(content[["edges"]])) {
@@ -30,6 +34,8 @@ plot.aida_object <- function(x, ...) {
 }
 
 is_log_axis <- function(arguments, axis) isTRUE(grepl(axis, arguments[["log"]], fixed = TRUE))
+
+positive_or_one <- function(values) if (any(values > 0, na.rm = TRUE)) values[values > 0] else 1
 
 axis_title <- function(x, axis, otherwise = c("x", "y")[axis]) {
   title <- x[["axisTitles"]][axis]
@@ -80,7 +86,8 @@ plot_bins <- function(x, frame, colour) {
     # Half the least height leaves that bar something to show on a log axis.
     frame(x$edges$x, c(0, bins$height, bins$height / 2, low, high), "height")
     fill <- if (is.null(colour)) "grey85" else colour
-    graphics::rect(on_axis(bins$xLower, "x"), on_axis(0, "y"), bins$xUpper, on_axis(bins$height, "y"), col = fill, border = "grey45")
+    tops <- on_axis(bins$height, "y")
+    graphics::rect(on_axis(bins$xLower, "x"), on_axis(0, "y"), bins$xUpper, tops, col = fill, border = "grey45")
     graphics::segments(bins$x, on_axis(low, "y"), y1 = high)
   }
 }

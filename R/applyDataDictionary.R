@@ -1,3 +1,62 @@
+#' Type and check a data frame by a PMML data dictionary
+#'
+#' `applyDataDictionary()` gives each column the type that the dictionary states. It turns the codes for
+#' missing values into `NA`, and tells you which values are invalid.
+#'
+#' ```r
+#' dictionary <- readDataDictionary(text = capture.output(writeDataDictionary(iris)))
+#' typed <- applyDataDictionary(type.convert(iris, as.is = TRUE), dictionary)
+#' levels(typed$Species)
+#' #> [1] "setosa"     "versicolor" "virginica"
+#' ```
+#'
+#' @section Types:
+#' | PMML | R |
+#' |---|---|
+#' | `string` | Character. Blanks at the end are dropped, and those at the start count |
+#' | `integer` | Integer. It is double if a value needs over 32 bits, and `integer64` if one is past 2^53 |
+#' | `float`, `double` | Double. A `float` is compared in single precision |
+#' | `boolean` | Logical |
+#' | `date`, `dateDaysSince[]` | Date |
+#' | `dateTime`, `dateTimeSecondsSince[]` | POSIXct |
+#' | `time`, `timeSeconds` | difftime, in seconds |
+#'
+#' A categorical field of strings or numbers becomes a factor, and an ordinal one becomes an ordered
+#' factor. Its levels are the valid values, in the dictionary's order. If the dictionary lists none, they
+#' are the values that occur, sorted.
+#'
+#' A cyclic field gets the attribute `SDMLcyclic`, which [writeSDML()] stores as the mode of a factor. If
+#' it is continuous, it also gets the attribute `cycle`, with its first and last value.
+#'
+#' @section Invalid and missing values:
+#' A value is invalid in any of these cases:
+#' - It is not of the field's type.
+#' - The dictionary declares it invalid.
+#' - The field has intervals, and the value lies outside all of them.
+#' - The field has no intervals but lists its valid values, and the value is not among them.
+#'
+#' Blank text is a missing value in every type but `string`.
+#'
+#' @section Data from a CSV file:
+#' `read.csv()` changes some names and codes. If it renamed a column, such as "leg length" to
+#' `leg.length`, that column is still found. If it turned a code such as `"01"` into 1, that is still
+#' matched, as long as only one code fits. Otherwise a warning tells you to read the column with
+#' `colClasses`.
+#'
+#' @param data A data frame. Its columns may be text, or may already have types. A column with no field
+#'   stays as it is. A field with no column gives a warning.
+#' @param dictionary The result of [readDataDictionary()].
+#' @param ... Must be empty.
+#' @param tz The zone for times that have no offset. PMML assumes your local zone.
+#' @return `data`, with its new types. Invalid values become `NA`, with one warning. The attribute
+#'   `invalid` lists them all, by `field`, `row` and `value`.
+#' @examples
+#' sample_file <- function(name) system.file("extdata", name, package = "StatDataML")
+#' dictionary <- readDataDictionary(sample_file("survey.pmml"))
+#' survey <- applyDataDictionary(read.csv(sample_file("survey.csv")), dictionary)
+#' survey
+#' attr(survey, "invalid")
+#' @export
 applyDataDictionary <- function(data, dictionary, ..., tz = "") {
   check_no_dots(...)
   if (!is.data.frame(data)) {
@@ -48,7 +107,9 @@ field_columns <- function(fields, names) {
   replace(columns, is_clear, match(renamed[is_clear], names))
 }
 
-use_col_classes <- function(field) paste0("read it with colClasses = c(", quoted(make.names(field$name)), " = \"character\")")
+use_col_classes <- function(field) {
+  paste0("read it with colClasses = c(", quoted(make.names(field$name)), " = \"character\")")
+}
 
 # read.csv() turns the codes "01" and "T" into 1 and TRUE. This gives back the codes, and marks the
 # values that could have come from more than one.

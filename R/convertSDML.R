@@ -1,3 +1,55 @@
+#' Convert a file to another format
+#'
+#' `convertSDML()` converts between StatDataML, RDS, SPSS, Stata, SAS, Gnumeric and other formats. The
+#' extensions say which. If the target cannot hold something, an error or a warning names it.
+#'
+#' ```r
+#' writeSDML(cars, "cars.sdml")
+#' convertSDML("cars.sdml", "cars.rds")
+#' identical(readRDS("cars.rds"), cars)
+#' #> [1] TRUE
+#' ```
+#'
+#' @section Formats:
+#' | Extension | Format |
+#' |---|---|
+#' | `.sdml` | StatDataML |
+#' | `.rds` | R's own format. Unlike the others, it is safe to read only if you trust it |
+#' | `.sav`, `.zsav`, `.dta`, `.xpt` | SPSS, Stata and SAS. These need the package haven |
+#' | `.gnumeric` | Gnumeric |
+#' | `.pmml`, `.aida`, `.tabsml` | See [readDataDictionary()], [readAIDA()] and [readTabsML()] |
+#' | `.xml` | To read, the root element tells the format. To write, it is StatDataML |
+#'
+#' Add `.gz`, `.bz2`, `.xz` or `.zst` for a compressed file. `vignette("exchange", "StatDataML")` gives
+#' the types in each program, and says how a table is found on a sheet.
+#'
+#' @section What is kept:
+#' The target is replaced as safely as by [writeSDML()]. Converting runs no promise and loads no package,
+#' and yet functions stay tied to their packages. A pointer from an RDS file is reset, with a warning.
+#'
+#' A copy from one StatDataML file to another keeps the description, and any `min` and `max`. It is one
+#' file with no links. The parts of a table from [appendSDML()] are joined through a file in [tempdir()],
+#' so that table need not fit in memory.
+#'
+#' @param from,to Paths.
+#' @param ... Must be empty.
+#' @param sheet The one Gnumeric sheet to read, by name or by position.
+#' @param range The cells of the table on that sheet, such as `"B3:F20"`. Blank rows and columns at its
+#'   end are left off. By default, the table is found for you.
+#' @param header Whether the table's first row holds the column names. By default, it does if it is all
+#'   text.
+#' @return `to`, invisibly.
+#' @examples
+#' file <- tempfile(fileext = ".sdml")
+#' convertSDML(system.file("extdata", "orders.gnumeric", package = "StatDataML"), file)
+#' readSDML(file)
+#'
+#' if (requireNamespace("haven", quietly = TRUE)) {
+#'   stata <- convertSDML(file, tempfile(fileext = ".dta"))
+#'   unlink(stata)
+#' }
+#' unlink(file)
+#' @export
 convertSDML <- function(from, to, ..., sheet = NULL, range = NULL, header = NULL) {
   check_no_dots(...)
   if (!is_string(from) || !is_string(to)) {
@@ -75,7 +127,10 @@ foreign_call <- function(expr, attempt, file, temporary = NULL) {
   causes <- character()
   reworded <- function(condition) {
     text <- sub(" [[]([0-9]+), [0-9]+[]]", " in row \\1", conditionMessage(condition))
-    if (is.null(temporary)) text else gsub(temporary, file, gsub(normalizePath(temporary, mustWork = FALSE), file, text, fixed = TRUE), fixed = TRUE)
+    for (path in c(normalizePath(as.character(temporary), mustWork = FALSE), temporary)) {
+      text <- gsub(path, file, text, fixed = TRUE)
+    }
+    text
   }
   value <- withCallingHandlers(
     tryCatch(expr, error = function(error) {
@@ -124,7 +179,7 @@ write_joined <- function(from, to) {
     from = list(path = system_path(from)),
     path = system_path(to),
     compress = compression(NULL, to),
-    temporary_folder = system_path(tempdir(check = TRUE))
+    temporary_folder = temporary_folder()
   )
   run_native(join_parts, c(work_settings(), request), from)
 }

@@ -14,7 +14,8 @@ prepare_column <- function(column, program) {
   changed <- setdiff(intersect(names(attributes(described)), c("label", "labels")), same_attributes(column, described))
   list(
     column = described,
-    losses = c(losses, values$losses, lost_attributes(column, known), sprintf("all of the attribute %s", quoted(changed)))
+    losses = c(losses, values$losses, lost_attributes(column, known),
+               sprintf("all of the attribute %s", quoted(changed)))
   )
 }
 
@@ -61,9 +62,13 @@ time_values <- function(column, values, program) {
   if (inherits(column, c("yearmon", "yearqtr"))) {
     months <- round(values * 12)
     days <- as.Date(ISOdate(months %/% 12, months %% 12 + 1, 1))
-    return(list(column = days, losses = c("the months or quarters (their first days were written)", changed_rows(is.na(days) & !is.na(values)))))
+    losses <- c("the months or quarters (their first days were written)", changed_rows(is.na(days) & !is.na(values)))
+    return(list(column = days, losses = losses))
   }
-  seconds <- if (inherits(column, "difftime")) as.numeric(.difftime(values, attr(column, "units")), units = "secs") else values
+  seconds <- values
+  if (inherits(column, "difftime")) {
+    seconds <- as.numeric(.difftime(values, attr(column, "units")), units = "secs")
+  }
   list(
     column = if (program == "Stata") seconds else .difftime(seconds, "secs", c("hms", "difftime")),
     losses = if (program == "Stata") "the type difftime (seconds were written)",
@@ -112,7 +117,8 @@ with_descriptions <- function(values, given, program) {
 }
 
 usable_labels <- function(labels, values, program) {
-  if (program == "SAS" || is.null(names(labels)) || !is.atomic(labels) || is.character(labels) != is.character(values)) {
+  are_like_values <- is.atomic(labels) && is.character(labels) == is.character(values)
+  if (program == "SAS" || is.null(names(labels)) || !are_like_values) {
     return(NULL)
   }
   codes <- bare_values(labels)

@@ -10,7 +10,7 @@ haven_limits <- list(
 
 reserved_names <- c(
   SPSS = "(?i)^(all|and|by|eq|ge|gt|le|lt|ne|not|or|to|with)$",
-  Stata = "^(_all|_b|_coef|_cons|_n|_N|_pi|_pred|_rc|_se|_skip|byte|double|float|if|in|int|long|str[0-9]+|strL|using|with)$",
+  Stata = "^(_(all|b|coef|cons|n|N|pi|pred|rc|se|skip)|byte|double|float|if|in|int|long|str[0-9]+|strL|using|with)$",
   SAS = "(?i)^(_n_|_error_|_numeric_|_character_|_all_)$"
 )
 
@@ -70,7 +70,8 @@ require_sound_strings <- function(table, own_names, program, file) {
   widths <- vapply(table, function(column) if (is.character(column)) max(0, nchar(unclass(column), "bytes")) else 0, 0)
   for (at in which(widths > limits$string)) {
     sizes <- counted(c(widths[at], limits$string), "byte")
-    abort("the column ", quoted(own_names[at]), " has a string of ", sizes[1], ", and ", program, " holds ", sizes[2], file = file)
+    abort("the column ", quoted(own_names[at]), " has a string of ", sizes[1], ", and ", program,
+          " holds ", sizes[2], file = file)
   }
   clash <- if (program == "SPSS") segment_clash(names(table), widths)
   if (length(clash) > 0) {

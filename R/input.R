@@ -45,6 +45,8 @@ file_label <- function(file) {
 
 temporary_file <- function(extension = "") tempfile(tmpdir = tempdir(check = TRUE), fileext = extension)
 
+temporary_folder <- function() system_path(tempdir(check = TRUE))
+
 text_source <- function(text, source) {
   if (is.raw(text)) {
     return(c(source, list(bytes = text)))

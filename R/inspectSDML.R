@@ -1,3 +1,43 @@
+#' See what a file holds without loading it
+#'
+#' `inspectSDML()` gives the description of a file and the structure of its data. It loads no values, so
+#' use it before you choose `select` and `rows` for a large file.
+#'
+#' ```r
+#' writeSDML(cars, "cars.sdml")
+#' inspectSDML("cars.sdml")$nodes[c("path", "type", "rows")]
+#' #>     path type rows
+#' #> 1        list   50
+#' #> 2 $speed real   NA
+#' #> 3  $dist real   NA
+#' ```
+#'
+#' @details
+#' A file can be inspected even if the files that it links to are absent. A table from [appendSDML()]
+#' shows its columns, and the number of its `parts` among its attributes. Any other link that leads
+#' nowhere has the type `link`.
+#'
+#' @inheritParams readSDML
+#' @param ... Must be empty.
+#' @param x The result of `inspectSDML()`.
+#' @param n How many nodes to print.
+#' @return A list of class `sdml_outline`, with two elements.
+#'
+#'   `description` holds the six text fields of the description.
+#'
+#'   `nodes` is a data frame, which `as.data.frame()` also gives. It has one row for each list, array
+#'   and empty item. A list comes before its items. The columns are:
+#'   - `path`, such as `$waves[[2]]`, and `depth`;
+#'   - `type`, in the format's own terms, and the first `class`;
+#'   - `dimensions`, a list, and the number of `rows` of a data frame;
+#'   - `attributes`, a list of such things as a label, units, a zone or levels. An attribute with more
+#'     than 1,000 values is left out.
+#' @seealso [readSDML()]
+#' @examples
+#' outline <- inspectSDML(system.file("extdata", "clinic.sdml", package = "StatDataML"))
+#' outline
+#' outline$nodes$path
+#' @export
 inspectSDML <- function(
   file = "",
   text = NULL,
@@ -46,8 +86,12 @@ full_paths <- function(steps, depth) {
   steps
 }
 
+#' @rdname inspectSDML
+#' @export
 as.data.frame.sdml_outline <- function(x, ...) x$nodes
 
+#' @rdname inspectSDML
+#' @export
 print.sdml_outline <- function(x, ..., n = 40) {
   fields <- trimws(unlist(x$description))
   fields <- fields[nzchar(fields)]

@@ -17,7 +17,8 @@ warn_of_losses <- function(losses, file) {
 # Classes that are converted, or that add nothing to the meaning of the values.
 harmless_classes <- c(
   "AsIs", "Date", "IDate", "ITime", "POSIXct", "POSIXt", "array", "character", "data.frame", "data.table", "difftime",
-  "double", "factor", "glue", "haven_labelled", "haven_labelled_spss", "hms", "integer", "labelled", "logical", "matrix",
+  "double", "factor", "glue", "haven_labelled", "haven_labelled_spss", "hms", "integer", "labelled",
+  "logical", "matrix",
   "noquote", "numeric", "ordered", "spec_tbl_df", "tbl", "tbl_df", "vctrs_vctr"
 )
 

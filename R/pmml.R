@@ -1,3 +1,52 @@
+#' Read and write PMML data dictionaries
+#'
+#' A data dictionary lists the fields that a PMML model expects. `readDataDictionary()` reads one from
+#' PMML 3.0 to 4.4, alone or inside a model. `writeDataDictionary()` writes one as PMML 4.3, and can make
+#' one from the columns of a data frame.
+#'
+#' ```r
+#' writeDataDictionary(iris, "iris.pmml")
+#' readDataDictionary("iris.pmml")$dataType
+#' #> [1] "double" "double" "double" "double" "string"
+#' ```
+#'
+#' @details
+#' The reader takes any namespace and version. If an `optype` or a `dataType` is absent or misspelt, it
+#' makes a guess and warns you. It goes by the first letters, or else by the other of the two. A wrong
+#' `numberOfFields` is a warning too.
+#'
+#' A dictionary that is made from a data frame lists the levels of each factor, and the missing-value
+#' codes of a variable from SPSS. It has no intervals, because the range of one sample does not bound
+#' the next.
+#'
+#' @param file The file, as for [readSDML()] or [writeSDML()].
+#' @param x A dictionary, or a data frame to describe.
+#' @param ... Must be empty.
+#' @inheritParams readSDML
+#' @inheritParams writeSDML
+#' @return `writeDataDictionary()` returns `NULL`, invisibly.
+#'
+#'   `readDataDictionary()` returns a data frame of class `pmml_dictionary`, with one row for each field.
+#'   It has the columns `name`, `displayName`, `optype`, `dataType`, `isCyclic` and `taxonomy`. Two more
+#'   columns hold a data frame for each field:
+#'   - `values` has `value`, `displayValue` and `property`.
+#'   - `intervals` has `closure`, `leftMargin` and `rightMargin`. An absent margin is infinite.
+#'
+#'   The dictionary also has two attributes:
+#'   - `taxonomies` holds a list of relations for each taxonomy, by name. A relation has `childField`,
+#'     `parentField`, `parentLevelField` and `isRecursive`. It also has `columns`, the pairs of field
+#'     and column, and `table`, which is `NULL` if the table is not in the file.
+#'   - `extensions` is a data frame. Its columns `owner` (a field or taxonomy), `element` and `index` say
+#'     where each extension belongs. `extender`, `name`, `value` and `content` (as XML) say what it holds.
+#' @seealso [applyDataDictionary()]
+#' @examples
+#' dictionary <- readDataDictionary(system.file("extdata", "survey.pmml", package = "StatDataML"))
+#' dictionary
+#' dictionary$values[[2]]
+#'
+#' writeDataDictionary(iris)
+#' @aliases print.pmml_dictionary
+#' @export
 readDataDictionary <- function(file = "", text = NULL, ..., encoding = NULL) {
   check_no_dots(...)
   read_format("pmml", file, text, encoding)
@@ -8,6 +57,7 @@ dictionary_columns <- c("name", "optype", "dataType", "values", "intervals")
 # By its columns too, since many operations on a data frame drop its class.
 is_dictionary <- function(x) is.data.frame(x) && all(dictionary_columns %in% names(x))
 
+#' @export
 print.pmml_dictionary <- function(x, ...) {
   if (!is_dictionary(x)) {
     return(NextMethod())
@@ -48,6 +98,8 @@ describe_values <- function(values, intervals) {
   paste(parts[nzchar(parts)], collapse = "; ")
 }
 
+#' @rdname readDataDictionary
+#' @export
 writeDataDictionary <- function(x, file = "", ..., compress = NULL) {
   check_no_dots(...)
   if (!is.data.frame(x)) {
@@ -118,6 +170,7 @@ field_values <- function(column, name) {
   codes <- unique(c(discrete, unname(labels), if (length(range) == 2) sort(bare_values(column))))
   codes <- codes[is_missing(codes)]
   if (length(codes) > 0) {
-    data.frame(value = as_text(codes), property = "missing", displayValue = as.character(names(labels))[match(codes, labels)])
+    data.frame(value = as_text(codes), property = "missing",
+               displayValue = as.character(names(labels))[match(codes, labels)])
   }
 }

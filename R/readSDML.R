@@ -1,3 +1,92 @@
+#' Read a StatDataML file
+#'
+#' `readSDML()` returns the object in a file, or only some of its columns and rows. It also reads files
+#' from other programs and from every earlier release of this package.
+#'
+#' ```r
+#' writeSDML(iris, "iris.sdml")
+#' readSDML("iris.sdml", select = "Species", rows = 50:51)
+#' #>       Species
+#' #> 50     setosa
+#' #> 51 versicolor
+#' ```
+#'
+#' @section Reading a part:
+#' You get what `x[rows, select, drop = FALSE]` would give on the whole object. Plain columns also keep
+#' their labels, units and the like. The reader passes over the rest of the file, and does not check
+#' its values. A large plain or zstd file has an index, so there the time depends only on the part.
+#'
+#' Some classes have their own `[` method, such as those of zoo, sf and lubridate. The reader loads such
+#' a column or object whole, and then calls that method. So load its package first. If you do not, a
+#' warning or an error names the column.
+#'
+#' @section Code in a file:
+#' Reading evaluates nothing from the file. But the result can hold code, and using the result can run
+#' it. For example, printing a list of class `nls` calls the functions in that list. Looking at a
+#' variable in an environment runs its promise or active binding. Writing that environment again can
+#' run its promises too, unless you give `promises = "keep"`.
+#'
+#' - `code = "keep"` returns code as code, and loads no package. If a function belongs to a package that
+#'   is not loaded, you get a warning, and an empty environment stands in for the package.
+#' - `code = "load"` loads the packages that the file names, as `readRDS()` does. Use it for your own
+#'   models and plots.
+#' - `code = "refuse"` is for files from strangers. A function, call, formula, symbol, promise, active
+#'   binding or pointer is then an error that names its place. So is one of R's own environments,
+#'   unless it is the global or base one and is only the parent of another. Classes still come back.
+#'   So the methods of your installed packages run on the data, and R may load the package that an S4
+#'   class names when you use the object.
+#'
+#' @section Files from other programs:
+#' - You get a warning if a value lies outside the `min` and `max` that the file states.
+#' - If a factor has codes other than 1, 2, 3, they are in its attribute `SDMLcodes`. If it is cyclic, it
+#'   has the attribute `SDMLcyclic`. [writeSDML()] writes both back.
+#' - If values have an `info`, you get it as the attribute `info`, with `NA` for those that have none.
+#'
+#' @param file A path, a URL, a connection or a raw vector. It may be compressed with gzip, bzip2, xz or
+#'   zstd, whatever its name is. A URL, connection or pipe is first copied to a temporary file. If a
+#'   connection is not open, it is opened and then closed again.
+#' @param text The document itself, as lines of text. Give this instead of `file`.
+#' @param validate If `TRUE`, the whole file is first checked as by [validateSDML()], even if you read
+#'   only a part. Any error stops the read. If `FALSE`, a file may depart from the DTD wherever its
+#'   meaning stays clear.
+#' @param read.description If `TRUE`, the result gets the attribute `SDMLdescription`. That is a list of
+#'   `title`, `source`, `date`, `version`, `comment`, `creator` and `properties`. If the file has no
+#'   dataset, you get an empty list with that attribute.
+#' @param ... For calls written for release 1.0-27, which passed these to `XML::xmlTreeParse()`. That
+#'   function's arguments are accepted, but only `encoding`, `asText` and `xinclude` have an effect.
+#'   Any other name is an error.
+#' @param select The columns or list elements to read, by name or by position.
+#' @param rows The rows to read from a data frame, matrix or vector, such as `101:200` or `c(7, 2)`.
+#' @param element The way down to one element of a nested list, such as `c("waves", "second")`. Only that
+#'   element is read, and `select` and `rows` apply to it.
+#' @param int64 What to do with another program's integers if they do not fit in 32 bits. `"double"`
+#'   reads them as doubles, and warns if any is rounded. `"integer64"` keeps them exact, for use with
+#'   the package bit64. If the file says that it holds 64-bit integers, they are never rounded.
+#' @param code What to do with functions and other code in the file: `"keep"`, `"load"` or `"refuse"`.
+#'   See "Code in a file" in [readSDML()].
+#' @param tz The zone for times that have no offset and no `tzone` property. The default is your local
+#'   zone. If clocks showed a time twice, you get the first. If they skipped it, you get an error.
+#' @param encoding The encoding to use instead of the one that the file declares. A byte-order mark
+#'   still wins. A file that declares no encoding is read as UTF-8. If it is not valid UTF-8, it is
+#'   read as Windows-1252, with a warning.
+#' @param limit The most bytes that a compressed file may expand to. See [StatDataML-limits].
+#' @param xinclude If `TRUE`, links to other files are followed, such as those that [appendSDML()]
+#'   writes. If `FALSE`, no other file is opened, and reading a link is an error.
+#' @param root The folder that links must stay in. By default, each link must stay in the folder of its
+#'   own file. Text and connections have no folder, so their links need `root`, and start from it.
+#' @param threads The number of threads. See the options in [StatDataML-package].
+#' @param progress If `TRUE`, work that takes over two seconds shows a bar.
+#' @return The object, or `NULL` if the file has no dataset.
+#' @seealso [writeSDML()], [inspectSDML()], [readSDMLChunks()]
+#' @examples
+#' file <- tempfile(fileext = ".sdml")
+#' writeSDML(iris, file)
+#' identical(readSDML(file), iris)
+#' readSDML(file, select = c("Species", "Petal.Length"), rows = 50:52)
+#' unlink(file)
+#'
+#' str(readSDML(system.file("extdata", "clinic.sdml", package = "StatDataML")))
+#' @export
 readSDML <- function(
   file = "",
   text = NULL,

@@ -63,7 +63,7 @@ readSDMLChunks <- function(
 
 apply_to_chunks <- function(request, label, size, fun) {
   started <- proc.time()[["elapsed"]]
-  opened <- run_native(open_chunks, c(request, size = size, temporary_folder = system_path(tempdir(check = TRUE))), label)
+  opened <- run_native(open_chunks, c(request, size = size, temporary_folder = temporary_folder()), label)
   on.exit(run_native(close_chunks, list(prepared = opened[1]), label))
   rows <- opened[2]
   shows_progress <- request$progress

@@ -1,7 +1,12 @@
 # The arguments that choose a part of a file.
 
 selection <- function(select = NULL, rows = NULL, element = NULL) {
-  list(select = check_select(select), rows = check_rows(rows), row_range = row_range(rows), element = check_element(element))
+  list(
+    select = check_select(select),
+    rows = check_rows(rows),
+    row_range = row_range(rows),
+    element = check_element(element)
+  )
 }
 
 is_keys <- function(x) if (is.character(x)) !anyNA(x) else is_whole(x) && all(x >= 1)

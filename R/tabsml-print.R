@@ -1,3 +1,4 @@
+#' @export
 print.tabsml <- function(x, ...) {
   writeLines(paste("TabsML file with", counted(length(x), "table")))
   for (table in x) {
@@ -7,6 +8,8 @@ print.tabsml <- function(x, ...) {
   invisible(x)
 }
 
+#' @rdname readTabsML
+#' @export
 print.tabsml_table <- function(x, ..., digits = 4) {
   columns <- x$colLayout$index[x$colLayout$kind == "line"]
   columns <- columns[!x$cols$hidden[columns]]

@@ -1,8 +1,64 @@
+#' Read TabsML tables
+#'
+#' `readTabsML()` reads the cross-tabulations in a TabsML file, and works out their formulas.
+#'
+#' ```r
+#' tables <- readTabsML(system.file("extdata", "drinks.tabsml", package = "StatDataML"))
+#' colnames(as.matrix(tables$T1))[1:2]
+#' #> [1] "18-34" "35+"
+#' ```
+#'
+#' @section How the specification is read:
+#' We could find no public TabsML file, so the reader is tested only on files that were written from the
+#' specification. Where the specification is unclear, the reader does this:
+#'
+#' - `DataID`, `Row` and `Col` are attributes of `<DataPoint>`, and `Col` is an attribute of `<ColWidth>`.
+#'   All else is an element, and may come in any order.
+#' - A `DataID` is a number. It may start with letters, as an XML id must.
+#' - `<Hidden>` hides a row or column if it is true, 1 or empty.
+#' - If a cell has no `<DataType>`, it takes that of its row or its column, depending on the orientation.
+#'   If that has none either, it is `"Figure"`. Types that are not in Appendix A are kept.
+#' - In a formula, `^` binds tighter than a sign, and groups from the right.
+#' - A sign straight after `$R` or `$C` makes the reference relative. So `$R-1` is the row above, and
+#'   `$R2-1` is the value in row 2 less one.
+#' - If a cell has both a formula and a value, the formula wins. You get a warning if they differ.
+#' - A formula gives `NA` if a cell that it uses has no value. A cycle is an error, and so is a reference
+#'   to a cell that has no `<DataPoint>`.
+#' - The indices of the rows, and of the columns, must run from 1 to their total count. A wrong count in
+#'   a group is only a warning.
+#'
+#' @inheritParams readSDML
+#' @param ... Must be empty.
+#' @param x One table from the file.
+#' @param hidden Whether to include hidden rows and columns. `print()` never shows them.
+#' @param digits How many significant digits to print.
+#' @return A list of class `tabsml`, named by the ids of the tables.
+#'
+#'   `as.matrix()` and `as.data.frame()` on a table give its values, with `NA` for an absent cell. If
+#'   rows or columns would have the same name, their names include those of their groups.
+#'
+#'   Each table is a list of class `tabsml_table`:
+#'   - `id`, `date`, `title`, `source`, `orientation` and `style` describe it.
+#'   - `width` and `colWidths` give its format.
+#'   - `borders` has `location`, `type`, `line`, `status`, `left`, `centre` and `right`.
+#'   - `rows` and `cols` have `text`, `dataType` and `hidden`, in the order of the indices.
+#'   - `rowLayout` and `colLayout` list the groups, lines and breaks, in the order of the file. They have
+#'     `kind`, `depth`, the `text` of a group and the `index` of a line.
+#'   - `cells` has `id`, `row`, `col`, `value`, `dataType`, `formula` and `description`.
+#'   - `significance` has `id`, `comparedId`, `text` and `letter`.
+#' @seealso [writeTabsML()]
+#' @examples
+#' tables <- readTabsML(system.file("extdata", "drinks.tabsml", package = "StatDataML"))
+#' tables$T1
+#' as.matrix(tables$T1)
+#' @aliases print.tabsml
+#' @export
 readTabsML <- function(file = "", text = NULL, ..., encoding = NULL) {
   check_no_dots(...)
   read_format("tabsml", file, text, encoding)
 }
 
+#' @export
 `[.tabsml` <- function(x, ...) structure(NextMethod(), class = "tabsml")
 
 # The texts of the groups around each row or column, outermost first, in the order of the indices.
@@ -33,6 +89,8 @@ line_names <- function(lines, layout) {
   unlist(Map(full_name, paths, texts))
 }
 
+#' @rdname readTabsML
+#' @export
 as.matrix.tabsml_table <- function(x, ..., hidden = TRUE) {
   values <- matrix(
     NA_real_,
@@ -47,12 +105,38 @@ as.matrix.tabsml_table <- function(x, ..., hidden = TRUE) {
   if (check_flag(hidden)) values else values[!x$rows$hidden, !x$cols$hidden, drop = FALSE]
 }
 
+#' @rdname readTabsML
+#' @export
 as.data.frame.tabsml_table <- function(x, ..., hidden = TRUE) {
   values <- as.matrix(x, hidden = hidden)
   rownames(values) <- make.unique(as.character(rownames(values)), " ")
   as.data.frame(values)
 }
 
+#' Write TabsML tables
+#'
+#' `writeTabsML()` writes cross-tabulations as TabsML. It takes numeric matrices, two-way tables, ftables,
+#' and tables from [readTabsML()].
+#'
+#' ```r
+#' writeTabsML(list(gears = table(mtcars$cyl, mtcars$gear)), "cars.tabsml")
+#' sum(as.matrix(readTabsML("cars.tabsml")$gears))
+#' #> [1] 32
+#' ```
+#'
+#' @details
+#' The names of the variables become the text of an outer group. In an ftable, each level of an outer
+#' variable becomes a group inside that. If a cell has a formula, it is written without its value.
+#'
+#' @param x A table, or a list of them. The names of the list become the ids of new tables.
+#' @inheritParams writeSDML
+#' @return `NULL`, invisibly.
+#' @examples
+#' file <- tempfile(fileext = ".tabsml")
+#' writeTabsML(list(titanic = ftable(Titanic, row.vars = 1:2)), file)
+#' readTabsML(file)
+#' unlink(file)
+#' @export
 writeTabsML <- function(x, file = "", ..., compress = NULL) {
   check_no_dots(...)
   if (!is.list(x) || is.data.frame(x) || inherits(x, "tabsml_table")) {

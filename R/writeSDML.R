@@ -1,3 +1,78 @@
+#' Write an object as StatDataML
+#'
+#' `writeSDML()` saves an R object as XML. [readSDML()] returns the object that you wrote, as `readRDS()`
+#' would. The file is in UTF-8, and is valid against version 1.0 of the StatDataML DTD.
+#'
+#' ```r
+#' model <- lm(mpg ~ wt, mtcars)
+#' writeSDML(model, "model.sdml.zst")
+#' identical(coef(readSDML("model.sdml.zst")), coef(model))
+#' #> [1] TRUE
+#' ```
+#'
+#' @section Functions and environments:
+#' An environment comes back with the same contents, active bindings and promises. Objects that shared
+#' it still share it, even in a cycle. `missing()` and `substitute()` answer as they do after `readRDS()`.
+#'
+#' `promises = "force"` never evaluates a default. It also leaves an argument alone if its expression
+#' names a default that is still unevaluated. If a promise fails, it stays a promise.
+#'
+#' Reference class objects and hash tables need no `unsupported` argument. data.table and readr keep
+#' pointers as caches, and those are left out without a warning.
+#'
+#' @section Replacing a file:
+#' The old file stays whole until the new one is complete, even after an error, a full disk, an
+#' interrupt or a kill. The new file is written under a temporary name in the same folder, and then
+#' renamed. A kill can leave that `.sdml-*.tmp` file behind.
+#'
+#' The new file gets the old one's permissions, access list and extended attributes. Symbolic links are
+#' followed. Other hard links keep the old content.
+#'
+#' Devices and pipes are written directly. A connection gets nothing until the whole document exists.
+#' If you opened a text connection with an `encoding`, it gets only ASCII, with character references for
+#' all other characters. That is right in any encoding.
+#'
+#' @param x The object.
+#' @param file A path, a connection, or `""` for the console. If a connection is not open, it is opened
+#'   and then closed again.
+#' @param textdata How to lay out values. `TRUE` writes them as blocks of text, and `FALSE` writes one
+#'   element for each. `NULL` uses elements for strings and times, and text for the rest. If text cannot
+#'   hold an array exactly, that array is always written as elements.
+#' @param dtd A DTD to name in a DOCTYPE. By default there is no DOCTYPE, because some parsers fail if
+#'   they cannot fetch the DTD. You have a copy at
+#'   `system.file("dtd", "StatDataML.dtd", package = "StatDataML")`.
+#' @param sep The characters that may separate values in a block of text. The first one is used. You can
+#'   give character references, such as `&#x000A;`.
+#' @param na.string,null.string,posinf.string,neginf.string,nan.string,true,false How a block of text
+#'   spells `NA`, the empty string, `Inf`, `-Inf`, `NaN`, `TRUE` and `FALSE`.
+#' @param title,source,version,date,comment Text for the file's description. The default `date` is the
+#'   current time, in ISO 8601. If you fix the date, the same object always gives the same bytes.
+#' @param properties A list to store in the description. Anything else is wrapped in a list.
+#' @param ... Must be empty.
+#' @param unsupported What to do with external pointers and weak references, which no file can hold.
+#'   - `"error"` stops, and names the place of the first one.
+#'   - `"reset"` does what `saveRDS()` does. A pointer loses its address, and keeps its tag, protected
+#'     value and attributes. That is enough for lme4 fits, memoised functions and Biostrings.
+#'   - `"drop"` leaves them out, and bare byte code too. In a list, `NULL` takes their place.
+#'
+#'   The last two give a warning that lists the places.
+#' @param promises What to do with arguments that a function has not used yet. `"force"` evaluates those
+#'   that a caller supplied, so that they have their values in another R session. `"keep"` runs nothing.
+#' @param compress `"gzip"` (or `TRUE`), `"bzip2"`, `"xz"`, `"zstd"` or `"none"` (or `FALSE`). By default,
+#'   the extension decides: `.gz`, `.bz2`, `.xz` or `.zst`.
+#' @param sync If `TRUE`, waits until the file and its folder are on the disk, so that a power cut loses
+#'   nothing. It has no effect on a connection.
+#' @inheritParams readSDML
+#' @return `NULL`, invisibly.
+#' @seealso [readSDML()], [appendSDML()], [StatDataML-limits], `vignette("format", "StatDataML")`
+#' @examples
+#' writeSDML(c(a = 0.1, b = NA, c = Inf), title = "Three values")
+#'
+#' file <- tempfile(fileext = ".sdml.gz")
+#' writeSDML(lm(mpg ~ wt, mtcars), file)
+#' coef(readSDML(file))
+#' unlink(file)
+#' @export
 writeSDML <- function(
   x,
   file = "",

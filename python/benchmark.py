@@ -1,4 +1,4 @@
-"""Times statdataml against the CSV readers and writers of polars and pyarrow, and writes benchmark.csv.
+"""Times statdataml against the CSV readers and writers of polars and pyarrow, and Parquet. Writes benchmark.csv.
 
 Run it in this folder, on Linux, with the package and polars installed: python benchmark.py
 """
@@ -85,6 +85,9 @@ def measure(frame: Any, sdml: str, csv: str) -> dict[str, float]:
     pd.testing.assert_frame_equal(statdataml.read(sdml), frame, check_exact=True)
     peers = [lambda: pl.read_csv(csv, try_parse_dates="time" in frame), lambda: pyarrow.csv.read_csv(csv)]
 
+    frame.to_parquet(parquet := csv + ".parquet")
+    statdataml.write(frame, sdml + ".zst")
+
     def ours() -> Any:
         return statdataml.read(sdml, threads=2)
 
@@ -92,6 +95,8 @@ def measure(frame: Any, sdml: str, csv: str) -> dict[str, float]:
         "write / polars": writing,
         "read / faster reader": ratio(ours, *peers),
         "read / faster reader into pandas": ratio(ours, lambda: peers[0]().to_pandas(), lambda: peers[1]().to_pandas()),
+        "read / Parquet into pandas": ratio(ours, lambda: pd.read_parquet(parquet)),
+        "zstd size / Parquet": os.path.getsize(sdml + ".zst") / os.path.getsize(parquet),
         "peak memory / result": float(subprocess.check_output([sys.executable, "-c", PEAK_GROWTH, sdml])),
     }
 

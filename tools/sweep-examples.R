@@ -51,6 +51,10 @@ parts_of <- function(boxed) {
   c(inner, if (length(attributes_of(x())) > 0) list("@" = attributes_of(x())))
 }
 
+are_alike <- function(parts) {
+  !is.null(parts[[1]]) && identical(names(parts[[1]]), names(parts[[2]])) && diff(lengths(parts)) == 0
+}
+
 # The path of the first difference, or NULL.
 difference <- function(expected, actual) {
   partners <- utils::hashtab("address")
@@ -64,8 +68,9 @@ difference <- function(expected, actual) {
     if (identical(a, b, num.eq = FALSE, ignore.srcref = FALSE)) next
     if (typeof(a[[1]]) != typeof(b[[1]]) || isS4(a[[1]]) != isS4(b[[1]])) return(paste(path, "(type)"))
     if (typeof(a[[1]]) %in% c("environment", "externalptr")) {
-      if (identical(utils::gethash(partners, a[[1]]), b[[1]])) next
-      if (!is.null(utils::gethash(partners, a[[1]]))) return(paste(path, "(sharing)"))
+      partner <- utils::gethash(partners, a[[1]])
+      if (identical(partner, b[[1]])) next
+      if (!is.null(partner)) return(paste(path, "(sharing)"))
       utils::sethash(partners, a[[1]], b[[1]])
     }
     if (is.atomic(a[[1]])) {
@@ -75,9 +80,7 @@ difference <- function(expected, actual) {
     } else {
       parts <- list(parts_of(a), parts_of(b))
     }
-    if (is.null(parts[[1]]) || !identical(names(parts[[1]]), names(parts[[2]])) || diff(lengths(parts)) != 0) {
-      return(paste(path, "(parts)"))
-    }
+    if (!are_alike(parts)) return(paste(path, "(parts)"))
     for (at in seq_along(parts[[1]])) {
       step <- paste0(substring(path, nchar(path) - 150), "/", c(names(parts[[1]])[at], at)[1])
       pending[[count <- count + 1]] <- list(parts[[1]][at], parts[[2]][at], step)

@@ -9,7 +9,8 @@ file <- tempfile(fileext = ".sdml.zst")
 connection <- DBI::dbConnect(RSQLite::SQLite(), database)
 invisible(DBI::dbExecute(connection, sprintf(
   "CREATE TABLE t AS WITH RECURSIVE s(id) AS (SELECT 1 UNION ALL SELECT id + 1 FROM s WHERE id < %d)
-   SELECT id, id %% 1000 / 8.0 AS a, id / 4.0 AS b, id %% 7 * 1.5 AS c, -id / 2.0 AS d, id * 0.1 AS e, 'k' || (id %% 50) AS f FROM s",
+   SELECT id, id %% 1000 / 8.0 AS a, id / 4.0 AS b, id %% 7 * 1.5 AS c, -id / 2.0 AS d,
+   id * 0.1 AS e, 'k' || (id %% 50) AS f FROM s",
   rows
 )))
 expected <- DBI::dbGetQuery(connection, "SELECT sum(a) FROM t")[[1]]

@@ -31,7 +31,8 @@ for (name in names(files)) {
     ratio <- time_ratio(function() readSDMLChunks(file, nrow, size), whole, 3)
     record("chunks", sprintf("time for %d rows / one read", size), name, ratio)
   }
-  record("chunks", "peak memory of one read / object", name, peak_growth(sprintf("x <- readSDML('%s')", file)) / mebibytes)
+  growth <- peak_growth(sprintf("x <- readSDML('%s')", file))
+  record("other", "peak memory to read / object", name, growth / mebibytes)
 }
 record("other", "read of 100 parts / of one file", "mixed", time_ratio(whole, function() readSDML(files[["indexed"]])))
 

@@ -7,6 +7,7 @@ source("workloads.R")
 sdml <- tempfile()
 peer <- tempfile()
 
+# nolint start: object_usage_linter. lintr does not look in workloads.R.
 # Reading comes after the data are gone, so that no reader finds its strings in R's cache.
 against_csv <- function(group, name, ..., scale = 1, compress = "none", times = 7) {
   x <- workloads[[name]](scale)
@@ -22,6 +23,7 @@ against_csv <- function(group, name, ..., scale = 1, compress = "none", times = 
   }
   record(group, "read / fread", name, time_ratio(function() readSDML(sdml), read_csv, times))
 }
+# nolint end
 
 for (name in c("mixed", "doubles", "wide", "text")) {
   against_csv("default", name)

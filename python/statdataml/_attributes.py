@@ -1,5 +1,6 @@
 """R's attributes to `.attrs`, and back if the data still fit them."""
 
+import datetime as dt
 import math
 import zlib
 from typing import Any
@@ -73,7 +74,9 @@ def to_attr(r: RObject, context: Context) -> Any:
         return Dict(zip(names, items, strict=True)) if has_keys else List(items)
     values = _plain_values(r) if has_keys or not r.attributes else None
     if not values:
-        return context.wrap(r)
+        node = context.wrap(r)
+        is_small = r.words_of("python.type") == ["tuple"] or (r.kind != "inert" and len(r) == 1 and r.kind in ("integer64", "date", "time"))
+        return node.value if is_small and isinstance(node.value, tuple | int | dt.date | dt.timedelta) else node
     if has_keys:
         return dict(zip(names, values, strict=True))
     return values[0] if len(values) == 1 else values

@@ -238,6 +238,13 @@ def test_losses_are_one_warning(file):
     assert sd.read(file)["1"].attrs["kept"] == ["a", "b"]
 
 
+def test_own_attrs_come_back_equal(file):
+    frame = pd.DataFrame({"x": [1.5]})
+    frame.attrs = {"n": 2**40, "day": dt.date(2026, 1, 5), "pair": (1, "a"), "tags": ["a"], "more": {"a": {"b": 0.5}}}
+    sd.write(frame, file)
+    assert sd.read(file).attrs == frame.attrs
+
+
 def test_a_list_that_holds_itself_is_an_error(file):
     loop = []
     loop.append(loop)

@@ -9,7 +9,13 @@ through_file <- function(x, ...) {
 
 # Stricter than expect_identical(): tells -0 from 0.
 expect_same <- function(actual, expected, label = "the object") {
-  expect(identical(actual, expected, num.eq = FALSE), paste(label, "is not the same"))
+  is_same <- identical(actual, expected, num.eq = FALSE)
+  expect(is_same, if (is_same) "" else paste(label, "is not the same:", differences_of(actual, expected), sep = "\n"))
+}
+
+differences_of <- function(actual, expected) {
+  shown <- waldo::compare(actual, expected, x_arg = "actual", y_arg = "expected", ignore_encoding = FALSE)
+  if (length(shown) == 0) "They differ only in bits, such as the sign of a zero." else paste(shown, collapse = "\n")
 }
 
 expect_round_trip <- function(x, ..., label = deparse(substitute(x))[1]) {
@@ -64,6 +70,7 @@ drawn <- function(expr) {
   lines <- readLines(file, warn = FALSE, encoding = "latin1")
   list(
     texts = sub("^.* Tm [(](.*)[)] Tj$", "\\1", grep(" Tj$", lines, value = TRUE)),
-    bars = utils::read.table(text = c("x y width height re", grep("^[-0-9. ]+ re$", lines, value = TRUE)), header = TRUE)
+    bars = utils::read.table(text = c("x y width height re", grep("^[-0-9. ]+ re$", lines, value = TRUE)),
+                             header = TRUE)
   )
 }

@@ -2,7 +2,8 @@ new_folder <- function() withr::local_tempdir(.local_envir = parent.frame())
 
 a_link <- function(href, pointer = "element(/1/2/1)", content = "") {
   pointer <- if (is.null(pointer)) "" else sprintf(" xpointer=\"%s\"", pointer)
-  sprintf("<xi:include xmlns:xi=\"http://www.w3.org/2001/XInclude\" href=\"%s\"%s>%s</xi:include>", href, pointer, content)
+  sprintf("<xi:include xmlns:xi=\"http://www.w3.org/2001/XInclude\" href=\"%s\"%s>%s</xi:include>",
+          href, pointer, content)
 }
 
 # Writes a document whose data are at element(/1/2/1), and gives its path.

@@ -147,11 +147,25 @@ test_that("objects print, plot and turn into data frames", {
   )
   withr::local_pdf(NULL)
   for (object in objects[1:5]) {
-    expect_identical(plot(object, main = "own title", col = "red"), object)
+    expect_true("own title" %in% drawn(back <- plot(object, main = "own title", col = "red"))$texts)
+    expect_identical(back, object)
   }
   plot(objects[[2]])
   expect_equal(graphics::par("usr"), c(-3, 3, 0, 2))
   expect_refusal(plot(objects[["/results/line"]]), "not this function")
+})
+
+test_that("each bar has the width and the height of its bin, and each filled cell is drawn", {
+  bins <- as.data.frame(objects[[1]])
+  bars <- drawn(plot(objects[[1]]))$bars
+  scaled <- function(sizes) sizes / max(sizes)
+  expect_equal(scaled(bars$height), scaled(bins$height), tolerance = 0.001)
+  expect_equal(scaled(bars$width), scaled(bins$xUpper - bins$xLower), tolerance = 0.001)
+  grid <- drawn(plot(objects[[2]]))
+  heights <- objects[[2]]$height
+  # The legend has five boxes.
+  expect_identical(nrow(grid$bars), sum(heights != 0) + 5L)
+  expect_true(all(c("height", format(range(heights[heights != 0]), trim = TRUE)) %in% grid$texts))
 })
 
 test_that("a flawed object or annotation leaves the rest", {

@@ -89,12 +89,14 @@ test_that("what a target has a type for arrives without a warning", {
   for (target in c("sav", "xpt", "gnumeric")) {
     expect_identical(lapply(expect_silent(by_way_of(x, target)), meaning), lapply(x, meaning))
   }
-  expect_identical(haven::na_tag(expect_silent(by_way_of(list2DF(every_column["tagged"]), "dta", "xpt"))$tagged), c(NA, "a"))
+  expect_identical(haven::na_tag(expect_silent(by_way_of(list2DF(every_column["tagged"]), "dta", "xpt"))$tagged),
+                   c(NA, "a"))
 })
 
 test_that("PSPP reads what is written to .sav", {
   skip_without("pspp-convert")
-  x <- list2DF(every_column[c("double", "integer", "text", "long", "invalid", "missing_level", "whole_date", "whole_time")])
+  x <- list2DF(every_column[c("double", "integer", "text", "long", "invalid", "missing_level",
+                              "whole_date", "whole_time")])
   for (target in c("sav", "zsav")) {
     csv <- tempfile(fileext = ".csv")
     file <- with_warnings(converted(x, target))$value
@@ -111,7 +113,8 @@ test_that("PSPP reads what is written to .sav", {
 
 test_that("a file that would be garbled is refused, and the old one stays", {
   long <- strrep("w", 600)
-  for (x in list(data.frame(a = strrep("w", 40000)), data.frame(a = long, a1 = long), data.frame(a_b_c1 = long, a_b_c2 = long))) {
+  for (x in list(data.frame(a = strrep("w", 40000)), data.frame(a = long, a1 = long),
+                 data.frame(a_b_c1 = long, a_b_c2 = long))) {
     target <- as_file("old", ".sav")
     expect_refusal(convertSDML(as_file(written(x)), target), paste0(basename(target), ": the columns? \"a"))
     expect_identical(rawToChar(bytes_of(target)), "old")

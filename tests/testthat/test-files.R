@@ -184,13 +184,45 @@ test_that("the progress bar appears after two seconds, and is cleared", {
   expect_match(paste(shown, collapse = "\r"), "\\[=+ +\\]  50% 3s\r +")
 })
 
+test_that("Rust reports rising progress while it writes and reads, but only if asked", {
+  fractions <- NULL
+  original <- show_progress
+  utils::assignInNamespace("show_progress", function(work) fractions <<- c(fractions, work[1]), "StatDataML")
+  withr::defer(utils::assignInNamespace("show_progress", original, "StatDataML"))
+  file <- tempfile(fileext = ".bz2")
+  # Rust reports ten times a second, so the work doubles until it is long enough on this machine.
+  reported <- function(work) {
+    for (count in 1e5 * 2^(0:7)) {
+      fractions <<- NULL
+      work(sqrt(seq_len(count)))
+      if (length(unique(fractions)) >= 3) break
+    }
+    fractions
+  }
+  writing <- reported(function(x) writeSDML(x, file, progress = TRUE))
+  reading <- reported(function(x) {
+    writeSDML(x, file, progress = FALSE)
+    expect_null(fractions)
+    readSDML(file, progress = TRUE)
+  })
+  for (shown in list(writing, reading)) {
+    expect_gte(length(unique(shown)), 3)
+    expect_true(!is.unsorted(shown) && all(shown >= 0 & shown <= 1))
+  }
+  fractions <- NULL
+  writeSDML(cars, file)
+  readSDMLChunks(file, nrow, 20, progress = TRUE)
+  expect_identical(fractions, c(0.4, 0.8, 1))
+})
+
 test_that("a replaced file keeps its access list and extended attributes, and gains none", {
   skip_without("setfacl")
   skip_without("setfattr")
   run <- function(...) system2(..1, shQuote(c(...)[-1]), stdout = TRUE, stderr = TRUE)
   withr::local_dir(withr::local_tempdir())
   file.create("listed", "plain")
-  said <- suppressWarnings(c(run("setfacl", "-m", "u:1234:rw,g::-", "listed"), run("setfattr", "-n", "user.a", "-v", "b", "listed")))
+  said <- suppressWarnings(c(run("setfacl", "-m", "u:1234:rw,g::-", "listed"),
+                             run("setfattr", "-n", "user.a", "-v", "b", "listed")))
   skip_if(length(said) > 0, "this file system has no access lists")
   run("setfacl", "-d", "-m", "u:4321:rw", ".")
   rights <- function() c(run("getfacl", "listed", "plain"), run("getfattr", "-d", "listed"))
@@ -206,7 +238,8 @@ test_that("sync = TRUE forces the file and then its folder to the disk", {
   expect_identical(readSDML(file), cars)
   skip_without("strace")
   calls <- function(sync) {
-    said <- in_child(sprintf("writeSDML(1, '%s', sync = %s)", file, sync), launcher = "strace -f -e trace=/fsync,/rename")
+    said <- in_child(sprintf("writeSDML(1, '%s', sync = %s)", file, sync),
+                     launcher = "strace -f -e trace=/fsync,/rename")
     sub("at2?$", "", regmatches(said, regexpr("(fsync|rename[at2]*)(?=[(])", said, perl = TRUE)))
   }
   expect_identical(calls(TRUE), c("fsync", "rename", "fsync"))

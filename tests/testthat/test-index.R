@@ -68,7 +68,8 @@ test_that("an edited file reads as it now is, and validation says where it chang
 })
 
 test_that("values that move across a block's end are read in their new rows", {
-  moved <- sub("\n1 2 3 4 5 ", "\n1 2 3 4 5 0 ", sub("\n120001 120002 ", "\n120001120002 ", text, fixed = TRUE), fixed = TRUE)
+  moved <- sub("\n1 2 3 4 5 ", "\n1 2 3 4 5 0 ", sub("\n120001 120002 ", "\n120001120002 ", text,
+                                                     fixed = TRUE), fixed = TRUE)
   moved <- sub("120001120002", "12000112002", moved, fixed = TRUE)
   expect_identical(nchar(moved, "bytes"), nchar(text, "bytes"))
   expect_identical(readSDML(as_file(moved), element = c("table", "id"), rows = 7e4), 69999L)
@@ -117,5 +118,6 @@ test_that("compressed data may expand only so far", {
   }
   expect_refusal(readSDML(file, limit = -1), "`limit` must be")
   # A zstd frame that says it holds a terabyte.
-  expect_refusal(readSDML(as.raw(c(0x28, 0xb5, 0x2f, 0xfd, 0xc0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0))), "expand to over")
+  expect_refusal(readSDML(as.raw(c(0x28, 0xb5, 0x2f, 0xfd, 0xc0, 0, 0, 0, 0, 0, 0, 1, 0, 0, 0, 0, 0))),
+                 "expand to over")
 })

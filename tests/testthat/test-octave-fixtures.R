@@ -12,7 +12,8 @@ by_way_of_octave <- function(files) {
 }
 
 test_that("R's data sets come back identical from Octave", {
-  names <- c("iris", "mtcars", "Titanic", "airquality", "esoph", "state.x77", "precip", "Nile", "Seatbelts", "ability.cov")
+  names <- c("iris", "mtcars", "Titanic", "airquality", "esoph", "state.x77", "precip", "Nile",
+             "Seatbelts", "ability.cov")
   objects <- c(mget(names, as.environment("package:datasets")), list(
     one_row = data.frame(s = "a", f = factor("b")),
     no_rows = iris[0, ],

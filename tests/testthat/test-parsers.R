@@ -61,7 +61,8 @@ test_that("whatever xmllint calls ill-formed, validation reports", {
   expect_true(xmllint_accepts(as_file(good)))
   expect_identical(nrow(validateSDML(good)), 0L)
   pieces <- c(
-    "]]>", "--", "-", "<", ">", "&", ";", "\"", "'", " ", "=", "/", "?", "!", "%", "[", "]", "(", "|", "#", "x", "1", "",
+    "]]>", "--", "-", "<", ">", "&", ";", "\"", "'", " ", "=", "/", "?", "!", "%", "[", "]", "(", "|", "#",
+                                                                                               "x", "1", "",
     "\001", "\f", "\xff", "\xef\xbf\xbe", "\xc3\x97", "&#1;", "&#+65;", "&#X41;", "&#xD800;", "&#xFFFF;", "&u;",
     "<?xml version='1.0'?>", "<?XML?>", "<??>", "<!DOCTYPE a>", "<!-->", "<!-- - --->", "<![CDATA[]]>"
   )

@@ -170,11 +170,13 @@ test_that("a dictionary derived from a data frame gives the same types back", {
 })
 
 test_that("what read.csv did to names and codes is undone where that is clear", {
-  said <- with_warnings(applyDataDictionary(read.csv(case_file("spaces.csv")), readDataDictionary(case_file("spaces.pmml"))))
+  said <- with_warnings(applyDataDictionary(read.csv(case_file("spaces.csv")),
+                                            readDataDictionary(case_file("spaces.pmml"))))
   expect_identical(attr(said$value, "invalid")$field, "leg length")
   expect_identical(said$value$code, factor("01"))
   expect_identical(applied(TRUE, "string", "categorical", "<Value value='T'/>"), factor("T"))
-  said <- with_warnings(applied(1:2, "string", "categorical", "<Value value='01'/><Value value='1'/><Value value='02'/>"))
+  said <- with_warnings(applied(1:2, "string", "categorical",
+                                "<Value value='01'/><Value value='1'/><Value value='02'/>"))
   expect_identical(as.character(said$value), c(NA, "02"))
   expect_match(said$warnings[1], "\"01\", \"1\" of \"x\" cannot be told apart.*colClasses")
 })

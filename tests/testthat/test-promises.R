@@ -147,7 +147,8 @@ test_that("active bindings are stored and not run", {
 })
 
 test_that("a promise outside an environment is refused", {
-  promise <- a_list(expression = integers(1), value = integers(1), properties = properties("sdml:type" = strings("promise")))
+  promise <- a_list(expression = integers(1), value = integers(1),
+                    properties = properties("sdml:type" = strings("promise")))
   expect_refusal(read_body(a_list(promise)), "a promise must be in an environment")
   expect_refusal(read_body(sub("value", "environment", promise)), "malformed")
 })

@@ -2,11 +2,11 @@
 
 use std::sync::LazyLock;
 
-use sdml::model::{Data, Type};
 use sdml::input::{Origin, Source};
 use sdml::inspect::inspect;
 use sdml::mapping::plain::{Keep, PlainHost, Spool};
 use sdml::mapping::{self, Choice, Key, Prepared, Zones};
+use sdml::model::{Data, Type};
 use sdml::read::{Options, Severity, linked_files};
 use sdml::tree::{self, Node};
 use sdml::validate::validate;
@@ -85,12 +85,19 @@ pub fn gnumeric(bytes: &[u8]) {
 pub fn index(edits: &[u8]) {
     static FILE: LazyLock<(Node, Vec<u8>)> = LazyLock::new(|| {
         let numbers = Node::vector(Type::INTEGER, Data::Integers((0..250_000).collect()));
-        let node = Node::list(vec![numbers.clone(), Node::words((0..90_000).map(|at| at.to_string())), numbers]);
+        let node = Node::list(vec![
+            numbers.clone(),
+            Node::words((0..90_000).map(|at| at.to_string())),
+            numbers,
+        ]);
         let bytes = tree::to_bytes(&node, &Default::default()).expect("it can be written");
         (node, bytes)
     });
     let (node, mut bytes) = (&FILE.0, FILE.1.clone());
-    let start = bytes.len() - 1 - bytes.iter().rev().position(|&byte| byte == b'<').expect("it has an index") + 15;
+    let start = bytes.len()
+        - 1
+        - bytes.iter().rev().position(|&byte| byte == b'<').expect("it has an index")
+        + 15;
     let end = bytes.len() - 15;
     for edit in edits.chunks_exact(4).take(8) {
         let at = start + usize::from(u16::from_le_bytes([edit[0], edit[1]])) % (end - start);
@@ -99,7 +106,9 @@ pub fn index(edits: &[u8]) {
     let checksum = format!("{:012x}", crc32fast::hash(&bytes[start - 15..end]));
     bytes[end..end + 12].copy_from_slice(checksum.as_bytes());
     let (source, options) = (Source::bytes(&bytes), Options { threads: 2, ..Options::default() });
-    assert!(tree::read(&source, options).expect("the document is sound").dataset.as_ref() == Some(node));
+    assert!(
+        tree::read(&source, options).expect("the document is sound").dataset.as_ref() == Some(node)
+    );
     assert_eq!(inspect(&source, options).expect("the document is sound").entries.len(), 4);
 }
 
@@ -108,23 +117,34 @@ pub fn index(edits: &[u8]) {
 pub fn links(bytes: &[u8]) {
     const SECRET: i32 = 918_273_645;
     let outer = tempfile::tempdir().expect("a folder can be made");
-    let put = |name: &str, bytes: &[u8]| std::fs::write(outer.path().join(name), bytes).expect("a file can be written");
+    let put = |name: &str, bytes: &[u8]| {
+        std::fs::write(outer.path().join(name), bytes).expect("a file can be written")
+    };
     let secret = Node::vector(Type::INTEGER, Data::Integers(vec![SECRET]));
     put("secret.sdml", &tree::to_bytes(&secret, &Default::default()).expect("it can be written"));
     std::fs::create_dir_all(outer.path().join("in/sub")).expect("a folder can be made");
-    for (name, text) in ["in/main.sdml", "in/a.sdml", "in/sub/b.sdml"].iter().zip(bytes.split(|&byte| byte == 0)) {
+    for (name, text) in
+        ["in/main.sdml", "in/a.sdml", "in/sub/b.sdml"].iter().zip(bytes.split(|&byte| byte == 0))
+    {
         put(name, text);
     }
     let main = outer.path().join("in/main.sdml");
-    let (source, parsing) = (Source::new(Origin::File(&main)), Options { nesting: tree::NESTING, ..Options::default() });
+    let (source, parsing) = (
+        Source::new(Origin::File(&main)),
+        Options { nesting: tree::NESTING, ..Options::default() },
+    );
     let mut options = mapping::Options { read: parsing, ..Default::default() };
     let new_host = || PlainHost::new(Keep::Values, Zones::utc(), "");
     let whole = mapping::read(&source, &options, new_host).map(|outcome| outcome.document.dataset);
-    assert!(!format!("{whole:?}").contains(&SECRET.to_string()) || String::from_utf8_lossy(bytes).contains("9182"));
+    assert!(
+        !format!("{whole:?}").contains(&SECRET.to_string())
+            || String::from_utf8_lossy(bytes).contains("9182")
+    );
     let _ = (validate(&source, parsing, Zones::utc(), ""), inspect(&source, parsing));
     let inside = main.canonicalize().expect("it exists").with_file_name("");
     assert!(linked_files(&source).unwrap_or_default().iter().all(|file| file.starts_with(&inside)));
-    let prepared = Prepared::open(&source, &options, 1, Spool::new(outer.path().into()), Zones::utc, "");
+    let prepared =
+        Prepared::open(&source, &options, 1, Spool::new(outer.path().into()), Zones::utc, "");
     options.selection.rows = Some(Choice::of(&[2, 0]));
     let _ = prepared.map(|(mut prepared, _)| prepared.read(&source, &options, new_host));
     options.selection.select = Some(vec![Key::Index(1)]);

@@ -1,0 +1,26 @@
+template:
+  bootstrap: 5
+
+# The default, docs/, would be taken for part of the sources.
+destination: .build/site
+
+reference:
+  - title: Read and write
+    contents: [writeSDML, readSDML, inspectSDML]
+  - title: Large and growing tables
+    contents: [appendSDML, readSDMLChunks]
+  - title: Check a file
+    contents: [validateSDML, signSDML]
+  - title: Other formats
+    desc: SPSS, Stata, SAS, Gnumeric, PMML, AIDA and TabsML.
+    contents: [convertSDML, readDataDictionary, applyDataDictionary, readAIDA, writeAIDA, readTabsML, writeTabsML]
+  - title: Options, errors and limits
+    contents: [StatDataML-package, StatDataML-limits]
+
+articles:
+  - title: Using the package
+    navbar: ~
+    contents: [StatDataML, large-data, exchange, other-formats]
+  - title: Looking things up
+    navbar: Looking things up
+    contents: [format, performance]
