@@ -5,7 +5,7 @@
 #' ```r
 #' tables <- readTabsML(system.file("extdata", "drinks.tabsml", package = "StatDataML"))
 #' colnames(as.matrix(tables$T1))[1:2]
-#' #> [1] "18-34" "35+"
+#' #> [1] "Total" "18-34"
 #' ```
 #'
 #' @section How the specification is read:

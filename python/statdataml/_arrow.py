@@ -20,6 +20,8 @@ _WIDTHS = ("Int8", "Int16", "Int64", "UInt8", "UInt16", "UInt32", "UInt64")
 
 
 def _cell(value: Any) -> Any:
+    if hasattr(value, "__arrow_c_stream__") and not isinstance(value, pd.Series):
+        return pa.table(value).to_pylist()
     if isinstance(value, dict):
         return {key: _cell(item) for key, item in value.items()}
     if isinstance(value, np.ndarray):

@@ -75,7 +75,9 @@ def to_attr(r: RObject, context: Context) -> Any:
     values = _plain_values(r) if has_keys or not r.attributes else None
     if not values:
         node = context.wrap(r)
-        is_small = r.words_of("python.type") == ["tuple"] or (r.kind != "inert" and len(r) == 1 and r.kind in ("integer64", "date", "time"))
+        is_small = r.words_of("python.type") == ["tuple"] or (
+            r.kind != "inert" and len(r) == 1 and r.kind in ("integer64", "date", "time")
+        )
         return node.value if is_small and isinstance(node.value, tuple | int | dt.date | dt.timedelta) else node
     if has_keys:
         return dict(zip(names, values, strict=True))

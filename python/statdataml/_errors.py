@@ -30,6 +30,10 @@ class Error(ValueError):
         self.reason, self.line, self.column, self.path, self.part = reason, line, column, path, part
         self.file: str | None = None
 
+    def __reduce__(self) -> tuple[object, ...]:
+        # So that it reaches the caller from a Dask worker.
+        return type(self), (self.reason, self.line, self.column, self.path, self.part), self.__dict__
+
     def __str__(self) -> str:
         return describe(self.file, (self.reason, self.line, self.column, self.path, self.part))
 

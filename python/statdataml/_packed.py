@@ -30,14 +30,15 @@ def is_packed(r: RObject, rows: int) -> bool:
 def to_cells(r: RObject, rows: int, context: Context) -> tuple[Any, Attrs]:
     """A matrix has an array in each row, and a table a dict. Anything else is the same node in each."""
     if _is_record(r) and {len(field) for field in r.values} == {rows}:
-        table = context.to_python(
+        table = _in_pandas(
             RObject(
                 "table", r.values, {"names": r.attributes.pop("names")} if "names" in r.attributes else {}, rows=rows
-            )
+            ),
+            context,
         )
         return _records(table, context, RObject("list", [], r.attributes))
-    if r.kind == "table" and context.frame == "pandas":
-        return _records(context.to_python(r), context, None)
+    if r.kind == "table":
+        return _records(_in_pandas(r, context), context, None)
     if len(r.numbers_of("dim")) > 1 and r.kind in _arrays.KINDS and r.row_count() == rows:
         matrix, attrs = _arrays.to_ndarray(r, context)
         return object_array(list(matrix)), {
@@ -47,9 +48,15 @@ def to_cells(r: RObject, rows: int, context: Context) -> tuple[Any, Attrs]:
     return object_array([context.wrap(r)] * rows), {TYPE: "node"} if rows else {TYPE: "node", _FIELDS: context.wrap(r)}
 
 
+def _in_pandas(table: RObject, context: Context) -> Any:
+    frame, context.frame = context.frame, "pandas"
+    try:
+        return context.to_python(table)
+    finally:
+        context.frame = frame
+
+
 def _records(table: Any, context: Context, head: RObject | None) -> tuple[Any, Attrs]:
-    if not isinstance(table, pd.DataFrame):
-        return object_array(table.to_pylist() if context.frame == "arrow" else table.to_dicts()), {}
     columns = [column.array for _, column in table.items()]
     cells = [dict(zip(table.columns, row, strict=True)) for row in zip(*columns, strict=True)] or [
         {} for _ in range(len(table))

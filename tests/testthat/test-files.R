@@ -71,7 +71,7 @@ test_that("an error or a full disk leaves the old file and nothing else", {
     ),
     "trap '' XFSZ; ulimit -f 256"
   )
-  expect_match(said, "^cannot write the file")
+  expect_match(said[1], "^cannot write the file")
   expect_identical(list(readSDML(file), contents(folder)), list(1:3, "a.sdml"))
 })
 

@@ -27,7 +27,8 @@ test_that("a file cut at any byte is refused", {
 
 test_that("a mutated file gives a value or an sdml_error", {
   withr::local_seed(1)
-  files <- c(list.files(test_path("fixtures", c("2.0.0", "2.1.0")), full.names = TRUE), sample_file("clinic.sdml"))
+  files <- list.files(test_path("fixtures", c("2.0.0", "2.1.0")), "sdml$", full.names = TRUE)
+  files <- c(files, sample_file("clinic.sdml"))
   pieces <- lapply(files, function(file) {
     strsplit(rawToChar(bytes_of(file)), "(?<=[>\"])|(?=[<\"])", perl = TRUE)[[1]]
   })

@@ -111,3 +111,16 @@ test_that("other algorithms, transforms, references and keys are refused", {
   expect_refusal(signSDML(file, key$pubkey), "must be a private key")
   expect_refusal(signSDML(file, openssl::ed25519_keygen()), "use RSA or ECDSA")
 })
+
+test_that("a part outside the folder needs `root`, and no other file there is opened", {
+  outer <- new_folder()
+  writeSDML(1, file.path(outer, "shared.sdml"))
+  main <- file_holding(a_link("../shared.sdml"), outer, "inner/main.sdml")
+  expect_refusal(signSDML(main, keys$rsa), "leads outside")
+  signSDML(main, keys$rsa, root = outer)
+  expect_true(verifySDML(main, keys$rsa, root = outer))
+  writeSDML(2, main)
+  sign_with_xmlsec(main, keys$rsa, c("main.sdml", "../shared.sdml"))
+  expect_refusal(verifySDML(main, keys$rsa), "shared.sdml\", which is outside the folder")
+  expect_refusal(verifySDML(NA, keys$rsa), "`file` must be a path")
+})

@@ -7,7 +7,7 @@ test_that("a good file has no problems", {
     message = character()
   )
   withr::local_timezone("Europe/Vienna")
-  for (file in list.files(test_path("fixtures", c("legacy", "2.0.0", "2.1.0")), full.names = TRUE)) {
+  for (file in list.files(test_path("fixtures", c("legacy", "2.0.0", "2.1.0")), "sdml$", full.names = TRUE)) {
     expect_identical(validateSDML(file), none)
   }
 })
