@@ -59,7 +59,7 @@ Each table is a list of class \code{tabsml_table}:
 \details{
 \if{html}{\out{<div class="sourceCode r">}}\preformatted{tables <- readTabsML(system.file("extdata", "drinks.tabsml", package = "StatDataML"))
 colnames(as.matrix(tables$T1))[1:2]
-#> [1] "18-34" "35+"
+#> [1] "Total" "18-34"
 }\if{html}{\out{</div>}}
 }
 \section{How the specification is read}{

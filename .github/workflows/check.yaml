@@ -73,7 +73,7 @@ jobs:
           manylinux: auto
       - run: pip install dist/*.whl --requirement python/requirements-dev.txt
       # These tests need no R.
-      - run: pytest test_command.py test_readme.py
+      - run: pytest test_command.py test_readme.py::test_the_examples_of_the_manual
         working-directory: python/tests
       - uses: actions/upload-artifact@v4
         with:

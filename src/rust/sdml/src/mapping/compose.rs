@@ -105,11 +105,13 @@ pub fn array_mark(rank: usize, has_dimension_name: bool, class: &Class) -> Optio
     (rank <= 1 && class.makes_array(has_dimension_name) != (rank == 1)).then_some(rank == 1)
 }
 
-/// The `row.names` of a table whose rows have no names.
+/// The `row.names` of a table whose rows have no names. It is empty past what R's form can count.
 pub fn automatic_row_names(rows: usize) -> Node {
-    let compact =
-        i32::try_from(rows).ok().filter(|&rows| rows > 0).map(|rows| vec![NA_INTEGER, -rows]);
-    Node::vector(Type::INTEGER, Data::Integers(compact.unwrap_or_default()))
+    let Ok(rows) = i32::try_from(rows) else { return Node::default() };
+    Node::vector(
+        Type::INTEGER,
+        Data::Integers(if rows > 0 { vec![NA_INTEGER, -rows] } else { Vec::new() }),
+    )
 }
 
 /// Adds reserved properties to a node in memory.

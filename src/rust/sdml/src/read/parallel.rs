@@ -7,6 +7,7 @@
 use std::sync::Mutex;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::thread;
+use std::time::Duration;
 
 use super::decode::Decode;
 use super::scan::Scanner;
@@ -75,16 +76,31 @@ impl<'s, D: Decode> Shared<'s, '_, D> {
             values.resize(values.len().max(length / 2 + 1), D::Value::default());
             let scanned = self.scanner.scan(text, &mut values);
             let advance = Advance::of(&text[..scanned.bytes]);
-            while self.turn.load(Ordering::Acquire) != ticket {
-                if self.is_broken.load(Ordering::Relaxed) {
-                    return;
-                }
-                thread::yield_now();
+            if !self.wait_for_turn(ticket) {
+                return;
             }
             let claimed = self.claim(text, scanned.bytes, scanned.values, advance);
             self.turn.store(ticket + 1, Ordering::Release);
             claimed.copy_from_slice(&values[..claimed.len()]);
         }
+    }
+
+    /// False if the turn will never come.
+    fn wait_for_turn(&self, ticket: usize) -> bool {
+        // Most waits are brief. In a long one, the other thread may need this thread's core.
+        const YIELDS: usize = 64;
+        for attempt in 0.. {
+            if self.turn.load(Ordering::Acquire) == ticket || self.is_broken.load(Ordering::Relaxed)
+            {
+                break;
+            }
+            if attempt < YIELDS {
+                thread::yield_now()
+            } else {
+                thread::sleep(Duration::from_micros(50))
+            }
+        }
+        !self.is_broken.load(Ordering::Relaxed)
     }
 
     fn take(&self, chunk: &mut Vec<u8>) -> Option<(usize, usize)> {

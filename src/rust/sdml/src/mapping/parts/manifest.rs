@@ -40,35 +40,55 @@ fn other_dataset() -> Error {
     Cause::Cancelled(OTHER_DATASET.into()).into()
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Scope {
+    Dataset,
+    ItsProperties,
+    Other,
+}
+
 impl Builder for Lister {
     type Node = Node;
-    /// Whether it is the dataset.
-    type Scope = bool;
+    type Scope = Scope;
 
-    fn enter(&mut self, _: Option<&bool>, role: Role<'_>) -> Option<bool> {
-        Some(matches!(role, Role::Dataset))
+    fn enter(&mut self, parent: Option<&Scope>, role: Role<'_>) -> Option<Scope> {
+        Some(match (parent, role) {
+            (_, Role::Dataset) => Scope::Dataset,
+            (Some(Scope::Dataset), _) => Scope::ItsProperties,
+            _ => Scope::Other,
+        })
     }
 
-    fn empty(&mut self, _: bool) -> Result<Node> {
+    fn empty(&mut self, _: Scope) -> Result<Node> {
         Ok(Node::default())
     }
 
     fn array(
         &mut self,
-        is_dataset: &mut bool,
+        scope: &mut Scope,
         head: Head<'_, Node>,
         values: &mut Values<'_, '_, '_>,
     ) -> Result<Node> {
-        if *is_dataset { Err(other_dataset()) } else { TreeBuilder.array(&mut (), head, values) }
+        if *scope == Scope::Dataset {
+            Err(other_dataset())
+        } else {
+            TreeBuilder.array(&mut (), head, values)
+        }
     }
 
-    fn joins(&self, is_dataset: &bool) -> bool {
-        *is_dataset
+    /// An ordinary table's properties may hold a name for each of its rows.
+    fn begin_list(&mut self, scope: &mut Scope, head: Head<'_, Node>) -> Result<()> {
+        let has_mark = head.shape.dims.iter().any(|dim| dim.names.contains(Reserved::Parts.name()));
+        if *scope == Scope::ItsProperties && !has_mark { Err(other_dataset()) } else { Ok(()) }
+    }
+
+    fn joins(&self, scope: &Scope) -> bool {
+        *scope == Scope::Dataset
     }
 
     fn join(
         &mut self,
-        _: &mut bool,
+        _: &mut Scope,
         head: Head<'_, Node>,
         items: &mut Items<'_, '_, '_>,
     ) -> Result<Node> {
@@ -88,7 +108,12 @@ impl Builder for Lister {
         if items.advance()? { Err(other_dataset()) } else { Ok(Node::default()) }
     }
 
-    fn list(&mut self, _: &mut bool, head: Head<'_, Node>, items: Drain<'_, Node>) -> Result<Node> {
+    fn list(
+        &mut self,
+        _: &mut Scope,
+        head: Head<'_, Node>,
+        items: Drain<'_, Node>,
+    ) -> Result<Node> {
         TreeBuilder.list(&mut (), head, items)
     }
 }

@@ -89,8 +89,7 @@ pub fn row_count(node: &Node) -> usize {
     match names.map(|names| {
         compact_row_names(node).map_or(names.count(), |rows| rows.unsigned_abs() as usize)
     }) {
-        // The compact form cannot count 2^31 rows.
-        None | Some(0) => rows_of(node),
+        None => rows_of(node),
         Some(rows) => rows,
     }
 }
