@@ -111,7 +111,8 @@ pub fn random_node(random: &mut Rng, depth: usize) -> Node {
         }
     };
     if depth > 0 && random.u8(..3) == 0 {
-        node.properties.push((text(random), random_node(random, depth - 1)));
+        // A validation warns of a blank name.
+        node.properties.push((text(random) + "p", random_node(random, depth - 1)));
     }
     node
 }
