@@ -151,8 +151,9 @@ test_that("shared code cannot multiply", {
   typed <- function(type, ...) properties("sdml:type" = strings(type), ...)
   global <- a_list(properties = typed("environment", "sdml:name" = strings("global")))
   closure <- function(code) a_list(code, global, properties = typed("closure"))
-  shared <- function(id, body) closure(a_list("<empty/>", body,
-                                              properties = typed("function", "sdml:id" = integers(id))))
+  shared <- function(id, body) {
+    closure(a_list("<empty/>", body, properties = typed("function", "sdml:id" = integers(id))))
+  }
   twice <- a_list(closure(integers(1)), closure(integers(1)), properties = typed("call"))
   expect_identical(read_body(a_list(shared(1, integers(7)), closure(integers(1))))[[2]](), 7L)
   expect_refusal(read_body(a_list(shared(1, integers(7)), shared(2, twice))), "cannot hold a function")
