@@ -1,5 +1,6 @@
 #' Statistical data in XML
 #'
+#' @description
 #' This package saves R objects in StatDataML, an XML format by Meyer, Leisch, Hothorn and Hornik.
 #' [readSDML()] returns the object that you gave to [writeSDML()], and any program with an XML parser
 #' can read the file. Start with `vignette("StatDataML")`.
@@ -42,6 +43,7 @@ NULL
 
 #' Limits on what is read and written
 #'
+#' @description
 #' These limits stop a damaged or hostile file from using up your memory or your time. If a file passes
 #' one, you get an [sdml_error] that names it. There is no limit on the size of a file.
 #'

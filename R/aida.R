@@ -1,5 +1,6 @@
 #' Read AIDA histograms and other objects
 #'
+#' @description
 #' `readAIDA()` reads the histograms, clouds, data point sets, tuples and functions in an AIDA file. You
 #' can print them, plot them, and turn them into data frames.
 #'
@@ -169,6 +170,7 @@ as.data.frame.aida_object <- function(x, ...) {
 
 #' Write AIDA objects
 #'
+#' @description
 #' `writeAIDA()` writes objects from [readAIDA()], or histograms from [hist()], as an AIDA file.
 #'
 #' ```r

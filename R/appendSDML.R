@@ -1,5 +1,6 @@
 #' Add rows to a table in a file
 #'
+#' @description
 #' `appendSDML()` adds the rows of a data frame to a file, and creates the file if there is none.
 #' [readSDML()] then returns one table, as `rbind()` would. Use it for a table that grows, or that is
 #' larger than memory.

@@ -1,5 +1,6 @@
 #' Type and check a data frame by a PMML data dictionary
 #'
+#' @description
 #' `applyDataDictionary()` gives each column the type that the dictionary states. It turns the codes for
 #' missing values into `NA`, and tells you which values are invalid.
 #'

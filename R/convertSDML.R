@@ -1,5 +1,6 @@
 #' Convert a file to another format
 #'
+#' @description
 #' `convertSDML()` converts between StatDataML, RDS, SPSS, Stata, SAS, Gnumeric and other formats. The
 #' extensions say which. If the target cannot hold something, an error or a warning names it.
 #'

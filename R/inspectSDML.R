@@ -1,5 +1,6 @@
 #' See what a file holds without loading it
 #'
+#' @description
 #' `inspectSDML()` gives the description of a file and the structure of its data. It loads no values, so
 #' use it before you choose `select` and `rows` for a large file.
 #'

@@ -1,5 +1,6 @@
 #' Read and write PMML data dictionaries
 #'
+#' @description
 #' A data dictionary lists the fields that a PMML model expects. `readDataDictionary()` reads one from
 #' PMML 3.0 to 4.4, alone or inside a model. `writeDataDictionary()` writes one as PMML 4.3, and can make
 #' one from the columns of a data frame.

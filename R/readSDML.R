@@ -1,5 +1,6 @@
 #' Read a StatDataML file
 #'
+#' @description
 #' `readSDML()` returns the object in a file, or only some of its columns and rows. It also reads files
 #' from other programs and from every earlier release of this package.
 #'

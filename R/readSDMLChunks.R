@@ -1,5 +1,6 @@
 #' Call a function on each block of rows
 #'
+#' @description
 #' `readSDMLChunks()` reads a table a block of rows at a time, and calls your function on each block.
 #' Use it to sum up, filter or copy a table that is larger than memory.
 #'

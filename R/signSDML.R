@@ -1,5 +1,6 @@
 #' Sign a file, and check its signature
 #'
+#' @description
 #' `signSDML()` signs a file and all its parts with your private key. `verifySDML()` checks, with your
 #' public key, that nobody has changed them since. Both need the package openssl.
 #'

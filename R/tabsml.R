@@ -1,5 +1,6 @@
 #' Read TabsML tables
 #'
+#' @description
 #' `readTabsML()` reads the cross-tabulations in a TabsML file, and works out their formulas.
 #'
 #' ```r
@@ -115,6 +116,7 @@ as.data.frame.tabsml_table <- function(x, ..., hidden = TRUE) {
 
 #' Write TabsML tables
 #'
+#' @description
 #' `writeTabsML()` writes cross-tabulations as TabsML. It takes numeric matrices, two-way tables, ftables,
 #' and tables from [readTabsML()].
 #'

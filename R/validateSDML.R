@@ -1,5 +1,6 @@
 #' List the problems in a file
 #'
+#' @description
 #' `validateSDML()` checks a file, and gives the line and the place of each problem that it finds. With
 #' `like`, it also checks that the file holds the kind of object that you expect.
 #'

@@ -1,5 +1,6 @@
 #' Write an object as StatDataML
 #'
+#' @description
 #' `writeSDML()` saves an R object as XML. [readSDML()] returns the object that you wrote, as `readRDS()`
 #' would. The file is in UTF-8, and is valid against version 1.0 of the StatDataML DTD.
 #'

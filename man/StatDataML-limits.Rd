@@ -6,8 +6,7 @@
 \description{
 These limits stop a damaged or hostile file from using up your memory or your time. If a file passes
 one, you get an \link{sdml_error} that names it. There is no limit on the size of a file.
-}
-\details{
+
 \if{html}{\out{<div class="sourceCode r">}}\preformatted{writeSDML(numeric(1e5), "zeros.sdml.gz")
 x <- try(readSDML("zeros.sdml.gz", limit = 1000), silent = TRUE)
 attr(x, "condition")$reason

@@ -10,8 +10,7 @@
 This package saves R objects in StatDataML, an XML format by Meyer, Leisch, Hothorn and Hornik.
 \code{\link[=readSDML]{readSDML()}} returns the object that you gave to \code{\link[=writeSDML]{writeSDML()}}, and any program with an XML parser
 can read the file. Start with \code{vignette("StatDataML")}.
-}
-\details{
+
 \if{html}{\out{<div class="sourceCode r">}}\preformatted{writeSDML(iris, "iris.sdml")
 identical(readSDML("iris.sdml"), iris)
 #> [1] TRUE

@@ -46,8 +46,7 @@ nothing. It has no effect on a connection.}
 \code{appendSDML()} adds the rows of a data frame to a file, and creates the file if there is none.
 \code{\link[=readSDML]{readSDML()}} then returns one table, as \code{rbind()} would. Use it for a table that grows, or that is
 larger than memory.
-}
-\details{
+
 \if{html}{\out{<div class="sourceCode r">}}\preformatted{appendSDML(cars[1:20, ], "cars.sdml")
 appendSDML(cars[21:50, ], "cars.sdml")
 nrow(readSDML("cars.sdml"))

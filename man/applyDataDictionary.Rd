@@ -23,8 +23,7 @@ stays as it is. A field with no column gives a warning.}
 \description{
 \code{applyDataDictionary()} gives each column the type that the dictionary states. It turns the codes for
 missing values into \code{NA}, and tells you which values are invalid.
-}
-\details{
+
 \if{html}{\out{<div class="sourceCode r">}}\preformatted{dictionary <- readDataDictionary(text = capture.output(writeDataDictionary(iris)))
 typed <- applyDataDictionary(type.convert(iris, as.is = TRUE), dictionary)
 levels(typed$Species)

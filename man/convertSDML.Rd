@@ -25,8 +25,7 @@ text.}
 \description{
 \code{convertSDML()} converts between StatDataML, RDS, SPSS, Stata, SAS, Gnumeric and other formats. The
 extensions say which. If the target cannot hold something, an error or a warning names it.
-}
-\details{
+
 \if{html}{\out{<div class="sourceCode r">}}\preformatted{writeSDML(cars, "cars.sdml")
 convertSDML("cars.sdml", "cars.rds")
 identical(readRDS("cars.rds"), cars)

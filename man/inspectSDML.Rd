@@ -69,8 +69,7 @@ than 1,000 values is left out.
 \description{
 \code{inspectSDML()} gives the description of a file and the structure of its data. It loads no values, so
 use it before you choose \code{select} and \code{rows} for a large file.
-}
-\details{
+
 \if{html}{\out{<div class="sourceCode r">}}\preformatted{writeSDML(cars, "cars.sdml")
 inspectSDML("cars.sdml")$nodes[c("path", "type", "rows")]
 #>     path type rows
@@ -78,7 +77,8 @@ inspectSDML("cars.sdml")$nodes[c("path", "type", "rows")]
 #> 2 $speed real   NA
 #> 3  $dist real   NA
 }\if{html}{\out{</div>}}
-
+}
+\details{
 A file can be inspected even if the files that it links to are absent. A table from \code{\link[=appendSDML]{appendSDML()}}
 shows its columns, and the number of its \code{parts} among its attributes. Any other link that leads
 nowhere has the type \code{link}.

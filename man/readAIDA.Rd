@@ -66,8 +66,7 @@ integer if they all fit. If not, it is double if that holds them exactly, and ot
 \description{
 \code{readAIDA()} reads the histograms, clouds, data point sets, tuples and functions in an AIDA file. You
 can print them, plot them, and turn them into data frames.
-}
-\details{
+
 \if{html}{\out{<div class="sourceCode r">}}\preformatted{objects <- readAIDA(system.file("extdata", "detector.aida", package = "StatDataML"))
 objects[["/run1/energy"]]$kind
 #> [1] "histogram1d"

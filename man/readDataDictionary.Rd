@@ -50,13 +50,13 @@ where each extension belongs. \code{extender}, \code{name}, \code{value} and \co
 A data dictionary lists the fields that a PMML model expects. \code{readDataDictionary()} reads one from
 PMML 3.0 to 4.4, alone or inside a model. \code{writeDataDictionary()} writes one as PMML 4.3, and can make
 one from the columns of a data frame.
-}
-\details{
+
 \if{html}{\out{<div class="sourceCode r">}}\preformatted{writeDataDictionary(iris, "iris.pmml")
 readDataDictionary("iris.pmml")$dataType
 #> [1] "double" "double" "double" "double" "string"
 }\if{html}{\out{</div>}}
-
+}
+\details{
 The reader takes any namespace and version. If an \code{optype} or a \code{dataType} is absent or misspelt, it
 makes a guess and warns you. It goes by the first letters, or else by the other of the two. A wrong
 \code{numberOfFields} is a warning too.

@@ -82,8 +82,7 @@ The object, or \code{NULL} if the file has no dataset.
 \description{
 \code{readSDML()} returns the object in a file, or only some of its columns and rows. It also reads files
 from other programs and from every earlier release of this package.
-}
-\details{
+
 \if{html}{\out{<div class="sourceCode r">}}\preformatted{writeSDML(iris, "iris.sdml")
 readSDML("iris.sdml", select = "Species", rows = 50:51)
 #>       Species

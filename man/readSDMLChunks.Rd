@@ -70,12 +70,12 @@ A list with the result of each call. It is empty if the table has no rows.
 \description{
 \code{readSDMLChunks()} reads a table a block of rows at a time, and calls your function on each block.
 Use it to sum up, filter or copy a table that is larger than memory.
-}
-\details{
+
 \if{html}{\out{<div class="sourceCode r">}}\preformatted{sums <- readSDMLChunks("sales.sdml", function(x) sum(x$amount), select = "amount")
 sum(unlist(sums))
 }\if{html}{\out{</div>}}
-
+}
+\details{
 Each block is what \code{\link[=readSDML]{readSDML()}} returns for those \code{rows}. A matrix or a vector can be read in the
 same way.
 

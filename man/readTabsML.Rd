@@ -55,8 +55,7 @@ Each table is a list of class \code{tabsml_table}:
 }
 \description{
 \code{readTabsML()} reads the cross-tabulations in a TabsML file, and works out their formulas.
-}
-\details{
+
 \if{html}{\out{<div class="sourceCode r">}}\preformatted{tables <- readTabsML(system.file("extdata", "drinks.tabsml", package = "StatDataML"))
 colnames(as.matrix(tables$T1))[1:2]
 #> [1] "Total" "18-34"

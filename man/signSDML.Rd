@@ -28,14 +28,14 @@ missing or is not covered.
 \description{
 \code{signSDML()} signs a file and all its parts with your private key. \code{verifySDML()} checks, with your
 public key, that nobody has changed them since. Both need the package openssl.
-}
-\details{
+
 \if{html}{\out{<div class="sourceCode r">}}\preformatted{key <- openssl::ec_keygen()
 signSDML("trial.sdml", key)
 verifySDML("trial.sdml", key$pubkey)
 #> [1] TRUE
 }\if{html}{\out{</div>}}
-
+}
+\details{
 The signature is a separate file, here \code{trial.sdml.sig}, so the data stay as they are. It is a
 detached XML Signature over the bytes of each file. After an append, sign again. Other tools can
 check it too, when run in the same folder:

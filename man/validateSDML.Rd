@@ -54,8 +54,7 @@ line is in that part.
 \description{
 \code{validateSDML()} checks a file, and gives the line and the place of each problem that it finds. With
 \code{like}, it also checks that the file holds the kind of object that you expect.
-}
-\details{
+
 \if{html}{\out{<div class="sourceCode r">}}\preformatted{writeSDML(cars, "cars.sdml")
 nrow(validateSDML("cars.sdml"))
 #> [1] 0

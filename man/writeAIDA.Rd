@@ -25,13 +25,13 @@ the extension decides: \code{.gz}, \code{.bz2}, \code{.xz} or \code{.zst}.}
 }
 \description{
 \code{writeAIDA()} writes objects from \code{\link[=readAIDA]{readAIDA()}}, or histograms from \code{\link[=hist]{hist()}}, as an AIDA file.
-}
-\details{
+
 \if{html}{\out{<div class="sourceCode r">}}\preformatted{writeAIDA(list("/waiting" = hist(faithful$waiting, right = FALSE, plot = FALSE)), "geyser.aida")
 sum(readAIDA("geyser.aida")[["/waiting"]]$entries)
 #> [1] 272
 }\if{html}{\out{</div>}}
-
+}
+\details{
 An AIDA bin includes its lower edge. Use \code{hist(right = FALSE)} to count in the same way.
 
 The bins that are out of range are written from \code{outside}. \code{underflow} and \code{overflow} are only its

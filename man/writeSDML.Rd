@@ -88,8 +88,7 @@ nothing. It has no effect on a connection.}
 \description{
 \code{writeSDML()} saves an R object as XML. \code{\link[=readSDML]{readSDML()}} returns the object that you wrote, as \code{readRDS()}
 would. The file is in UTF-8, and is valid against version 1.0 of the StatDataML DTD.
-}
-\details{
+
 \if{html}{\out{<div class="sourceCode r">}}\preformatted{model <- lm(mpg ~ wt, mtcars)
 writeSDML(model, "model.sdml.zst")
 identical(coef(readSDML("model.sdml.zst")), coef(model))

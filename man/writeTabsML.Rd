@@ -23,13 +23,13 @@ the extension decides: \code{.gz}, \code{.bz2}, \code{.xz} or \code{.zst}.}
 \description{
 \code{writeTabsML()} writes cross-tabulations as TabsML. It takes numeric matrices, two-way tables, ftables,
 and tables from \code{\link[=readTabsML]{readTabsML()}}.
-}
-\details{
+
 \if{html}{\out{<div class="sourceCode r">}}\preformatted{writeTabsML(list(gears = table(mtcars$cyl, mtcars$gear)), "cars.tabsml")
 sum(as.matrix(readTabsML("cars.tabsml")$gears))
 #> [1] 32
 }\if{html}{\out{</div>}}
-
+}
+\details{
 The names of the variables become the text of an outer group. In an ftable, each level of an outer
 variable becomes a group inside that. If a cell has a formula, it is written without its value.
 }
