@@ -20,6 +20,8 @@
 #' xmlsec1 --verify --pubkey-pem public.pem trial.sdml.sig
 #' ```
 #'
+#' With xmlsec1 1.3 or later, add `--lax-key-search`.
+#'
 #' `verifySDML()` trusts only the key that you give it, and ignores any key in the signature. It
 #' accepts RSA and ECDSA with SHA-256, and Canonical XML 1.0, 1.1 or exclusive, without comments. It
 #' refuses other algorithms, all transforms, and references that are not relative paths.

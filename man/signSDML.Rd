@@ -43,6 +43,8 @@ check it too, when run in the same folder:
 \if{html}{\out{<div class="sourceCode sh">}}\preformatted{xmlsec1 --verify --pubkey-pem public.pem trial.sdml.sig
 }\if{html}{\out{</div>}}
 
+With xmlsec1 1.3 or later, add \code{--lax-key-search}.
+
 \code{verifySDML()} trusts only the key that you give it, and ignores any key in the signature. It
 accepts RSA and ECDSA with SHA-256, and Canonical XML 1.0, 1.1 or exclusive, without comments. It
 refuses other algorithms, all transforms, and references that are not relative paths.

@@ -67,7 +67,7 @@ in_child <- function(code, shell = "true", pipe = "", launcher = "") {
 drawn <- function(expr) {
   file <- tempfile()
   withr::with_pdf(file, expr, compress = FALSE, useKerning = FALSE)
-  lines <- readLines(file, warn = FALSE, encoding = "latin1")
+  lines <- iconv(readLines(file, warn = FALSE), "latin1", "UTF-8", sub = "?")
   list(
     texts = sub("^.* Tm [(](.*)[)] Tj$", "\\1", grep(" Tj$", lines, value = TRUE)),
     bars = utils::read.table(text = c("x y width height re", grep("^[-0-9. ]+ re$", lines, value = TRUE)),

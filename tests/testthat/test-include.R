@@ -1,12 +1,12 @@
 test_that("a link can stand for any node, and reads as xmllint resolves it", {
   folder <- new_folder()
-  writeSDML(iris, file.path(folder, "my part.sdml.gz"))
+  writeSDML(iris, file.path(folder, "my part.sdml"))
   writeSDML(list(unit = "cm"), file.path(folder, "units.sdml"))
   file_holding(a_link("bare.xml", NULL), folder, "sub/middle.sdml")
   writeLines(strings("bare"), file.path(folder, "sub", "bare.xml"))
   main <- file_holding(folder = folder, a_list(
-    table = a_link("my%20part.sdml.gz"),
-    column = a_link("my%20part.sdml.gz", "element(/1/2/1/3/5)"),
+    table = a_link("my%20part.sdml"),
+    column = a_link("my%20part.sdml", "element(/1/2/1/3/5)"),
     nested = a_link("sub/middle.sdml"),
     labelled = integers(1, properties = paste0("<properties>", a_link("units.sdml"), "</properties>"))
   ))
