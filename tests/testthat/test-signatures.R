@@ -4,7 +4,8 @@ keys <- list(rsa = openssl::rsa_keygen(), p256 = openssl::ec_keygen(), p521 = op
 xmlsec <- function(folder, ...) {
   skip_without("xmlsec1")
   # From 1.3 on, it needs leave to use a key that the signature does not name.
-  is_strict <- any(grepl("--lax-key-search", system2("xmlsec1", "--help-all", stdout = TRUE), fixed = TRUE))
+  help <- system2("xmlsec1", "--help-all", stdout = TRUE, stderr = FALSE)
+  is_strict <- any(grepl("--lax-key-search", help, fixed = TRUE))
   arguments <- append(c(...), if (is_strict) "--lax-key-search", 1)
   withr::with_dir(folder, system2("xmlsec1", shQuote(arguments), stdout = FALSE, stderr = FALSE)) == 0
 }
