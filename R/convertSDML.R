@@ -32,6 +32,18 @@
 #' file with no links. The parts of a table from [appendSDML()] are joined through a file in [tempdir()],
 #' so that table need not fit in memory.
 #'
+#' @section Joining a table in place:
+#' Each small append takes a file of its own, which is 4 KB on most disks. To get that space back, convert
+#' the table onto itself:
+#'
+#' ```r
+#' convertSDML("log.sdml", "log.sdml", remove_parts = TRUE)
+#' ```
+#'
+#' Appends wait until this is done, so no row is lost. The parts are removed once the new file is on the
+#' disk. A read that still needs them then stops with an error, and so does a copy of the file that was
+#' made without its folder.
+#'
 #' @param from,to Paths.
 #' @param ... Must be empty.
 #' @param sheet The one Gnumeric sheet to read, by name or by position.
@@ -39,6 +51,8 @@
 #'   end are left off. By default, the table is found for you.
 #' @param header Whether the table's first row holds the column names. By default, it does if it is all
 #'   text.
+#' @param remove_parts If `TRUE`, the parts that have been joined are removed. `from` and `to` must be the
+#'   same file.
 #' @return `to`, invisibly.
 #' @examples
 #' file <- tempfile(fileext = ".sdml")
@@ -51,7 +65,7 @@
 #' }
 #' unlink(file)
 #' @export
-convertSDML <- function(from, to, ..., sheet = NULL, range = NULL, header = NULL) {
+convertSDML <- function(from, to, ..., sheet = NULL, range = NULL, header = NULL, remove_parts = FALSE) {
   check_no_dots(...)
   if (!is_string(from) || !is_string(to)) {
     abort("`from` and `to` must be paths")
@@ -62,13 +76,17 @@ convertSDML <- function(from, to, ..., sheet = NULL, range = NULL, header = NULL
   if (length(choices) > 0 && source != "gnumeric") {
     abort("`sheet`, `range` and `header` apply only when `from` is a Gnumeric file")
   }
+  is_in_place <- source == "sdml" && identical(normalizePath(from, mustWork = FALSE), normalizePath(to, mustWork = FALSE))
+  if (check_flag(remove_parts) && !is_in_place) {
+    abort("`remove_parts` needs `from` and `to` to be the same StatDataML file")
+  }
   for (format in intersect(c(source, target), names(haven_formats))) {
     require_package("haven", paste0("converting a .", format, " file"))
   }
 
   x <- switch(
     source,
-    sdml = if (target == "sdml") return(copy_document(from, to)) else read_document(from)$dataset,
+    sdml = if (target == "sdml") return(copy_document(from, to, remove_parts)) else read_document(from)$dataset,
     rds = foreign_call(readRDS(from), "cannot read the file", from),
     gnumeric = read_format("gnumeric", from, choices = choices),
     pmml = readDataDictionary(from),
@@ -150,13 +168,17 @@ foreign_call <- function(expr, attempt, file, temporary = NULL) {
 
 # Loads no package, and yet functions stay tied to theirs: see stand_in_environment().
 read_document <- function(file, ...) {
-  refuses_code <- identical(getOption("StatDataML.code"), "refuse")
-  read_native(read_sdml, c(work_settings(), code = if (refuses_code) "refuse" else "link", ...), file)
+  read_native(read_sdml, c(work_settings(), code = conversion_code(), ...), file)
 }
 
+conversion_code <- function() if (identical(getOption("StatDataML.code"), "refuse")) "refuse" else "link"
+
 # Keeps the description, whichever release or program wrote it.
-copy_document <- function(from, to) {
-  if (file.exists(system_path(from)) && write_joined(from, to)) {
+copy_document <- function(from, to, remove_parts) {
+  lock <- run_native(lock_for_copy, c(work_settings(), from = system_path(from), path = system_path(to)), to)
+  on.exit(run_native(release_handle, list(handle = lock), to))
+  is_file <- !is.null(lock) || isTRUE(file.size(system_path(from)) > 0)
+  if (is_file && write_joined(from, to, list(handle = lock, removes_parts = as.logical(remove_parts)))) {
     return(invisible(to))
   }
   document <- read_document(from, int64 = "integer64", notes_types = TRUE)
@@ -167,6 +189,7 @@ copy_document <- function(from, to) {
     properties = document$properties,
     unsupported = "reset",
     restores_types = TRUE,
+    handle = lock,
     utf8 = is_utf8_locale()
   )
   # Pointers from a file have no address to lose.
@@ -175,14 +198,15 @@ copy_document <- function(from, to) {
 }
 
 # Says whether `from` was a table of parts.
-write_joined <- function(from, to) {
+write_joined <- function(from, to, settings) {
   request <- list(
     from = list(path = system_path(from)),
     path = system_path(to),
     compress = compression(NULL, to),
-    temporary_folder = temporary_folder()
+    temporary_folder = temporary_folder(),
+    code = conversion_code()
   )
-  run_native(join_parts, c(work_settings(), request), from)
+  run_native(join_parts, c(work_settings(), request, settings), from)
 }
 
 write_rds <- function(x, to) {

@@ -21,6 +21,14 @@
 #' a column or object whole, and then calls that method. So load its package first. If you do not, a
 #' warning or an error names the column.
 #'
+#' @section Damaged files:
+#' A plain file of 4 MiB or more has a checksum for each block, in its last line. If a block that is read
+#' does not match, you get a warning, or with `validate = TRUE` an error. If you have edited the file
+#' yourself, delete that line. After an edit that changes the file's length, the line is ignored.
+#'
+#' A smaller plain file has no checksum, so a changed digit in it goes unnoticed. Compressed files and the
+#' parts of a table always have one. Use `.zst` for archives.
+#'
 #' @section Code in a file:
 #' Reading evaluates nothing from the file. But the result can hold code, and using the result can run
 #' it. For example, printing a list of class `nls` calls the functions in that list. Looking at a
@@ -70,7 +78,8 @@
 #' @param encoding The encoding to use instead of the one that the file declares. A byte-order mark
 #'   still wins. A file that declares no encoding is read as UTF-8. If it is not valid UTF-8, it is
 #'   read as Windows-1252, with a warning.
-#' @param limit The most bytes that a compressed file may expand to. See [StatDataML-limits].
+#' @param limit The most bytes that compressed files may expand to, with all parts counted together.
+#'   See [StatDataML-limits].
 #' @param xinclude If `TRUE`, links to other files are followed, such as those that [appendSDML()]
 #'   writes. If `FALSE`, no other file is opened, and reading a link is an error.
 #' @param root The folder that links must stay in. By default, each link must stay in the folder of its

@@ -17,6 +17,9 @@
 #' 65,536, its values are first copied to a file in [tempdir()]. That takes about as much disk space as
 #' the chosen columns would take memory. For a table from [appendSDML()], one part is copied at a time.
 #'
+#' All blocks come from the table as it was at the start, so rows that are appended meanwhile are left
+#' out. If the file or a part that is still needed is replaced, you get an error.
+#'
 #' List columns, raw columns, levels and the names of a vector or matrix stay in memory. A column whose
 #' class has its own `[` method, such as lubridate's periods, is loaded whole for each block.
 #'
@@ -65,22 +68,25 @@ readSDMLChunks <- function(
 apply_to_chunks <- function(request, label, size, fun) {
   started <- proc.time()[["elapsed"]]
   opened <- run_native(open_chunks, c(request, size = size, temporary_folder = temporary_folder()), label)
-  on.exit(run_native(close_chunks, list(prepared = opened[1]), label))
+  on.exit(run_native(release_handle, list(handle = opened[1]), label))
   rows <- opened[2]
   shows_progress <- request$progress
-  request[c("prepared", "progress")] <- list(opened[1], FALSE)
+  request[c("handle", "progress")] <- list(opened[1], FALSE)
   said <- character()
   # Each chunk would give the same warnings as the first.
   say_once <- function(warning) {
     if (warning$message %in% said) invokeRestart("muffleWarning")
     said <<- c(said, warning$message)
   }
-  lapply(seq_len(ceiling(rows / size)), function(number) {
+  # The list grows as chunks are read, since the number of rows is only what the file claims.
+  results <- list()
+  while (length(results) * size < rows) {
+    number <- length(results) + 1
     end <- min(number * size, rows)
     request$row_range <- list((number - 1) * size, as.numeric(end))
     chunk <- withCallingHandlers(run_native(read_sdml, request, label), sdml_warning = say_once)$dataset
-    result <- fun(chunk)
+    results[number] <- list(forceAndCall(1, fun, chunk))
     if (shows_progress) show_progress(c(end / rows, proc.time()[["elapsed"]] - started))
-    result
-  })
+  }
+  results
 }

@@ -23,9 +23,10 @@ can_be_forced_as <- function(parts) {
   if (!is.symbol(parts[[1]])) {
     return(is.call(parts[[1]]))
   }
-  is_blank <- function(boxed) is.symbol(boxed[[1]]) && !nzchar(as.character(boxed[[1]]))
-  !is_blank(parts[1]) && !is_blank(parts[2]) && all(dot_position(parts[[1]]) %in% 1:1000)
+  !is_blank(parts[1]) && all(dot_position(parts[[1]]) %in% 1:1000)
 }
+
+is_blank <- function(boxed) is.symbol(boxed[[1]]) && !nzchar(as.character(boxed[[1]]))
 
 # Forces the promise that `symbol` finds in `env`. It will be evaluated in `source`, and `held` is
 # its expression as R now has it.
@@ -35,8 +36,16 @@ force_as <- function(symbol, env, source, parts, held) {
   }
   position <- dot_position(parts[[1]])
   name <- if (is.null(position)) as.character(parts[[1]]) else "..."
-  value <- if (is.null(position)) parts[2] else make_dots(rep(unname(parts[2]), position), FALSE)
-  list2env(stats::setNames(value, name), source)
+  # R refuses to look up the missing argument, unless it is the value of a promise.
+  promise <- list(expression = quote(quote(expr = )), environment = baseenv()) # nolint: spaces_inside_linter.
+  if (!is.null(position)) {
+    value <- if (is_blank(parts[2])) list(promise) else unname(parts[2])
+    list2env(stats::setNames(make_dots(rep(value, position), is_blank(parts[2])), name), source)
+  } else if (is_blank(parts[2])) {
+    bind_promise(name, promise, source)
+  } else {
+    list2env(stats::setNames(parts[2], name), source)
+  }
   eval(symbol, env)
   rm(list = name, envir = source)
 }
@@ -48,7 +57,7 @@ make_dots <- function(values, is_promise) {
   }
   is_promise <- rep_len(is_promise, length(values))
   pieces <- lapply(seq_along(values), function(at) {
-    is_gap <- is.symbol(values[[at]]) && !nzchar(as.character(values[[at]]))
+    is_gap <- is_blank(values[at])
     parts <- if (is_promise[at]) values[[at]] else list(expression = values[[at]], value = values[[at]])
     one_dot(names(values)[at], if (is_gap) list(substitute(), environment = emptyenv()) else parts)
   })

@@ -22,6 +22,9 @@
 #'
 #' With xmlsec1 1.3 or later, add `--lax-key-search`.
 #'
+#' Each path is signed as its link spells it. So if a symbolic link among the files is pointed at other
+#' content, the check fails. After you rename a table, sign it again.
+#'
 #' `verifySDML()` trusts only the key that you give it, and ignores any key in the signature. It
 #' accepts RSA and ECDSA with SHA-256, and Canonical XML 1.0, 1.1 or exclusive, without comments. It
 #' refuses other algorithms, all transforms, and references that are not relative paths.
@@ -51,7 +54,7 @@ signSDML <- function(file, key, ..., root = NULL) {
   key <- checked_key(key, is_private = TRUE)
   own_uri <- file_uri(file)
   own_digest <- file_digest(file, own_uri)
-  uris <- linked_uris(file, root)
+  uris <- linked_uris(file, root)$spelt
   digests <- vapply(uris, file_digest, "", file = file)
   # An append may have come between the two.
   if (digests[[1]] != own_digest) {
@@ -92,20 +95,22 @@ verifySDML <- function(file, key, ..., root = NULL) {
     uri <- quoted(signature$uri[is.na(covered)][1])
     abort("the reference ", uri, " is not supported: it must be the relative path of a file", file = signature_file)
   }
+  digests <- list2env(split(gsub("\\s", "", signature$digest), covered))
   check_file <- function(uri) {
     name <- quoted(uri_path(uri))
-    if (!uri %in% covered) {
+    if (is.null(digests[[uri]])) {
       abort("the file ", name, " is not covered by the signature", file = file)
     }
-    if (any(gsub("\\s", "", signature$digest[covered == uri]) != file_digest(file, uri))) {
+    if (any(digests[[uri]] != file_digest(file, uri))) {
       abort("the file ", name, " has changed since it was signed", file = file)
     }
   }
   # A changed or missing part is named as such, before its links are looked for.
-  is_in_folder <- !startsWith(covered, "../")
-  checked <- unique(c(file_uri(file), covered[is_in_folder]))
+  checked <- union(intersect(file_uri(file), covered), covered[!startsWith(covered, "../")])
   lapply(checked, check_file)
   linked <- linked_uris(file, root)
+  # Release 2.1.0 signed where symbolic links led, in the order of the links, and each file once.
+  linked <- if (identical(unique(linked$real), covered)) covered else linked$spelt
   lapply(setdiff(linked, checked), check_file)
   for (uri in setdiff(covered, c(checked, linked))) {
     abort("the signature covers ", quoted(uri_path(uri)), ", which is outside the folder and no part", file = file)

@@ -24,10 +24,14 @@
 #' @section Replacing a file:
 #' The old file stays whole until the new one is complete, even after an error, a full disk, an
 #' interrupt or a kill. The new file is written under a temporary name in the same folder, and then
-#' renamed. A kill can leave that `.sdml-*.tmp` file behind.
+#' renamed. A kill can leave that `.sdml-*.tmp` file behind. A later write in that folder removes it: at
+#' once if its writer ran on this machine and is gone, and otherwise when it is a day old.
 #'
-#' The new file gets the old one's permissions, access list and extended attributes. Symbolic links are
-#' followed. Other hard links keep the old content.
+#' The new file gets the old one's permissions and extended attributes. On Linux it gets its access list
+#' too. On Windows it has only the rights that its folder passes on. Symbolic links are followed. Other
+#' hard links keep the old content.
+#'
+#' For an archive, end the name with `.zst`, since a small plain file has no checksum.
 #'
 #' Devices and pipes are written directly. A connection gets nothing until the whole document exists.
 #' If you opened a text connection with an `encoding`, it gets only ASCII, with character references for
@@ -47,7 +51,8 @@
 #' @param na.string,null.string,posinf.string,neginf.string,nan.string,true,false How a block of text
 #'   spells `NA`, the empty string, `Inf`, `-Inf`, `NaN`, `TRUE` and `FALSE`.
 #' @param title,source,version,date,comment Text for the file's description. The default `date` is the
-#'   current time, in ISO 8601. If you fix the date, the same object always gives the same bytes.
+#'   current time, in ISO 8601. If you fix the date, the same object always gives the same bytes. The
+#'   default `title` is your code for `x`, with `...` in place of any strings and vectors of constants.
 #' @param properties A list to store in the description. Anything else is wrapped in a list.
 #' @param ... Must be empty.
 #' @param unsupported What to do with external pointers and weak references, which no file can hold.
@@ -62,7 +67,8 @@
 #' @param compress `"gzip"` (or `TRUE`), `"bzip2"`, `"xz"`, `"zstd"` or `"none"` (or `FALSE`). By default,
 #'   the extension decides: `.gz`, `.bz2`, `.xz` or `.zst`.
 #' @param sync If `TRUE`, waits until the file and its folder are on the disk, so that a power cut loses
-#'   nothing. It has no effect on a connection.
+#'   nothing. If only the folder fails to sync, the file is in place, and you get a warning. It has no
+#'   effect on a connection.
 #' @inheritParams readSDML
 #' @return `NULL`, invisibly.
 #' @seealso [readSDML()], [appendSDML()], [StatDataML-limits], `vignette("format", "StatDataML")`
@@ -102,9 +108,8 @@ writeSDML <- function(
   progress = getOption("StatDataML.progress", interactive())
 ) {
   check_no_dots(...)
-  # Under do.call(), the expression is the whole object.
   if (missing(title)) {
-    title <- deparse(substitute(x), nlines = 20)
+    title <- default_title(substitute(x))
   }
   request <- c(
     work_settings(threads, progress),

@@ -32,7 +32,8 @@ attr(x, "condition")$reason
 
 
 A compressed file is refused once it has expanded to more than 64 GiB and also to more than 10,000
-times its size. Use the argument \code{limit} to set another number of bytes.
+times its size. The parts of a table count together. Use the argument \code{limit} to set another number
+of bytes.
 
 A file cannot claim memory that it does not fill. The reader believes the \code{size} of an array only if
 the rest of the file is long enough to hold that many values. In a compressed file, a vector grows

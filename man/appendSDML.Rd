@@ -33,7 +33,8 @@ the new part. The table keeps the description that it was created with.}
 \item{compress}{How to compress the new part, as in \code{\link[=writeSDML]{writeSDML()}}.}
 
 \item{sync}{If \code{TRUE}, waits until the file and its folder are on the disk, so that a power cut loses
-nothing. It has no effect on a connection.}
+nothing. If only the folder fails to sync, the file is in place, and you get a warning. It has no
+effect on a connection.}
 
 \item{threads}{The number of threads. See the options in \link{StatDataML-package}.}
 
@@ -57,18 +58,37 @@ nrow(readSDML("cars.sdml"))
 
 The rows become a new part in a folder beside the file, such as \code{cars.sdml.parts}. Each part is an
 ordinary StatDataML file. The file itself holds only the description, the column types and a link to
-each part. Move or copy the file and its folder together. If the file was an ordinary one, it
-becomes the first part. One from another program or from release 1.0-27 is first written again.
+each part. If the file was an ordinary one, it becomes the first part. One from another program or
+from release 1.0-27 is first written again.
 
-\code{\link[=convertSDML]{convertSDML()}} joins the parts into one file. \code{\link[=writeSDML]{writeSDML()}} replaces the list of links, and leaves
-the parts where they are. Delete their folder yourself when you no longer need it.
+Move, copy or rename the file and its folder together: \code{old.sdml} finds its parts in \code{old.sdml.parts}.
+Each link has the checksum of its part. So a part that is missing, swapped or edited is an error that
+names it. Links from release 2.1.0 get their checksums at the next append, which reads each part once.
+
+\code{\link[=convertSDML]{convertSDML()}} joins the parts into one file, and can remove them. \code{\link[=writeSDML]{writeSDML()}} replaces the list
+of links, and leaves the parts where they are.
 }
 
 \section{Which rows fit}{
 
-The new rows must have the same columns, in the same order, with the same types and attributes. New
-levels are added to a factor. Any other difference is an error that names the column, and nothing
-changes. The table keeps its own class and attributes.
+The new rows must have the table's columns. They may differ in these ways:\tabular{ll}{
+   The new rows have \tab The table then \cr
+   The columns in another order \tab Keeps its order. Each column needs a name of its own for this \cr
+   Integers, doubles or 64-bit integers, where it has another of these \tab Takes the type that holds every value \cr
+   A column that is all \code{NA}, or no rows \tab Keeps its type \cr
+   Values in a column that was all \code{NA} so far \tab Takes their type \cr
+   Another time zone or display format \tab Keeps its own \cr
+   A \code{difftime} in another unit \tab Keeps its unit, or changes to seconds if that unit would round a value \cr
+   New levels, codes or value labels \tab Adds them, if they agree with its own \cr
+   New levels of an ordered factor \tab Puts them in their place, if the two orders leave no doubt \cr
+}
+
+
+No part is written again for this. A column that changes its type is read once, to check its values.
+The table also keeps its own class and attributes, whatever those of the new data frame are.
+
+Any other difference in a column is an error that names it, and nothing changes. Examples are text in
+a column of numbers, and another \code{label} or \code{units}.
 
 Some columns cannot be split, and are refused: time series, S4 objects, lists that hold
 environments, and classes with attributes that may describe single rows, such as sf's geometry.
@@ -80,9 +100,26 @@ unique among those rows.
 
 \section{Safety}{
 
-If R is killed during an append, the file holds the old table or the new one. Several processes may
-append at once: they take turns, by a lock on the file \code{.lock} in the folder. A killed append can
-leave a part that no link names, which does no harm.
+After an error, no row has been added, so you can try again. After a warning, they all have been. If R
+is killed during an append, the file holds the old table or the new one. A killed append can leave a
+part that no link names, which does no harm.
+
+A new folder of parts gets its owner and permissions from the file. If you take a permission from the
+file later, the next append takes it from the folder too.
+
+Several processes may append at once. They take turns, by a \code{flock()} on the file \code{.lock} in the
+folder. That is safe on a local disk. Appends from several machines need a file system that shares
+its locks, and shows each machine the newest file. This is what their manuals say; the package has
+not been tested on them.\tabular{lll}{
+   File system \tab Appends from several machines \tab Manual \cr
+   NFS on Linux \tab Safe if mounted with \code{lookupcache=none}, and without \code{nolock} or \code{local_lock} \tab flock(2), nfs(5) \cr
+   SMB on Linux \tab Safe from Linux 5.5, if mounted without \code{nobrl} \tab flock(2), mount.cifs(8) \cr
+   Lustre \tab Safe if mounted with \code{flock}. With \code{localflock}, rows can be lost \tab mount.lustre(8) \cr
+   A bucket that is mounted as a folder \tab Not safe: its clients do not coordinate \tab s3fs \cr
+}
+
+
+If a file system has no locks at all, you get an error that says so.
 }
 
 \examples{

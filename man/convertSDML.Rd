@@ -4,7 +4,15 @@
 \alias{convertSDML}
 \title{Convert a file to another format}
 \usage{
-convertSDML(from, to, ..., sheet = NULL, range = NULL, header = NULL)
+convertSDML(
+  from,
+  to,
+  ...,
+  sheet = NULL,
+  range = NULL,
+  header = NULL,
+  remove_parts = FALSE
+)
 }
 \arguments{
 \item{from, to}{Paths.}
@@ -18,6 +26,9 @@ end are left off. By default, the table is found for you.}
 
 \item{header}{Whether the table's first row holds the column names. By default, it does if it is all
 text.}
+
+\item{remove_parts}{If \code{TRUE}, the parts that have been joined are removed. \code{from} and \code{to} must be the
+same file.}
 }
 \value{
 \code{to}, invisibly.
@@ -56,6 +67,19 @@ and yet functions stay tied to their packages. A pointer from an RDS file is res
 A copy from one StatDataML file to another keeps the description, and any \code{min} and \code{max}. It is one
 file with no links. The parts of a table from \code{\link[=appendSDML]{appendSDML()}} are joined through a file in \code{\link[=tempdir]{tempdir()}},
 so that table need not fit in memory.
+}
+
+\section{Joining a table in place}{
+
+Each small append takes a file of its own, which is 4 KB on most disks. To get that space back, convert
+the table onto itself:
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{convertSDML("log.sdml", "log.sdml", remove_parts = TRUE)
+}\if{html}{\out{</div>}}
+
+Appends wait until this is done, so no row is lost. The parts are removed once the new file is on the
+disk. A read that still needs them then stops with an error, and so does a copy of the file that was
+made without its folder.
 }
 
 \examples{

@@ -35,7 +35,8 @@ connection is not open, it is opened and then closed again.}
 still wins. A file that declares no encoding is read as UTF-8. If it is not valid UTF-8, it is
 read as Windows-1252, with a warning.}
 
-\item{limit}{The most bytes that a compressed file may expand to. See \link{StatDataML-limits}.}
+\item{limit}{The most bytes that compressed files may expand to, with all parts counted together.
+See \link{StatDataML-limits}.}
 
 \item{xinclude}{If \code{TRUE}, links to other files are followed, such as those that \code{\link[=appendSDML]{appendSDML()}}
 writes. If \code{FALSE}, no other file is opened, and reading a link is an error.}

@@ -64,7 +64,8 @@ zone. If clocks showed a time twice, you get the first. If they skipped it, you 
 still wins. A file that declares no encoding is read as UTF-8. If it is not valid UTF-8, it is
 read as Windows-1252, with a warning.}
 
-\item{limit}{The most bytes that a compressed file may expand to. See \link{StatDataML-limits}.}
+\item{limit}{The most bytes that compressed files may expand to, with all parts counted together.
+See \link{StatDataML-limits}.}
 
 \item{xinclude}{If \code{TRUE}, links to other files are followed, such as those that \code{\link[=appendSDML]{appendSDML()}}
 writes. If \code{FALSE}, no other file is opened, and reading a link is an error.}
@@ -99,6 +100,16 @@ its values. A large plain or zstd file has an index, so there the time depends o
 Some classes have their own \code{[} method, such as those of zoo, sf and lubridate. The reader loads such
 a column or object whole, and then calls that method. So load its package first. If you do not, a
 warning or an error names the column.
+}
+
+\section{Damaged files}{
+
+A plain file of 4 MiB or more has a checksum for each block, in its last line. If a block that is read
+does not match, you get a warning, or with \code{validate = TRUE} an error. If you have edited the file
+yourself, delete that line. After an edit that changes the file's length, the line is ignored.
+
+A smaller plain file has no checksum, so a changed digit in it goes unnoticed. Compressed files and the
+parts of a table always have one. Use \code{.zst} for archives.
 }
 
 \section{Code in a file}{

@@ -52,7 +52,8 @@ zone. If clocks showed a time twice, you get the first. If they skipped it, you 
 still wins. A file that declares no encoding is read as UTF-8. If it is not valid UTF-8, it is
 read as Windows-1252, with a warning.}
 
-\item{limit}{The most bytes that a compressed file may expand to. See \link{StatDataML-limits}.}
+\item{limit}{The most bytes that compressed files may expand to, with all parts counted together.
+See \link{StatDataML-limits}.}
 
 \item{xinclude}{If \code{TRUE}, links to other files are followed, such as those that \code{\link[=appendSDML]{appendSDML()}}
 writes. If \code{FALSE}, no other file is opened, and reading a link is an error.}
@@ -82,6 +83,9 @@ same way.
 A file stores one column after another. So unless the file has an index and \code{size} is at least
 65,536, its values are first copied to a file in \code{\link[=tempdir]{tempdir()}}. That takes about as much disk space as
 the chosen columns would take memory. For a table from \code{\link[=appendSDML]{appendSDML()}}, one part is copied at a time.
+
+All blocks come from the table as it was at the start, so rows that are appended meanwhile are left
+out. If the file or a part that is still needed is replaced, you get an error.
 
 List columns, raw columns, levels and the names of a vector or matrix stay in memory. A column whose
 class has its own \code{[} method, such as lubridate's periods, is loaded whole for each block.

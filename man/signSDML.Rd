@@ -45,6 +45,9 @@ check it too, when run in the same folder:
 
 With xmlsec1 1.3 or later, add \code{--lax-key-search}.
 
+Each path is signed as its link spells it. So if a symbolic link among the files is pointed at other
+content, the check fails. After you rename a table, sign it again.
+
 \code{verifySDML()} trusts only the key that you give it, and ignores any key in the signature. It
 accepts RSA and ECDSA with SHA-256, and Canonical XML 1.0, 1.1 or exclusive, without comments. It
 refuses other algorithms, all transforms, and references that are not relative paths.

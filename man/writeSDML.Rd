@@ -53,7 +53,8 @@ give character references, such as \verb{&#x000A;}.}
 spells \code{NA}, the empty string, \code{Inf}, \code{-Inf}, \code{NaN}, \code{TRUE} and \code{FALSE}.}
 
 \item{title, source, version, date, comment}{Text for the file's description. The default \code{date} is the
-current time, in ISO 8601. If you fix the date, the same object always gives the same bytes.}
+current time, in ISO 8601. If you fix the date, the same object always gives the same bytes. The
+default \code{title} is your code for \code{x}, with \code{...} in place of any strings and vectors of constants.}
 
 \item{properties}{A list to store in the description. Anything else is wrapped in a list.}
 
@@ -76,7 +77,8 @@ that a caller supplied, so that they have their values in another R session. \co
 the extension decides: \code{.gz}, \code{.bz2}, \code{.xz} or \code{.zst}.}
 
 \item{sync}{If \code{TRUE}, waits until the file and its folder are on the disk, so that a power cut loses
-nothing. It has no effect on a connection.}
+nothing. If only the folder fails to sync, the file is in place, and you get a warning. It has no
+effect on a connection.}
 
 \item{threads}{The number of threads. See the options in \link{StatDataML-package}.}
 
@@ -111,10 +113,14 @@ pointers as caches, and those are left out without a warning.
 
 The old file stays whole until the new one is complete, even after an error, a full disk, an
 interrupt or a kill. The new file is written under a temporary name in the same folder, and then
-renamed. A kill can leave that \verb{.sdml-*.tmp} file behind.
+renamed. A kill can leave that \verb{.sdml-*.tmp} file behind. A later write in that folder removes it: at
+once if its writer ran on this machine and is gone, and otherwise when it is a day old.
 
-The new file gets the old one's permissions, access list and extended attributes. Symbolic links are
-followed. Other hard links keep the old content.
+The new file gets the old one's permissions and extended attributes. On Linux it gets its access list
+too. On Windows it has only the rights that its folder passes on. Symbolic links are followed. Other
+hard links keep the old content.
+
+For an archive, end the name with \code{.zst}, since a small plain file has no checksum.
 
 Devices and pipes are written directly. A connection gets nothing until the whole document exists.
 If you opened a text connection with an \code{encoding}, it gets only ASCII, with character references for

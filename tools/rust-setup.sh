@@ -22,8 +22,8 @@ if [ "$(echo "$found" | cut -d . -f 2)" -lt "${needed#*.}" ]; then
   fail "rustc $found is too old."
 fi
 
-# write_makevars FILE SYSTEM_LIBRARIES [RUST_TARGET]
+# write_makevars FILE SYSTEM_LIBRARIES [RUST_TARGET] [VARIABLES_FOR_CARGO]
 write_makevars() {
-  sed -e "s|@SYSTEM_LIBS@|$2|" -e "s|@RUST_TARGET@|${3:-}|" \
+  sed -e "s|@SYSTEM_LIBS@|$2|" -e "s|@RUST_TARGET@|${3:-}|" -e "s|@CARGO_VARIABLES@|${4:-}|" \
     -e "s|@CARGO_BIN@|$(dirname "$(command -v cargo)")|" src/Makevars.in >"$1"
 }

@@ -20,7 +20,7 @@ mod _core {
         checking::{inspect, validate},
         inert::Inert,
         reading::{Chunks, part_sizes, read},
-        writing::{copy, to_bytes, write},
+        writing::{CopyLock, copy, to_bytes, write},
     };
 
     #[pymodule_export]

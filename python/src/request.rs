@@ -14,7 +14,7 @@ use crate::work::Watch;
 /// `Source` in `_files.py`.
 #[derive(FromPyObject)]
 pub struct Input {
-    path: PathBuf,
+    pub path: PathBuf,
     data: Option<Vec<u8>>,
     is_copy: bool,
     encoding: Option<String>,
@@ -36,6 +36,7 @@ impl Input {
             encoding: self.encoding.as_deref(),
             monitor: &|_| watch.poll(),
             limit: self.limit,
+            linked: None,
             links: Policy {
                 is_off: !self.xinclude,
                 root: self.root.as_deref(),

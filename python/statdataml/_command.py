@@ -6,7 +6,7 @@ import sys
 import tempfile
 import warnings
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from typing import Any
 
 import pandas as pd
@@ -17,7 +17,7 @@ import pyarrow.parquet
 from . import _core
 from ._checking import inspect, validate
 from ._chunks import read_chunks
-from ._errors import Error, SelectionError
+from ._errors import Error, LossWarning, SelectionError, describe
 from ._files import created, opened
 from ._reading import read
 from ._writing import CREATOR, write
@@ -46,6 +46,11 @@ def _parser() -> argparse.ArgumentParser:
     heading.add_argument("-n", "--rows", type=int, default=10, help="how many rows (default: 10)")
     converting.add_argument(
         "target", help="a path that ends in .csv, .parquet or .sdml, or - for CSV on standard output"
+    )
+    converting.add_argument(
+        "--remove-parts",
+        action="store_true",
+        help="when a table is converted onto itself, remove the parts that are joined",
     )
     for command in (heading, converting):
         command.add_argument(
@@ -109,6 +114,8 @@ def _replacing(target: str) -> Iterator[Any]:
 def _convert(arguments: argparse.Namespace, parser: argparse.ArgumentParser) -> None:
     file, target, select, element = _source(arguments.file), arguments.target, arguments.select, arguments.element
     formats = (_format(arguments.file) or "sdml", "csv" if target == "-" else _format(target))
+    if arguments.remove_parts and (select or element or os.path.realpath(arguments.file) != os.path.realpath(target)):
+        parser.error("--remove-parts needs the file itself as the target, and all its columns")
     if formats == ("parquet", "sdml"):
         table = pyarrow.parquet.read_table(file, columns=select)
         # pandas keeps its index in the metadata.
@@ -122,10 +129,12 @@ def _convert(arguments: argparse.Namespace, parser: argparse.ArgumentParser) -> 
             source="parquet",
         )
     elif formats == ("sdml", "sdml") and (select or element):
-        write(read(file, select=select, element=element), target)
+        with closing(_core.CopyLock(arguments.file, target)):
+            write(read(file, select=select, element=element), target)
     elif formats == ("sdml", "sdml"):
         with opened(file, {}) as source, created(target, None) as output:
-            _core.copy(source, output, CREATOR, tempfile.gettempdir())
+            for problem in _core.copy(source, output, CREATOR, tempfile.gettempdir(), arguments.remove_parts):
+                warnings.warn(describe(source.label, problem), LossWarning, stacklevel=1)
     elif formats in (("sdml", "csv"), ("sdml", "parquet")):
         new_writer = pyarrow.csv.CSVWriter if formats[1] == "csv" else pyarrow.parquet.ParquetWriter
         with read_chunks(file, select=select, element=element) as chunks, _replacing(target) as sink:

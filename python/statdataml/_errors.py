@@ -1,6 +1,7 @@
 """The package's exceptions and its one warning."""
 
 import errno
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -57,6 +58,9 @@ class LossWarning(UserWarning):
 def from_core(kind: str, number: int | None, fields: ProblemFields) -> Error:
     """The exception for an error in Rust, which has the system's error number if it is about a file."""
     if kind == "file":
+        if sys.platform == "win32" and number is not None:
+            # Windows has numbers of its own, which Python translates.
+            number = OSError(0, "", None, number).errno
         error = (MissingFileError if number == errno.ENOENT else FileError)(*fields)
         error.errno = number
         return error

@@ -1,18 +1,14 @@
 """`write` and `append`."""
 
 import datetime as dt
-import os
 import platform
 from collections.abc import Mapping
 from typing import Any, TypedDict, Unpack
 
-import numpy as np
-
 from . import _core
 from ._errors import Error
-from ._files import Compression, File, Path, Source, Target, created, label_of
+from ._files import Compression, File, Path, created, label_of
 from ._objects import Converter
-from ._robject import NA_INTEGER, NA_INTEGER64, RObject, character
 
 CREATOR = f"Python-{platform.python_version()}:StatDataML_{_core.VERSION}"
 
@@ -48,18 +44,6 @@ def _fields(options: WriteOptions) -> list[str]:
     return [*texts, options.get("version", " "), options.get("comment", " "), CREATOR]
 
 
-def _widen_like(table: RObject, target: Target) -> None:
-    """Integers that would fit in 32 bits still go in 64, if the table has them so."""
-    if not os.path.isfile(target.path) or os.path.getsize(target.path) == 0:
-        return
-    if any(column.kind == "integer" and not column.attributes for column in table.values):
-        classes = [entry[4] for entry in _core.inspect(Source(target.path))[1] if entry[1] == 1]
-        for column, name in zip(table.values, classes, strict=False):
-            if name == "integer64" and column.kind == "integer" and not column.attributes:
-                column.values = np.where(column.values == NA_INTEGER, NA_INTEGER64, column.values.astype(np.int64))
-                column.kind, column.attributes["class"] = name, character([name])
-
-
 def _write(obj: Any, path: File, options: WriteOptions, appends: bool) -> Converter:
     for name in options.keys() - WriteOptions.__annotations__.keys():
         raise TypeError(f"unknown argument {name!r}")
@@ -70,12 +54,9 @@ def _write(obj: Any, path: File, options: WriteOptions, appends: bool) -> Conver
         dataset = converter.to_r(obj)
         if appends and dataset.kind != "table":
             raise Error("only a data frame or an Arrow stream can be appended")
-        if appends:
-            _widen_like(dataset, target)
         try:
-            _core.write(
-                target, _fields(options), converter.to_r(None if properties is None else dict(properties)), dataset
-            )
+            about = converter.to_r(None if properties is None else dict(properties))
+            converter.note(_core.write(target, _fields(options), about, dataset))
         except UnicodeEncodeError as error:
             raise Error(f"{error.object!r} is not valid Unicode") from error
     return converter
@@ -93,7 +74,8 @@ def write(obj: Any, path: File, **options: Unpack[WriteOptions]) -> None:
 def append(obj: Any, path: Path, **options: Unpack[WriteOptions]) -> None:
     """Adds the rows of a data frame or an Arrow stream to a table, and creates the file if need be.
 
-    The rows become a part in a folder beside the file. They must have the table's columns and types;
-    new categories are added. Several processes may append at once, from Python and from R.
+    The rows become a part in a folder beside the file. They must have the table's columns, in any
+    order. The table takes in wider numbers and new categories, and anything that would change a value
+    is an `Error`. Several processes may append at once, from Python and from R.
     """
     _write(obj, path, options, appends=True).warn(label_of(path))

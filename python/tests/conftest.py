@@ -1,3 +1,4 @@
+import signal
 import subprocess
 from pathlib import Path
 
@@ -23,3 +24,11 @@ def r(tmp_path):
 @pytest.fixture
 def file(tmp_path):
     return tmp_path / "x.sdml"
+
+
+@pytest.fixture
+def ctrl_c():
+    """Under nohup, or in the background, a process starts with SIGINT ignored."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)

@@ -5,6 +5,7 @@ import os
 import signal
 import threading
 import time
+from contextlib import nullcontext
 
 import numpy as np
 import pandas as pd
@@ -81,7 +82,8 @@ def test_long_columns_of_strings_are_the_same_on_any_number_of_threads(file, edi
     file.write_text(file.read_text("utf-8").replace(*edit), "utf-8")
     words[150_000] = "W150000&é" if "W" in edit[1] else words[150_000]
     for threads in (1, 3):
-        assert_same(sd.read(file, threads=threads), pd.DataFrame({"words": words}))
+        with pytest.warns(sd.LossWarning, match="damaged or edited") if "W" in edit[1] else nullcontext():
+            assert_same(sd.read(file, threads=threads), pd.DataFrame({"words": words}))
 
 
 def test_a_limit_stops_expansion(file):
@@ -109,8 +111,8 @@ def test_python_and_r_append_to_one_table(file, r):
     assert_same(sd.read(file, rows=[3, 1]), whole.iloc[[3, 1]])
     assert_same(pd.concat(sd.read_chunks(file, 3)), whole)
     assert r("cat(readSDML('x.sdml')$n)") == ["1 2 3 4"]
-    with pytest.raises(sd.Error, match=r"in \$n: the column is integer in the table, but double"):
-        sd.append(whole.astype({"n": float}), file)
+    with pytest.raises(sd.Error, match=r"in \$n: the column is integer in the table, but character"):
+        sd.append(whole.astype({"n": str}), file)
 
 
 def test_small_integers_can_follow_large_ones(file):
@@ -131,6 +133,8 @@ def test_threads_append_at_once(file):
     assert sorted(sd.read(file)["n"]) == list(range(30))
 
 
+@pytest.mark.skipif(os.name == "nt", reason="os.kill would end the process")
+@pytest.mark.usefixtures("ctrl_c")
 def test_ctrl_c_stops_a_write_and_the_old_file_stays(file):
     sd.write(1, file)
 

@@ -78,12 +78,11 @@ test_that("rows that do not fit are refused by their column, and nothing changes
   before <- all_bytes(folder)
   for (target in c(file, ordinary)) {
     refusal <- function(rows, pattern) expect_refusal(appendSDML(rows, target), pattern)
-    refusal(transform(x, n = n + 0), "in \\$n: the column is integer in the table, but double")
+    refusal(transform(x, n = "a"), "in \\$n: the column is integer in the table, but character")
     refusal(transform(x, f = as.ordered(f)), "in \\$f: .* but ordered/factor")
-    refusal(transform(x, t = .POSIXct(t, "Asia/Tokyo")), "in \\$t: the attribute \"tzone\"")
+    refusal(`$<-`(x, "t", structure(x$t, label = "Start")), "in \\$t: the attribute \"label\"")
     refusal(x[-2], "lack the column \"f\"")
     refusal(cbind(x, z = 1), "has no column \"z\"")
-    refusal(x[3:1], "\"t\" is not at the same position")
     refusal(`$<-`(x, "n", ts(1:2)), "in \\$n: .*\"tsp\"")
     refusal(`$<-`(x, "n", list(new.env(), 1)), "in \\$n: .*environments")
     refusal(as.list(x), "must be a data frame")
@@ -130,9 +129,10 @@ test_that("writing over a table of parts deletes none, and later parts get new n
   expect_identical(readSDML(file), rbind(women, women))
 })
 
-test_that("a part that has been replaced is an error, and never a wrong value", {
+test_that("even with no checksums, a part that does not fit is an error", {
   file <- appended(list(iris, iris), new_folder())
-  others <- list(iris[-1, ], rbind(iris, iris), iris[c(2, 1, 3:5)], transform(iris, Species = factor("new")), 1:150)
+  writeLines(sub(" sdml:checksum=\"[^\"]*\"", "", readLines(file)), file)
+  others <- list(iris[-1, ], rbind(iris, iris), iris[-1], transform(iris, Species = factor("new")), 1:150)
   for (other in others) {
     writeSDML(other, parts_of(file)[2])
     expect_refusal(readSDML(file), "000002.sdml\" does not fit the table")
@@ -173,5 +173,12 @@ test_that("a table of parts from 2.1.0 reads as it was written", {
   expect_identical(
     readSDML(test_path("fixtures", "2.1.0", "parts", "table.sdml"), validate = TRUE),
     data.frame(n = 1:3, f = factor(c("b", "a", "b"), c("b", "a")))
+  )
+})
+
+test_that("a table from 2.2.0 that was widened reads as it was written", {
+  expect_same(
+    readSDML(test_path("fixtures", "2.2.0", "widened", "table.sdml"), validate = TRUE),
+    data.frame(n = c(1, 2.5), note = c(NA, "late"), wait = as.difftime(c(2, 0.5), units = "mins"))
   )
 })

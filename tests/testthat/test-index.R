@@ -55,15 +55,14 @@ test_that("an edited file reads as it now is, and validation says where it chang
   for (value in c(70009L, 7L, 123456789L)) {
     changed$table$id[70002] <- value
     file <- edited("\n70001 70002 ", paste0("\n70001 ", value, " "))
-    expect_parts(file, changed)
-    expect_identical(
-      validateSDML(file)[c("path", "severity", "message")],
-      data.frame(
-        path = "$table$id",
-        severity = "warning",
-        message = "a block has changed since the file was written; it holds rows 40001 to 80000"
-      )
-    )
+    # Only an edit that keeps the length looks like damage.
+    may_be_damage <- value == 70009L
+    said <- with_warnings(expect_parts(file, changed))$warnings
+    expect_identical(any(grepl("damaged or edited", said)), may_be_damage)
+    found <- validateSDML(file)
+    expect_identical(c(found$path, found$severity), c("$table$id", if (may_be_damage) "error" else "warning"))
+    expect_match(found$message, "holds rows 40001 to 80000$")
+    if (may_be_damage) expect_refusal(readSDML(file, validate = TRUE), "you can delete the file's last line")
   }
 })
 
@@ -72,7 +71,8 @@ test_that("values that move across a block's end are read in their new rows", {
                                                      fixed = TRUE), fixed = TRUE)
   moved <- sub("120001120002", "12000112002", moved, fixed = TRUE)
   expect_identical(nchar(moved, "bytes"), nchar(text, "bytes"))
-  expect_identical(readSDML(as_file(moved), element = c("table", "id"), rows = 7e4), 69999L)
+  expect_caveat(id <- readSDML(as_file(moved), element = c("table", "id"), rows = 7e4), "damaged or edited")
+  expect_identical(id, 69999L)
 })
 
 test_that("an index that is damaged or another file's is ignored", {
@@ -85,7 +85,8 @@ test_that("an index that is damaged or another file's is ignored", {
   other <- big
   other$table$id <- rev(table$id)
   borrowed <- c(charToRaw(written(other))[seq_len(start - 1)], bytes[-seq_len(start - 1)])
-  expect_same(readSDML(borrowed, element = "table", rows = 1e5), other$table[1e5, ])
+  expect_caveat(row <- readSDML(borrowed, element = "table", rows = 1e5), "damaged or edited")
+  expect_same(row, other$table[1e5, ])
 })
 
 test_that("every flipped bit is noticed", {

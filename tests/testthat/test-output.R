@@ -29,7 +29,6 @@ test_that("the main messages say what is wrong, where, and what to do", {
   writeLines("a,b", "table.csv")
   writeSDML(list(f = sum), "code.sdml")
   appendSDML(cars, "parts.sdml")
-  unlink(parts_of("parts.sdml"))
   expect_snapshot({
     said(readSDML("comma.sdml"))
     said(readSDML("comma.sdml", validate = TRUE))

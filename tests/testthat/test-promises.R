@@ -152,3 +152,17 @@ test_that("a promise outside an environment is refused", {
   expect_refusal(read_body(a_list(promise)), "a promise must be in an environment")
   expect_refusal(read_body(sub("value", "environment", promise)), "malformed")
 })
+
+test_that("a missing argument that was passed on is still missing, as after readRDS()", {
+  skip_if_not_installed("rlang")
+  pass_on <- in_global(function(given) {
+    ask <- function(x, ...) function() c(rlang::is_missing(x), rlang::is_missing(..1))
+    ask(given, given)
+  })
+  for (promises in c("force", "keep")) {
+    ask <- do.call(pass_on, alist(rlang::missing_arg()), envir = globalenv())
+    expect_identical(through_file(ask, promises = promises)(), c(TRUE, TRUE))
+    expect_identical(ask(), c(TRUE, TRUE))
+    expect_identical(through_file(ask, promises = promises)(), c(TRUE, TRUE))
+  }
+})

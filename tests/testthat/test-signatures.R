@@ -128,3 +128,30 @@ test_that("a part outside the folder needs `root`, and no other file there is op
   expect_refusal(verifySDML(main, keys$rsa), "shared.sdml\", which is outside the folder")
   expect_refusal(verifySDML(NA, keys$rsa), "`file` must be a path")
 })
+
+test_that("symbolic links among the signed files cannot be pointed at each other", {
+  skip_on_os("windows")
+  folder <- new_folder()
+  for (name in c("a", "b")) writeSDML(name, file.path(folder, paste0(name, ".sdml")))
+  links <- file.path(folder, c("first", "second"))
+  point <- function(targets) stopifnot(unlink(links) == 0, file.symlink(targets, links))
+  file <- file_holding(a_list(a_link("first"), a_link("second")), folder)
+  as_2_1_0_signed <- function() sign_with_xmlsec(file, keys$rsa, c("main.sdml", "a.sdml", "b.sdml"))
+  for (sign in list(function() signSDML(file, keys$rsa), as_2_1_0_signed)) {
+    point(c("a.sdml", "b.sdml"))
+    sign()
+    expect_true(verifySDML(file, keys$rsa))
+    point(c("b.sdml", "a.sdml"))
+    expect_refusal(verifySDML(file, keys$rsa), "\"first\" (has changed|is not covered)")
+  }
+})
+
+test_that("a renamed table is signed with the parts that a read would take", {
+  folder <- new_folder()
+  file <- appended(list(cars), folder)
+  old <- file.path(folder, "old.sdml")
+  file.rename(paste0(file, c("", ".parts")), paste0(old, c("", ".parts")))
+  appendSDML(women, file)
+  expect_match(readLines(signSDML(old, keys$p256)), "URI=\"old.sdml.parts/000001.sdml\"", all = FALSE)
+  expect_true(verifySDML(old, keys$p256))
+})

@@ -142,7 +142,9 @@ pub fn links(bytes: &[u8]) {
     );
     let _ = (validate(&source, parsing, Zones::utc(), ""), inspect(&source, parsing));
     let inside = main.canonicalize().expect("it exists").with_file_name("");
-    assert!(linked_files(&source).unwrap_or_default().iter().all(|file| file.starts_with(&inside)));
+    assert!(
+        linked_files(&source).unwrap_or_default().iter().all(|file| file.real.starts_with(&inside))
+    );
     let prepared =
         Prepared::open(&source, &options, 1, Spool::new(outer.path().into()), Zones::utc, "");
     options.selection.rows = Some(Choice::of(&[2, 0]));

@@ -4,7 +4,6 @@
 use std::io;
 
 use sdml::input::open_file;
-use sdml::output::{Destination, write_failure};
 use sdml::{Error, Result};
 use sdml_formats::gnumeric::{self, Choice, SheetChoice};
 use sdml_formats::{aida, pmml, signature, tabsml};
@@ -64,13 +63,9 @@ pub fn copy_file<'s>(context: &mut Context<'s>) -> Result<Owned<'s>> {
     put_in_place(context, open_file(&Request(context.request.get("from")).path()?)?.0)
 }
 
-fn put_in_place<'s>(context: &Context<'s>, mut content: impl io::Read) -> Result<Owned<'s>> {
+fn put_in_place<'s>(context: &mut Context<'s>, content: impl io::Read) -> Result<Owned<'s>> {
     let mut output = context.request.output()?;
-    let mut block = vec![0; 1 << 18];
-    while let length @ 1.. = content.read(&mut block).map_err(write_failure)? {
-        (context.monitor)(f64::NAN)?;
-        output.put_text(&block[..length])?;
-    }
-    output.commit()?;
+    output.copy_from(content, context.monitor)?;
+    context.warnings.extend(output.commit()?);
     context.session.own(Obj::null())
 }

@@ -5,6 +5,7 @@
 mod chunks;
 mod declared;
 mod formats;
+mod held;
 mod inspect;
 mod load;
 mod outcome;
@@ -62,8 +63,13 @@ fn open_chunks(request: Robj) -> Robj {
 }
 
 #[extendr]
-fn close_chunks(request: Robj) -> Robj {
-    respond(&request, chunks::close)
+fn release_handle(request: Robj) -> Robj {
+    respond(&request, held::release)
+}
+
+#[extendr]
+fn lock_for_copy(request: Robj) -> Robj {
+    respond(&request, parts::lock_for_copy)
 }
 
 #[extendr]
@@ -97,7 +103,8 @@ extendr_module! {
     fn write_other_format;
     fn copy_file;
     fn open_chunks;
-    fn close_chunks;
+    fn release_handle;
+    fn lock_for_copy;
     fn join_parts;
     fn list_files;
     fn respell_uris;

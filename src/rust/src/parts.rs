@@ -1,52 +1,80 @@
 //! Joins a table of parts into one file, and lists the files that a document is made of.
 
 use sdml::Result;
+use sdml::files::{folder_of, real_path};
 use sdml::input::links::{is_relative, path_in, uri_from};
 use sdml::mapping::parts::Manifest;
-use sdml::mapping::plain::Spool;
-use sdml::output::folder_of;
-use sdml::read::linked_files;
+use sdml::mapping::plain::{self, Spool, holds_language};
+use sdml::read::{LinkedFile, linked_files};
+use sdml::table_lock::TableLock;
 use sdml::write;
 
 use crate::outcome::Context;
-use crate::r::Owned;
+use crate::r::{Obj, Owned};
 use crate::request::Request;
-use crate::zones;
+use crate::{held, load, zones};
+
+/// Gives the number for the `handle` of the copy, or `NULL` if `from` is another file.
+pub fn lock_for_copy<'s>(context: &mut Context<'s>) -> Result<Owned<'s>> {
+    let Context { session, request, monitor, .. } = *context;
+    match TableLock::for_copy(&request.path_in("from")?, &request.path()?, monitor)? {
+        Some(lock) => held::hold(lock, |handle| session.counts(&[handle])),
+        None => session.own(Obj::null()),
+    }
+}
 
 /// Says whether the file `from` was a table of parts. Otherwise nothing is written.
 pub fn join<'s>(context: &mut Context<'s>) -> Result<Owned<'s>> {
     let Context { session, request, monitor, .. } = *context;
-    Request(request.get("from")).with_source(monitor, |source| {
-        let Some(manifest) = Manifest::read(source)? else { return session.flag(false) };
-        let (mut output, spool) =
-            (request.output()?, Spool::new(request.path_in("temporary_folder")?));
-        let options = write::Options { threads: request.threads(), monitor, ..Default::default() };
-        manifest.write_joined(
-            source,
-            &mut output,
-            &options,
-            &spool,
-            &mut zones::for_writing(session),
-        )?;
-        output.commit()?;
-        session.flag(true)
-    })
+    let Some(mut manifest) = Request(request.get("from")).with_source(monitor, Manifest::read)?
+    else {
+        return session.flag(false);
+    };
+    let (mut output, spool) = (request.output()?, Spool::new(request.path_in("temporary_folder")?));
+    let joined = manifest.join(&spool, request.threads(), monitor)?;
+    if request.text("code") == Some("refuse") {
+        // Only loading tells an environment of data from one with code.
+        for node in
+            joined.properties.iter().chain(&joined.dataset).filter(|node| holds_language(node))
+        {
+            load::replay(context, node)?;
+        }
+    }
+    let options = write::Options { threads: request.threads(), monitor, ..Default::default() };
+    let about = (&joined.description.unwrap_or_default(), joined.properties.as_ref());
+    plain::write_document(
+        &mut output,
+        &options,
+        about,
+        &joined.dataset.unwrap_or_default(),
+        &mut zones::for_writing(session),
+    )?;
+    context.warnings =
+        match held::get::<TableLock>(request).filter(|_| request.flag("removes_parts")) {
+            Some(lock) => lock.commit_and_remove_parts(output, &manifest)?,
+            None => request.commit(output)?,
+        };
+    context.warnings.append(&mut manifest.warnings);
+    session.flag(true)
 }
 
-/// The URIs of the file and its parts, as seen from the real path of `folder`.
+/// The URIs of the file and its parts from its folder: as they are `spelt`, and their `real` ones.
 pub fn list_files<'s>(context: &mut Context<'s>) -> Result<Owned<'s>> {
     let Context { session, request, monitor, .. } = *context;
     let (files, folder) = (request.with_source(monitor, linked_files)?, real_folder(request)?);
-    session.strings(files.iter().map(|file| Some(uri_from(&folder, file))))
+    let uris = |path: fn(&LinkedFile) -> &std::path::Path| {
+        session.strings(files.iter().map(|file| Some(uri_from(&folder, path(file)))))
+    };
+    session.record(&[
+        ("spelt", uris(|file| &file.spelt)?.obj()),
+        ("real", uris(|file| &file.real)?.obj()),
+    ])
 }
 
 /// Each of the URIs as [`list_files`] would spell it, or NA if it is not a relative one.
 pub fn respell_uris<'s>(context: &mut Context<'s>) -> Result<Owned<'s>> {
     let folder = real_folder(context.request)?;
-    let respelt = |uri: &str| {
-        let path = path_in(&folder, uri);
-        uri_from(&folder, &path.canonicalize().unwrap_or(path))
-    };
+    let respelt = |uri: &str| uri_from(&folder, &path_in(&folder, uri));
     let uris = context
         .request
         .get("uris")
@@ -59,7 +87,5 @@ pub fn respell_uris<'s>(context: &mut Context<'s>) -> Result<Owned<'s>> {
 }
 
 fn real_folder(request: Request<'_>) -> Result<std::path::PathBuf> {
-    folder_of(&request.path()?)
-        .canonicalize()
-        .map_err(|error| sdml::Error::io("cannot open the file", error))
+    real_path(folder_of(&request.path()?), "cannot open the file")
 }

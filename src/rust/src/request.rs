@@ -3,11 +3,14 @@
 use std::path::PathBuf;
 
 use sdml::Result;
+use sdml::error::Problem;
 use sdml::input::links::Policy;
 use sdml::input::{Compression, Origin, Source};
 use sdml::monitor::Monitor;
 use sdml::output::Output;
+use sdml::table_lock::TableLock;
 
+use crate::held;
 use crate::r::{Kind, Numbers, Obj};
 
 #[derive(Clone, Copy)]
@@ -68,8 +71,17 @@ impl<'a> Request<'a> {
             origin,
             encoding: self.text("encoding"),
             monitor,
+            linked: None,
             limit: self.get("limit").to_real().map(|limit| limit as u64),
         })
+    }
+
+    /// Puts the output in place, under the lock that the request may have. Gives any warnings.
+    pub fn commit(self, output: Output) -> Result<Vec<Problem>> {
+        match held::get::<TableLock>(self) {
+            Some(lock) => lock.commit(output),
+            None => output.commit(),
+        }
     }
 
     pub fn output(self) -> Result<Output> {

@@ -25,7 +25,10 @@ fn respond(request: Value<'_>) -> Result<Array> {
     let file = request.field("file")?.map(strings::text).transpose()?.unwrap_or_default();
     let mut warnings: Vec<Problem> = Vec::new();
     let work = AssertUnwindSafe(|| match request.field("value")? {
-        Some(value) => store::write(Path::new(&file), value, request).map(|()| Fields::new()),
+        Some(value) => store::write(Path::new(&file), value, request).map(|said| {
+            warnings = said;
+            Fields::new()
+        }),
         None => load::read(Path::new(&file), request, &mut warnings),
     });
     let outcome = catch_unwind(work).unwrap_or_else(|_| Err(Error::internal("a panic")));

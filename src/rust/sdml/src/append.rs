@@ -3,21 +3,23 @@
 //! A part is complete before any list names it, and the list is replaced in one step. So a reader,
 //! or a kill at any moment, finds the old table or the new. Appenders take turns by a lock.
 
-use std::ffi::OsString;
 use std::fs::{self, File};
-use std::io;
 use std::path::{Path, PathBuf};
 
-use crate::input::links::{Link, real_path, uri_from};
-use crate::input::{Compression, Origin, Source, open_file};
-use crate::mapping::parts::{Manifest, Prototype, read_head};
+use crate::error::{Cause, Problem};
+use crate::files::folder_of;
+use crate::input::links::{Link, Links, Target, path_in};
+use crate::input::{Checksum, Compression, Origin, Source, open_file};
+use crate::mapping::parts::{
+    Extension, Manifest, PartList, Place, Prototype, Rows, Wanted, read_table,
+};
 use crate::mapping::plain::{self, Keep, PlainHost, Spool};
 use crate::mapping::{self, Zones};
 use crate::model::{Creator, Description, Node};
 use crate::monitor::Monitor;
-use crate::output::lock::lock;
-use crate::output::{Finished, Output, folder_of, sync_folder, write_failure};
+use crate::output::{Finished, Output, sync_folder, write_failure};
 use crate::read::{self, Document};
+use crate::table_lock::TableLock;
 use crate::{Error, Result, tree, write};
 
 /// Where a file that this crate wrote has its data: in the second child of the root.
@@ -33,105 +35,46 @@ pub struct Settings<'s, 'z> {
     pub zones: &'s dyn Fn() -> Zones<'z>,
 }
 
-/// The table that is there already.
-enum Existing {
-    Nothing,
-    Parts(Manifest),
-    /// A file that can be the first part as it is.
-    Ordinary(Document<Node>),
-    /// One that has to be written again for that, with its values.
-    Other(Document<Node>),
-}
-
 /// Takes an output to which a host has written a description and a data frame, and adds its rows
-/// to the table that the output would have replaced. After an error, that table is as it was.
-pub fn append(output: Output, settings: &Settings<'_, '_>) -> Result<()> {
+/// to the table that the output would have replaced. Gives any warnings. After an error, that
+/// table is as it was.
+pub fn append(output: Output, settings: &Settings<'_, '_>) -> Result<Vec<Problem>> {
     let part = output
         .finish()?
         .ok_or_else(|| Error::content("rows can be added only to a regular file"))?;
-    let new = read_head(&source_of(&part.temporary, settings)).map_err(Error::without_position)?;
-    let table = new.dataset.unwrap_or_default();
+    let source = source_of(&part.temporary, settings);
+    let head = read_table(&source, &Keep::Heads, None).map_err(Error::without_position)?;
+    let (table, checksum) = (head.dataset.clone().unwrap_or_default(), source.checksum(true)?);
     let (prototype, rows) = (Prototype::of(&table)?, plain::row_count(&table));
-    let name = part.target.file_name().unwrap_or_default();
-    let file = real_path(folder_of(&part.target), "cannot write the file")?.join(name);
-    let folder = file.with_file_name(OsString::from_iter([name, ".parts".as_ref()]));
-    if !folder.exists() {
-        // So that rows that do not fit leave no folder behind.
-        if let Existing::Ordinary(old) | Existing::Other(old) = Existing::read(&file, settings)? {
-            prototype_of(&old)?.extend(&prototype)?;
-        }
-    }
-    let _lock = lock_folder(&folder, settings.monitor)?;
-    let description = new.description.unwrap_or_default();
-    let mut manifest = match Existing::read(&file, settings)? {
-        Existing::Nothing => {
-            Manifest { description, properties: new.properties, prototype, parts: Vec::new() }
-        }
-        Existing::Parts(mut manifest) => {
-            manifest.prototype.extend(&prototype).map(|()| manifest)?
-        }
-        Existing::Ordinary(old) => {
-            adopt(old, false, (description, &prototype), (&file, &folder), &part, settings)?
-        }
-        Existing::Other(old) => {
-            adopt(old, true, (description, &prototype), (&file, &folder), &part, settings)?
-        }
+
+    let lock = TableLock::take(&part.target, &part.temporary, settings.monitor)?;
+    let file = lock.file();
+    let mut list = Output::create(file, Compression::of_path(file))?.syncing(part.syncs);
+    let mut append = Append { lock: &lock, settings, syncs: part.syncs, added: Vec::new() };
+    let mut manifest = match lock.has_table() {
+        true => append.existing(&head, (&prototype, rows > 0), part.compression)?,
+        false => append.manifest_of(head, prototype.clone()),
     };
-    let mut list = Output::create(&file, Compression::of_path(&file))?.syncing(part.syncs);
-    let path = free_path(&folder, &manifest, part.compression);
+    manifest.list.prototype = append.extended(&mut manifest, &prototype, rows, &source)?;
     if rows > 0 {
-        manifest.parts.push((link_to(&file, &path), rows));
+        let path = append.free_path(&manifest, part.compression);
+        append.put(part, &path)?;
+        manifest.push(append.link_to(&path, checksum), rows);
     }
     manifest.write(&mut list)?;
-    if rows > 0 {
-        part.move_to(&path)?;
+    append.sync()?;
+    let added = std::mem::take(&mut append.added);
+    let committed = lock.commit(list);
+    // If in doubt, the parts stay: they do no harm unless a link names them.
+    if committed.is_err() && lock.is_unchanged().unwrap_or(false) {
+        append.added = added;
     }
-    list.commit()
+    manifest.warnings.extend(committed?);
+    Ok(manifest.warnings)
 }
 
 fn source_of<'s>(file: &'s Path, settings: &Settings<'s, '_>) -> Source<'s> {
     Source { monitor: settings.monitor, ..Source::new(Origin::File(file)) }
-}
-
-fn prototype_of(old: &Document<Node>) -> Result<Prototype> {
-    let table = old.dataset.as_ref().filter(|table| mapping::class_of(table).is_table());
-    Prototype::of(table.ok_or_else(|| {
-        Error::content("the file holds no data frame, so rows cannot be added to it")
-    })?)
-}
-
-impl Existing {
-    fn read(file: &Path, settings: &Settings<'_, '_>) -> Result<Self> {
-        // An empty file is what a caller has from reserving a temporary name.
-        if !file.metadata().is_ok_and(|about| about.len() > 0) {
-            return Ok(Self::Nothing);
-        }
-        let source = source_of(file, settings);
-        if let Some(manifest) = Manifest::read(&source)? {
-            return Ok(Self::Parts(manifest));
-        }
-        match read_head(&source) {
-            Ok(head) if head.description.as_ref().is_some_and(is_by_this_crate) => {
-                return Ok(Self::Ordinary(head));
-            }
-            Err(error) if error.is_cancelled() => return Err(error),
-            _ => {}
-        }
-        let parsing = read::Options {
-            threads: settings.threads,
-            nesting: tree::NESTING,
-            ..Default::default()
-        };
-        let options =
-            mapping::Options { read: parsing, keeps_large_integers: true, ..Default::default() };
-        let spool = Spool::new(folder_of(file).into());
-        Ok(Self::Other(
-            mapping::read(&source, &options, || {
-                PlainHost::new(Keep::Spooled(spool.clone()), (settings.zones)(), "")
-            })?
-            .document,
-        ))
-    }
 }
 
 fn is_by_this_crate(description: &Description) -> bool {
@@ -140,86 +83,227 @@ fn is_by_this_crate(description: &Description) -> bool {
         && creator.as_ref().is_some_and(|creator| creator.contains(":StatDataML_"))
 }
 
-/// Makes the file the first part, and gives a list of parts that has its description.
-fn adopt(
-    old: Document<Node>,
-    rewrites: bool,
-    (new, added): (Description, &Prototype),
-    (file, folder): (&Path, &Path),
-    part: &Finished,
-    settings: &Settings<'_, '_>,
-) -> Result<Manifest> {
-    let mut prototype = prototype_of(&old)?;
-    prototype.extend(added)?;
-    let (table, mut description) =
-        (old.dataset.unwrap_or_default(), old.description.unwrap_or_default());
-    // The rules for reading an earlier release must not apply to what is written now.
-    let [.., creator] = new.fields;
-    description.fields[5] = creator;
-    let mut manifest =
-        Manifest { description, properties: old.properties, prototype, parts: Vec::new() };
-    let path = free_path(
-        folder,
-        &manifest,
-        if rewrites { part.compression } else { compression_of(file)? },
-    );
-    if rewrites {
-        let mut output = Output::create(file, part.compression)?.syncing(part.syncs);
-        let options = write::Options {
-            threads: settings.threads,
-            monitor: settings.monitor,
-            ..Default::default()
-        };
-        plain::write_document(
-            &mut output,
-            &options,
-            (&manifest.description, manifest.properties.as_ref()),
-            &table,
-            &mut (settings.zones)(),
-        )?;
-        output.finish()?.map(|finished| finished.move_to(&path)).transpose()?;
-    } else {
-        // Some file systems have no hard links.
-        fs::hard_link(file, &path)
-            .or_else(|_| fs::copy(file, &path).map(drop))
-            .map_err(write_failure)?;
-        if part.syncs {
-            File::open(&path).and_then(|copy| copy.sync_all()).map_err(write_failure)?;
-            sync_folder(folder)?;
+/// One append, while it holds the lock.
+struct Append<'a, 's, 'z> {
+    lock: &'a TableLock,
+    settings: &'a Settings<'s, 'z>,
+    syncs: bool,
+    /// The parts that it has put there, which go again if it fails.
+    added: Vec<PathBuf>,
+}
+
+impl Drop for Append<'_, '_, '_> {
+    fn drop(&mut self) {
+        self.added.iter().for_each(|path| drop(fs::remove_file(path)));
+    }
+}
+
+impl Append<'_, '_, '_> {
+    fn source(&self) -> Source<'_> {
+        source_of(self.lock.file(), self.settings)
+    }
+
+    fn manifest_of(&self, head: Document<Node>, prototype: Prototype) -> Manifest {
+        let list = PartList { prototype, parts: Vec::new(), links: Links::of(&self.source()) };
+        Manifest {
+            description: head.description.unwrap_or_default(),
+            properties: head.properties,
+            list,
+            warnings: Vec::new(),
         }
     }
-    manifest.parts.push((link_to(file, &path), plain::row_count(&table)));
-    Ok(manifest)
-}
 
-fn compression_of(file: &Path) -> Result<Compression> {
-    let mut head = [0; 8];
-    io::Read::read_exact(&mut open_file(file)?.0, &mut head)
-        .map_err(|error| Error::io("cannot read the file", error))?;
-    Ok(Compression::of_content(&head))
-}
-
-fn lock_folder(folder: &Path, monitor: Monitor<'_>) -> Result<File> {
-    let failed = |error: io::Error| Error::io("cannot make the folder of parts", error);
-    fs::create_dir_all(folder).map_err(failed)?;
-    if !real_path(folder, "cannot make the folder of parts")?.starts_with(folder_of(folder)) {
-        return Err(failed(io::Error::other(
-            "it is a symbolic link to a place outside the file's folder",
-        )));
+    /// The table that is there, as a list of parts. An ordinary file becomes the first of them.
+    fn existing(
+        &mut self,
+        new: &Document<Node>,
+        added: (&Prototype, bool),
+        compression: Compression,
+    ) -> Result<Manifest> {
+        if let Some(mut manifest) = Manifest::read(&self.source())? {
+            return self.check_links(&mut manifest).map(|()| manifest);
+        }
+        let (mut old, warnings, is_ours) = match read_table(&self.source(), &Keep::Heads, None) {
+            Ok(head) if head.description.as_ref().is_some_and(is_by_this_crate) => {
+                (head, Vec::new(), true)
+            }
+            Err(error) if matches!(error.cause(), Cause::Cancelled(_) | Cause::Io { .. }) => {
+                return Err(error);
+            }
+            _ => self.read_whole().map(|outcome| (outcome.document, outcome.warnings, false))?,
+        };
+        let table = old.dataset.take().filter(|table| mapping::class_of(table).is_table());
+        let table = table.ok_or_else(|| {
+            Error::content("the file holds no data frame, so rows cannot be added to it")
+        })?;
+        let rows = plain::row_count(&table);
+        let mut manifest = Manifest { warnings, ..self.manifest_of(old, Prototype::of(&table)?) };
+        // So that rows that cannot fit cost no copy of the file.
+        Extension::of(&manifest.list.prototype, added.0, [rows > 0, added.1])?;
+        // The rules for reading an earlier release must not apply to what is written now.
+        manifest.description.fields[5] =
+            new.description.clone().unwrap_or_default().fields[5].take();
+        if rows > 0 {
+            let link = if is_ours {
+                self.adopt(&manifest)?
+            } else {
+                self.rewrite(&manifest, &table, compression)?
+            };
+            manifest.push(link, rows);
+        }
+        Ok(manifest)
     }
-    lock(&folder.join(".lock"), monitor)
+
+    /// Requires that each part is there, and gives a checksum to each link from release 2.1.0.
+    fn check_links(&self, manifest: &mut Manifest) -> Result<()> {
+        let PartList { parts, links, .. } = &mut manifest.list;
+        for part in parts {
+            let Place::Linked(read::Pending { link, .. }) = &mut part.place else { continue };
+            let path = path_in(folder_of(self.lock.file()), &link.href);
+            let is_listed = path.parent() == Some(self.lock.folder())
+                && path.file_name().is_some_and(|name| self.lock.parts().contains(name));
+            if is_listed && link.checksum.is_some() {
+                continue;
+            }
+            let path = match links.resolve(&link.href)? {
+                Target::File(path) => path,
+                Target::Absent(why) | Target::Unfollowed(why) => return Err(why),
+            };
+            if link.checksum.is_none() {
+                let checksum = source_of(&path, self.settings).checksum(false);
+                link.checksum =
+                    Some(checksum.map_err(|error| error.in_part(&links.name_of(&path)))?);
+            }
+        }
+        Ok(())
+    }
+
+    fn read_whole(&self) -> Result<mapping::Outcome<PlainHost<'_>>> {
+        let read = read::Options {
+            threads: self.settings.threads,
+            nesting: tree::NESTING,
+            ..Default::default()
+        };
+        let (options, spool) = (
+            mapping::Options { read, keeps_large_integers: true, ..Default::default() },
+            self.spool(),
+        );
+        mapping::read(&self.source(), &options, || {
+            PlainHost::new(Keep::Spooled(spool.clone()), (self.settings.zones)(), "")
+        })
+    }
+
+    fn spool(&self) -> std::sync::Arc<Spool> {
+        Spool::new(folder_of(self.lock.file()).into())
+    }
+
+    /// Makes the file a part as it is.
+    fn adopt(&mut self, manifest: &Manifest) -> Result<Link> {
+        let (file, checksum) = (self.lock.file(), self.source().checksum(false)?);
+        let (mut content, mut head) = (open_file(file)?.0, [0; 8]);
+        std::io::Read::read_exact(&mut content, &mut head)
+            .map_err(|error| Error::io("cannot read the file", error))?;
+        let path = self.free_path(manifest, Compression::of_content(&head));
+        // An edit under the file's other name would change the part. Some file systems have no links.
+        if has_one_name(&content)? && fs::hard_link(file, &path).is_ok() {
+            self.added.push(path.clone());
+            self.syncs.then(|| content.sync_all()).transpose().map_err(write_failure)?;
+        } else {
+            let mut copy = Output::create(file, Compression::None)?.syncing(self.syncs);
+            copy.copy_from(std::io::Read::chain(&head[..], content), self.settings.monitor)?;
+            copy.finish()?.map(|copy| self.put(copy, &path)).transpose()?;
+        }
+        Ok(self.link_to(&path, checksum))
+    }
+
+    /// Makes a part of a table from another program or from release 1.0-27.
+    fn rewrite(
+        &mut self,
+        manifest: &Manifest,
+        table: &Node,
+        compression: Compression,
+    ) -> Result<Link> {
+        let Settings { threads, monitor, zones } = *self.settings;
+        let mut output = Output::create(self.lock.file(), compression)?.syncing(self.syncs);
+        let about = (&manifest.description, manifest.properties.as_ref());
+        let options = write::Options { threads, monitor, ..Default::default() };
+        plain::write_document(&mut output, &options, about, table, &mut zones())?;
+        let path = self.free_path(manifest, compression);
+        output.finish()?.map(|part| self.put(part, &path)).transpose()?;
+        Ok(self.link_to(&path, source_of(&path, self.settings).checksum(true)?))
+    }
+
+    /// The prototype that holds the old rows, and the `rows` in the `part`.
+    fn extended(
+        &self,
+        manifest: &mut Manifest,
+        new: &Prototype,
+        rows: usize,
+        part: &Source<'_>,
+    ) -> Result<Prototype> {
+        let (old, spool) = (manifest.list.prototype.clone(), self.spool());
+        let mut extension = Extension::of(&old, new, [manifest.row_count() > 0, rows > 0])?;
+        let columns = extension.doubtful_columns(Rows::New);
+        if !columns.is_empty() {
+            let table = read_table(part, &Keep::Spooled(spool.clone()), Some(&columns))?.dataset;
+            extension.try_on(Rows::New, &table.unwrap_or_default(), &columns)?;
+        }
+        let columns = extension.doubtful_columns(Rows::Old);
+        if !columns.is_empty() {
+            let wanted = Wanted::of_columns(Some(columns.clone()), &old)?;
+            for index in 0..manifest.list.parts.len() {
+                let table = manifest.spooled_part(
+                    index,
+                    &wanted,
+                    &spool,
+                    self.settings.threads,
+                    self.settings.monitor,
+                )?;
+                extension.try_on(Rows::Old, &table, &columns)?;
+            }
+        }
+        extension.finish()
+    }
+
+    /// A name that no file and no link has. A reader may still need the parts of an earlier list.
+    fn free_path(&self, manifest: &Manifest, compression: Compression) -> PathBuf {
+        let in_links = manifest.links().filter_map(|link| link.href.rsplit('/').next());
+        let names = in_links.chain(self.lock.parts().iter().filter_map(|name| name.to_str()));
+        let last = names
+            .filter_map(|name| name.split('.').next()?.parse::<u64>().ok())
+            .filter(|&number| number < u64::MAX)
+            .max();
+        let name = format!("{:06}.sdml{}", last.unwrap_or(0) + 1, compression.extension());
+        self.lock.folder().join(name)
+    }
+
+    fn put(&mut self, part: Finished, path: &Path) -> Result<()> {
+        self.added.push(path.to_owned());
+        part.move_to(path).map_err(write_failure)
+    }
+
+    /// The parts, and the name of their folder, must be on the disk before a list names them.
+    fn sync(&self) -> Result<()> {
+        let folders = [self.lock.folder(), folder_of(self.lock.file())];
+        folders.into_iter().filter(|_| self.syncs).try_for_each(sync_folder).map_err(write_failure)
+    }
+
+    fn link_to(&self, part: &Path, checksum: Checksum) -> Link {
+        Link {
+            href: self.lock.href_of(part),
+            pointer: Some(POINTER.into()),
+            checksum: Some(checksum),
+        }
+    }
 }
 
-/// A name that no file has. A reader may still need the parts of a list that has been replaced.
-fn free_path(folder: &Path, manifest: &Manifest, compression: Compression) -> PathBuf {
-    let number_in =
-        |link: &Link| link.href.rsplit('/').next()?.split('.').next()?.parse::<u32>().ok();
-    let last = manifest.parts.last().and_then(|(link, _)| number_in(link)).map_or(0, u64::from);
-    let mut paths = (last + 1..)
-        .map(|number| folder.join(format!("{number:06}.sdml{}", compression.extension())));
-    paths.find(|path| path.symlink_metadata().is_err()).unwrap_or_default()
+#[cfg(unix)]
+fn has_one_name(file: &File) -> Result<bool> {
+    Ok(std::os::unix::fs::MetadataExt::nlink(&file.metadata().map_err(write_failure)?) == 1)
 }
 
-fn link_to(file: &Path, part: &Path) -> Link {
-    Link { href: uri_from(folder_of(file), part), pointer: Some(POINTER.into()) }
+/// Windows does not say. Nor could it sync the link, since the file is open only for reading.
+#[cfg(not(unix))]
+fn has_one_name(_: &File) -> Result<bool> {
+    Ok(false)
 }

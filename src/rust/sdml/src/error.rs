@@ -274,6 +274,12 @@ impl Error {
         self
     }
 
+    /// Puts steps before its place in the object.
+    pub(crate) fn inside(mut self, steps: String) -> Self {
+        self.0.path = Some(steps + self.0.path.as_deref().unwrap_or_default());
+        self
+    }
+
     /// The same message and place, with another kind of cause.
     pub(crate) fn with_cause(mut self, cause: fn(String) -> Cause) -> Self {
         self.0.cause = cause(self.to_string());

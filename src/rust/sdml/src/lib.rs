@@ -8,6 +8,7 @@
 
 pub mod append;
 pub mod error;
+pub mod files;
 mod index;
 pub mod input;
 pub mod inspect;
@@ -19,6 +20,7 @@ pub mod monitor;
 pub mod output;
 pub mod path;
 pub mod read;
+pub mod table_lock;
 pub mod text;
 mod threads;
 pub mod tree;

@@ -2,6 +2,8 @@
 
 /// Lists and properties inside each other. A formula nests once per term.
 pub const NESTING: usize = 10_000;
+/// The same in a node in memory, since writing and dropping one recurse.
+pub const TREE_NESTING: usize = 500;
 /// Open XML elements: two for each level of nesting, and a few around and inside them.
 pub const XML_DEPTH: usize = 2 * NESTING + 16;
 /// Values in one array, and the size of one dimension: what R can index.

@@ -12,12 +12,14 @@ mod pointer;
 mod references;
 mod selection;
 
+use std::cell::RefCell;
+
 use sdml::Result;
 use sdml::input::Source;
-use sdml::mapping::{self, Options, Outcome};
+use sdml::mapping::{self, Options, Outcome, Prepared};
 use sdml::model::{Description, Node};
 
-use crate::chunks;
+use crate::held;
 use crate::outcome::Context;
 use crate::r::{Obj, Owned, Session};
 use crate::request::Request;
@@ -50,7 +52,8 @@ pub fn options(request: Request<'_>) -> Result<Options> {
 }
 
 fn load<'s>(context: &Context<'s>, source: &Source<'_>) -> Result<Outcome<Loader<'s>>> {
-    let (mut options, prepared) = (options(context.request)?, chunks::prepared(context.request));
+    let (mut options, prepared) =
+        (options(context.request)?, held::get::<RefCell<Prepared>>(context.request));
     let read = |options: &Options| match &prepared {
         Some(prepared) => prepared.borrow_mut().read(source, options, || Loader::new(context)),
         None => mapping::read(source, options, || Loader::new(context)),

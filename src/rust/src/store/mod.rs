@@ -40,7 +40,7 @@ pub fn write<'s>(context: &mut Context<'s>) -> Result<Owned<'s>> {
         result => result?,
     }
     let Context { session, request, monitor, .. } = *context;
-    match request.flag("appends") {
+    let warnings = match request.flag("appends") {
         true => append(
             output,
             &Settings {
@@ -49,8 +49,9 @@ pub fn write<'s>(context: &mut Context<'s>) -> Result<Owned<'s>> {
                 zones: &|| zones::for_reading(session),
             },
         ),
-        false => output.commit(),
+        false => request.commit(output),
     }?;
+    context.warnings.extend(warnings);
     context.session.own(Obj::null())
 }
 

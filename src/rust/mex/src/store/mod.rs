@@ -7,6 +7,7 @@ mod value;
 use std::path::Path;
 
 use sdml::Result;
+use sdml::error::Problem;
 use sdml::input::Compression;
 use sdml::model::{Content, Description};
 use sdml::output::Output;
@@ -15,7 +16,8 @@ use sdml::write::{self, Layout, Sink, write_node};
 use crate::mx::Value;
 use crate::request;
 
-pub fn write(file: &Path, value: Value<'_>, request: Value<'_>) -> Result<()> {
+/// Gives any warnings.
+pub fn write(file: &Path, value: Value<'_>, request: Value<'_>) -> Result<Vec<Problem>> {
     let mut description = Description::default();
     for (field, name) in description.fields.iter_mut().zip(Description::FIELDS) {
         *field = request::text(request, name)?;

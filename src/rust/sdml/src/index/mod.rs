@@ -1,7 +1,7 @@
 //! The index that ends a large file. The `format` vignette specifies it.
 //!
 //! It is only a hint. People edit text files, so whatever it says is checked, and on any mismatch
-//! the file is read from its start.
+//! the file is read from its start. A wrong checksum is also reported, since it may mean damage.
 
 mod changes;
 mod draft;
@@ -17,7 +17,7 @@ pub const SMALLEST_FILE: u64 = 4 << 20;
 /// A block is read whole, so this bounds what a made-up index can make a reader allocate.
 pub const LARGEST_BLOCK: u64 = 1 << 30;
 
-const START: &[u8] = b"<?sdml-index 1 ";
+pub const START: &[u8] = b"<?sdml-index 1 ";
 const END: &[u8] = b"?>\n";
 const FIELD: usize = 12;
 

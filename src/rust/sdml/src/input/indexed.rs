@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::ops::Range;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::compression::Compression;
 use super::seek_table;
@@ -153,9 +154,10 @@ impl<'a> Text<'a> {
 pub struct Indexed<'a> {
     text: Text<'a>,
     pub index: Index,
-    /// Whether parts may be passed over. All that is read must then match its checksum; a read of
-    /// the whole takes nothing on trust, and needs none.
+    /// Whether parts may be passed over. A read of the whole takes no count on trust.
     pub skips: bool,
+    /// A block that was read did not match its checksum.
+    pub is_damaged: AtomicBool,
 }
 
 impl<'a> Indexed<'a> {
@@ -164,14 +166,16 @@ impl<'a> Indexed<'a> {
         let (index, _) = text.index().filter(|(index, start)| index.document_bytes() == *start)?;
         let mut scratch = Scratch::default();
         let start = text.read(0..PROLOG.len() as u64, &mut scratch).ok()?;
-        (scratch.text[start] == *PROLOG).then_some(Self { text, index, skips })
+        (scratch.text[start] == *PROLOG).then_some(Self {
+            text,
+            index,
+            skips,
+            is_damaged: AtomicBool::new(false),
+        })
     }
 
-    /// Reads at least these bytes into `scratch.text`, and says where they are in it.
+    /// Reads and checks the blocks that have these bytes, and says where those are in `scratch.text`.
     pub fn read(&self, bytes: Range<u64>, scratch: &mut Scratch) -> io::Result<Range<usize>> {
-        if !self.skips {
-            return self.text.read(bytes, scratch);
-        }
         let blocks =
             self.index.block_at(bytes.start)..=self.index.block_at(bytes.end.saturating_sub(1));
         let whole =
@@ -189,6 +193,7 @@ impl<'a> Indexed<'a> {
         };
         for (block, checksum) in blocks.map(|row| self.index.block(row)) {
             if u64::from(crc32fast::hash(&scratch.text[within(block)?])) != checksum {
+                self.is_damaged.store(true, Ordering::Relaxed);
                 return Err(mismatch());
             }
         }
@@ -209,9 +214,9 @@ pub struct Cursor<'a> {
 }
 
 impl<'a> Cursor<'a> {
-    pub fn new(document: Indexed<'a>, threads: usize) -> Self {
+    pub fn new(document: Arc<Indexed<'a>>, threads: usize) -> Self {
         let end = document.index.document_bytes();
-        Self { document: Arc::new(document), offset: 0, end, threads, loaded: Vec::new(), ahead: 1 }
+        Self { document, offset: 0, end, threads, loaded: Vec::new(), ahead: 1 }
     }
 
     fn load(&mut self) -> io::Result<()> {
@@ -247,9 +252,7 @@ impl<'a> Cursor<'a> {
 impl Read for Cursor<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let mut count = buffer.len().min(self.end.saturating_sub(self.offset) as usize);
-        if !self.document.skips && !self.document.text.is_compressed() {
-            self.document.text.stored.read_at(&mut buffer[..count], self.offset)?;
-        } else if count > 0 {
+        if count > 0 {
             if self.loaded_from(self.offset).is_none() {
                 self.load()?;
             }

@@ -1,14 +1,16 @@
 //! Finds the file that an XInclude link names, and keeps links within bounds.
 
-use std::io;
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex};
 
 use foldhash::HashSet;
 
-use super::{Origin, Source, open_file};
+use super::{Checksum, Expansion, Linked, Origin, Source, open_file};
 use crate::error::quoted;
-use crate::output::folder_of;
+use crate::files::{folder_of, real_path};
+use crate::monitor::Monitor;
 use crate::text::number::hex_byte;
+use crate::threads::lock;
 use crate::{Error, Result, limits};
 
 /// Which links a read follows. By default, those that stay in the folder of the file they are in.
@@ -28,6 +30,8 @@ pub(crate) struct Link {
     /// A relative URI, with any `xml:base` before it.
     pub href: String,
     pub pointer: Option<String>,
+    /// Says which file it means, whatever has that name by now.
+    pub checksum: Option<Checksum>,
 }
 
 /// Where a link leads.
@@ -39,7 +43,8 @@ pub(crate) enum Target {
     Unfollowed(Error),
 }
 
-/// What one read knows of its links.
+/// What one read knows of its links. Its copies share one account of what has been read.
+#[derive(Clone, Debug)]
 pub(crate) struct Links {
     is_off: bool,
     root: Option<PathBuf>,
@@ -47,16 +52,20 @@ pub(crate) struct Links {
     file: Option<PathBuf>,
     /// The links that are being read, outermost first.
     open: Vec<(PathBuf, Option<String>)>,
-    opened: HashSet<PathBuf>,
-    repeats: usize,
-    /// The text taken from files for the first time, and again.
-    bytes: [u64; 2],
-    pub limit: Option<u64>,
+    repeats: Arc<Mutex<Repeats>>,
+    limit: Option<u64>,
+    pub expansion: Arc<Expansion>,
     /// Links and fallbacks that are being read.
     pub depth: usize,
-    /// Whether to read linked files by their index, and whether that has gone wrong.
-    pub trusts_indexes: bool,
-    pub has_failed_index: bool,
+}
+
+#[derive(Debug, Default)]
+struct Repeats {
+    opened: HashSet<PathBuf>,
+    count: usize,
+    /// The text taken from files for the first time, and again.
+    first_bytes: u64,
+    repeated_bytes: u64,
 }
 
 impl Links {
@@ -70,21 +79,36 @@ impl Links {
             root: source.links.root.map(Path::to_owned),
             file,
             open: Vec::new(),
-            opened: HashSet::default(),
-            repeats: 0,
-            bytes: [0; 2],
+            repeats: Arc::default(),
             limit: source.limit,
+            expansion: Arc::default(),
             depth: 0,
-            trusts_indexes: false,
-            has_failed_index: false,
+        }
+    }
+
+    /// The real path of the file that is being read, if it has a folder of its own.
+    pub fn current_file(&self) -> Result<Option<PathBuf>> {
+        match self.open.last() {
+            Some((path, _)) => Ok(Some(path.clone())),
+            None => {
+                self.file.as_ref().map(|file| real_path(file, "cannot open the file")).transpose()
+            }
         }
     }
 
     /// Follows a link in the file that is being read.
     pub fn resolve(&self, href: &str) -> Result<Target> {
-        let opened = self.file.as_ref().filter(|_| self.open.is_empty());
-        let opened = opened.map(|file| real_path(file, "cannot open the file")).transpose()?;
-        self.resolve_in(self.open.last().map(|open| open.0.as_path()).or(opened.as_deref()), href)
+        self.resolve_in(self.current_file()?.as_deref(), href)
+    }
+
+    /// A linked file, under the limit of this read.
+    pub fn source<'s>(
+        &self,
+        path: &'s Path,
+        monitor: Monitor<'s>,
+        linked: Option<Linked<'s>>,
+    ) -> Source<'s> {
+        Source { monitor, limit: self.limit, linked, ..Source::new(Origin::File(path)) }
     }
 
     /// Follows a link in the file that has this real path.
@@ -145,18 +169,19 @@ impl Links {
                 quoted(&link.href)
             )));
         }
-        let is_first = self.opened.insert(path.to_owned());
-        self.repeats += usize::from(!is_first);
-        if self.repeats > limits::REPEATED_LINKS {
+        let mut repeats = lock(&self.repeats);
+        let is_first = repeats.opened.insert(path.to_owned());
+        repeats.count += usize::from(!is_first);
+        if repeats.count > limits::REPEATED_LINKS {
             let limit = limits::REPEATED_LINKS;
             return Err(Error::limit(format!(
                 "files are included again over {limit} times, which is the limit"
             )));
         }
         let limit = self.limit.unwrap_or(
-            limits::REPEATED_BYTES.max(self.bytes[0].saturating_mul(limits::REPETITION)),
+            limits::REPEATED_BYTES.max(repeats.first_bytes.saturating_mul(limits::REPETITION)),
         );
-        if self.bytes[1] > limit {
+        if repeats.repeated_bytes > limit {
             return Err(Error::limit(format!(
                 "files that are included again come to over {limit} bytes; raise `limit` if you trust the file"
             )));
@@ -168,7 +193,8 @@ impl Links {
     /// Follows [`Self::enter`], with the length of the text that was read.
     pub fn leave(&mut self, is_first: bool, bytes: u64) {
         self.open.pop();
-        self.bytes[usize::from(!is_first)] += bytes;
+        let repeats = &mut *lock(&self.repeats);
+        *(if is_first { &mut repeats.first_bytes } else { &mut repeats.repeated_bytes }) += bytes;
     }
 
     /// What messages call a linked file: its path from the folder of the one that was opened.
@@ -177,11 +203,6 @@ impl Links {
         let short = file.and_then(|file| path.strip_prefix(folder_of(&file)).ok());
         short.unwrap_or(path).display().to_string()
     }
-}
-
-/// The path with its symbolic links followed.
-pub(crate) fn real_path(path: &Path, attempt: &'static str) -> Result<PathBuf> {
-    path.canonicalize().map_err(|error: io::Error| Error::io(attempt, error))
 }
 
 /// Whether a URI has no scheme, and does not start from the root of a disk or a host.

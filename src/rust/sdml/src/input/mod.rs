@@ -1,8 +1,10 @@
 //! Turns a file or bytes, compressed or not and in any common encoding, into a stream of UTF-8.
 
 mod buffer;
+mod checksum;
 mod compression;
 mod encoding;
+mod expansion;
 mod indexed;
 pub mod links;
 pub(crate) mod seek_table;
@@ -10,21 +12,24 @@ pub(crate) mod seek_table;
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
 use buffer::Feed;
 pub(crate) use buffer::stale_index;
 pub use buffer::{Advance, Input};
+pub(crate) use checksum::Checksum;
 pub use compression::Compression;
 use encoding::Chosen;
 use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
+pub use expansion::Expansion;
 use indexed::{Cursor, Indexed, Stored, Text};
 pub(crate) use indexed::{SLACK, Scratch};
 
 use crate::error::{Cause, Problem};
 use crate::index::{self, Index};
 use crate::monitor::{Monitor, UNWATCHED};
-use crate::{Error, Result, limits};
+use crate::{Error, Result};
 
 type Stream<'a> = Box<dyn Read + Send + 'a>;
 
@@ -50,6 +55,37 @@ pub struct Source<'a> {
     pub limit: Option<u64>,
     /// Which XInclude links to follow.
     pub links: links::Policy<'a>,
+    /// What is known of it from the link that leads to it.
+    pub linked: Option<Linked<'a>>,
+}
+
+/// What a linked file is held to.
+#[derive(Clone, Copy)]
+pub struct Linked<'a> {
+    pub(crate) checksum: Option<Checksum>,
+    pub(crate) expansion: &'a Expansion,
+}
+
+/// What came of a read by the index.
+pub(crate) enum ByIndex<T> {
+    Done(Result<T>),
+    /// There is no index that fits, so nothing was read.
+    Absent,
+    /// Something went wrong that could be its fault.
+    Failed,
+    /// A block does not match its checksum.
+    Damaged,
+}
+
+/// What to tell of a file that is [`ByIndex::Damaged`].
+pub(crate) const DAMAGE: &str = "the file was damaged or edited, since a block does not match its \
+                                 checksum (after an edit, you can delete the file's last line)";
+
+/// How many bytes of a stream have been read, as they are stored and once they have expanded.
+#[derive(Default)]
+struct Progress {
+    stored: AtomicU64,
+    expanded: AtomicU64,
 }
 
 impl<'a> Source<'a> {
@@ -61,6 +97,7 @@ impl<'a> Source<'a> {
             monitor: UNWATCHED,
             limit: None,
             links: links::Policy::default(),
+            linked: None,
         }
     }
 
@@ -84,60 +121,80 @@ impl<'a> Source<'a> {
         &self,
         mut parse: impl FnMut(Input<'_>) -> Result<T>,
     ) -> Result<(T, Option<Problem>)> {
-        let progress = AtomicU64::new(0);
         let named = self.encoding.map(encoding::by_label).transpose()?;
-        let (input, chosen) = self.open(named, &progress)?;
-        match parse(input) {
-            Err(error) if error.is_not_utf8() && chosen == Chosen::ByDefault => {
-                progress.store(0, Ordering::Relaxed);
-                let value = parse(self.open(Some(WINDOWS_1252), &progress)?.0)?;
+        let mut attempt = |encoding| {
+            let progress = Progress::default();
+            let (input, chosen) = self.open(encoding, &progress)?;
+            let parsed = parse(input).and_then(|value| {
+                let [size, expanded] = [&progress.stored, &progress.expanded];
+                self.count(size.load(Ordering::Relaxed), expanded.load(Ordering::Relaxed))?;
+                Ok(value)
+            });
+            Ok::<_, Error>((parsed, chosen))
+        };
+        match attempt(named)? {
+            (Err(error), Chosen::ByDefault) if error.is_not_utf8() => {
                 let message = "the file declares no encoding and is not UTF-8, so it was read as \
                                Windows-1252 (give `encoding` if it is something else)";
-                Ok((value, Some(Problem::new(message, error.problem().position))))
+                let warning = Problem::new(message, error.problem().position);
+                Ok((attempt(Some(WINDOWS_1252))?.0?, Some(warning)))
             }
-            result => Ok((result?, None)),
+            (result, _) => Ok((result?, None)),
         }
     }
 
     /// Runs `parse` on a document that has an index, which lets it pass over parts if it `skips`.
-    /// `None` if there is no index to use, or if anything goes wrong that could be its fault.
     pub(crate) fn parse_indexed<T>(
         &self,
         threads: usize,
         skips: bool,
         parse: impl FnOnce(Input<'_>) -> Result<T>,
-    ) -> Option<Result<T>> {
-        let (text, size) = self.text().filter(|_| {
-            self.encoding
-                .is_none_or(|label| encoding::by_label(label).is_ok_and(|own| own == UTF_8))
-        })?;
+    ) -> ByIndex<T> {
+        let is_utf8 = |label| encoding::by_label(label).is_ok_and(|own| own == UTF_8);
+        let Some((text, size)) = self.text().filter(|_| self.encoding.is_none_or(is_utf8)) else {
+            return ByIndex::Absent;
+        };
         let (length, monitor) = (text.length, self.monitor);
-        if text.is_compressed() && length > self.limit_for(size) {
-            return Some(Err(past_limit(self.limit_for(size))));
+        let expanded = if text.is_compressed() { length } else { 0 };
+        if let (1.., Err(error)) = (expanded, self.allowance(size).require(expanded)) {
+            return ByIndex::Done(Err(error));
         }
-        let cursor = Cursor::new(
-            Some(text)
-                .filter(|_| length >= index::SMALLEST_FILE)
-                .and_then(|text| Indexed::of(text, skips))?,
-            threads,
-        );
+        let is_large = length >= index::SMALLEST_FILE;
+        let Some(document) = is_large.then(|| Indexed::of(text, skips)).flatten().map(Arc::new)
+        else {
+            return ByIndex::Absent;
+        };
+        let expected = self.linked.and_then(|linked| linked.checksum);
+        if expected.is_some_and(|expected| expected != Checksum::of_index(&document.index)) {
+            return ByIndex::Done(Err(checksum::other_part()));
+        }
         let tick = move |offset: u64| monitor(offset as f64 / length as f64);
         // Only a file's own size can vouch for the size of an array.
-        let vouched = length.min(size.saturating_mul(32));
-        match parse(Input::new(
-            Feed::Indexed(cursor),
-            Some(vouched).filter(|&vouched| vouched == length),
-            Box::new(tick),
-        )) {
-            Err(error)
-                if !matches!(
-                    error.cause(),
-                    Cause::Cancelled(_) | Cause::Selection(_) | Cause::OutOfMemory
-                ) =>
-            {
-                None
+        let vouched = Some(length).filter(|&length| length <= size.saturating_mul(32));
+        let feed = Feed::Indexed(Cursor::new(document.clone(), threads));
+        let result = parse(Input::new(feed, vouched, Box::new(tick)));
+        match result.as_ref().map_err(Error::cause) {
+            Err(Cause::Cancelled(_) | Cause::OutOfMemory) => ByIndex::Done(result),
+            _ if document.is_damaged.load(Ordering::Relaxed) => ByIndex::Damaged,
+            Ok(_) | Err(Cause::Selection(_)) => {
+                ByIndex::Done(self.count(size, expanded).and(result))
             }
-            result => Some(result),
+            Err(_) => ByIndex::Failed,
+        }
+    }
+
+    /// What a link to it would state. Unless the file `is_new`, its index is not taken on trust.
+    pub(crate) fn checksum(&self, is_new: bool) -> Result<Checksum> {
+        let indexed = self.text().and_then(|(text, _)| Indexed::of(text, true));
+        let stated = indexed.map(|document| Checksum::of_index(&document.index));
+        if let Some(stated) = stated.filter(|_| is_new) {
+            return Ok(stated);
+        }
+        let (found, _) = self.parse(Checksum::of_text)?;
+        if stated.is_some_and(|stated| stated != found) {
+            Err(Error::content(DAMAGE))
+        } else {
+            Ok(found)
         }
     }
 
@@ -162,14 +219,21 @@ impl<'a> Source<'a> {
         Some((Text::open(stored, size)?, size))
     }
 
-    fn limit_for(&self, size: u64) -> u64 {
-        self.limit.unwrap_or(limits::EXPANDED_BYTES.max(size.saturating_mul(limits::EXPANSION)))
+    fn allowance(&self, size: u64) -> expansion::Allowance {
+        self.linked
+            .map_or(&Expansion::default(), |linked| linked.expansion)
+            .allowance(self.limit, size)
+    }
+
+    fn count(&self, size: u64, expanded: u64) -> Result<()> {
+        let linked = self.linked.filter(|_| expanded > 0);
+        linked.map_or(Ok(()), |linked| linked.expansion.add(self.limit, size, expanded))
     }
 
     fn open<'s>(
         &'s self,
         named: Option<&'static Encoding>,
-        progress: &'s AtomicU64,
+        progress: &'s Progress,
     ) -> Result<(Input<'s>, Chosen)> {
         let (stream, size): (Stream<'s>, u64) = match self.origin {
             Origin::Bytes(bytes) => (Box::new(bytes), bytes.len() as u64),
@@ -178,25 +242,26 @@ impl<'a> Source<'a> {
                 (Box::new(file), size)
             }
         };
-        let (head, stream) = peek(Box::new(Counted { stream, progress }))?;
+        let (head, stream) = peek(Box::new(Counted { stream, progress: &progress.stored }))?;
         let compression = Compression::of_content(&head);
         let (head, stream) = match compression {
             Compression::None => (head, stream),
             _ => {
-                let limit = self.limit_for(size);
-                if zstd::zstd_safe::get_frame_content_size(&head)
-                    .is_ok_and(|stated| stated > Some(limit))
-                {
-                    return Err(past_limit(limit));
-                }
+                let (allowance, stated) =
+                    (self.allowance(size), zstd::zstd_safe::get_frame_content_size(&head));
+                allowance.require(stated.ok().flatten().unwrap_or(0))?;
                 let stream = compression.decoder(rejoin(head, stream)).map_err(read_failure)?;
-                peek(Box::new(Limited { stream, limit, count: 0 }))?
+                peek(allowance.limiting(stream, &progress.expanded))?
             }
         };
         let is_utf16 = named.is_none().then(|| head.iter().take(4).any(|&byte| byte == 0));
         let (stream, chosen) = encoding::to_utf8(head, stream, named)?;
+        let stream = match self.linked.and_then(|linked| linked.checksum) {
+            Some(expected) => expected.checking(stream),
+            None => stream,
+        };
         let monitor = self.monitor;
-        let tick = move |_| monitor(progress.load(Ordering::Relaxed) as f64 / size as f64);
+        let tick = move |_| monitor(progress.stored.load(Ordering::Relaxed) as f64 / size as f64);
         let plain_size = (compression == Compression::None).then_some(size);
         let mut input = Input::new(Feed::Stream(stream), plain_size, Box::new(tick));
         input.is_utf16 = is_utf16;
@@ -253,29 +318,5 @@ impl Read for Counted<'_> {
         let count = self.stream.read(buffer)?;
         self.progress.fetch_add(count as u64, Ordering::Relaxed);
         Ok(count)
-    }
-}
-
-fn past_limit(limit: u64) -> Error {
-    Error::limit(format!(
-        "the compressed data expand to over {limit} bytes; raise `limit` if you trust the file"
-    ))
-}
-
-struct Limited<'a> {
-    stream: Stream<'a>,
-    limit: u64,
-    count: u64,
-}
-
-impl Read for Limited<'_> {
-    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let count = self.stream.read(buffer)?;
-        self.count += count as u64;
-        if self.count > self.limit {
-            Err(io::Error::other(past_limit(self.limit)))
-        } else {
-            Ok(count)
-        }
     }
 }

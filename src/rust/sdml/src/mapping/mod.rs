@@ -61,6 +61,7 @@
 //! ```
 
 mod array;
+mod attributes;
 mod class;
 pub mod code;
 pub mod compose;

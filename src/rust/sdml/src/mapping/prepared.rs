@@ -4,7 +4,6 @@
 //! index finds a long range quickly. Otherwise one pass puts the values in a spool.
 
 use std::sync::Arc;
-use std::time::SystemTime;
 
 use super::interpreter::Interpreter;
 use super::parts::{Joiner, Manifest, Wanted};
@@ -13,6 +12,8 @@ use super::{
     Host, Key, Options, Outcome, Selection, Zones, class_of, read, replay, replay_to, storage_of,
 };
 use crate::error::{NoSuchPart, Problem};
+use crate::files::Stamp;
+use crate::input::links::{Link, Target};
 use crate::input::{Origin, Source};
 use crate::model::{Content, Node};
 use crate::{Error, Result, tree};
@@ -27,17 +28,35 @@ pub struct Prepared {
 }
 
 enum Method {
-    /// By the index of the file, which had this length and time.
-    Indexed(Option<(u64, SystemTime)>),
+    /// By the index of the file, which had this stamp.
+    Indexed(Option<Stamp>),
     /// From a node, and the columns that have yet to be chosen from it.
     Spooled(Node, Option<Vec<Key>>),
-    /// From parts, of which the one with this index is at hand.
-    Parts(Box<Manifest>, Arc<Spool>, Option<(usize, Node)>),
+    Parts(Box<Parts>),
 }
 
-fn stamp_of(source: &Source<'_>) -> Option<(u64, SystemTime)> {
-    let Origin::File(path) = source.origin else { return None };
-    path.metadata().and_then(|about| Ok((about.len(), about.modified()?))).ok()
+struct Parts {
+    manifest: Manifest,
+    /// Those of the parts whose links have no checksum, as they were at the start.
+    stamps: Vec<Option<Stamp>>,
+    spool: Arc<Spool>,
+    /// The part that is at hand, and its index.
+    current: Option<(usize, Node)>,
+}
+
+fn stamp_of(source: &Source<'_>) -> Result<Option<Stamp>> {
+    if let Origin::File(path) = source.origin { Stamp::at(path) } else { Ok(None) }
+}
+
+fn stamp_of_part(manifest: &Manifest, link: &Link) -> Result<Option<Stamp>> {
+    match link.checksum.is_none().then(|| manifest.list.links.resolve(&link.href)) {
+        Some(Ok(Target::File(path))) => Stamp::at(&path),
+        _ => Ok(None),
+    }
+}
+
+fn changed() -> Error {
+    Error::content("the file changed while it was being read")
 }
 
 impl Prepared {
@@ -52,17 +71,22 @@ impl Prepared {
         default_zone: &'z str,
     ) -> Result<(Self, Vec<Problem>)> {
         let selection = Selection { rows: None, ..options.selection.clone() };
-        if let Some(manifest) = Manifest::read(source)?.filter(|_| selection.element.len() <= 1) {
-            Wanted::of(selection, &manifest.prototype, 0)?;
-            return Ok((
-                Self {
-                    rows: manifest.row_count(),
-                    method: Method::Parts(Box::new(manifest), spool, None),
-                },
-                Vec::new(),
-            ));
+        let stamp = stamp_of(source)?;
+        if let Some(mut manifest) = Manifest::read(source)?.filter(|_| selection.element.len() <= 1)
+        {
+            Wanted::of(selection, &manifest.list.prototype, 0)?;
+            let stamps = manifest
+                .links()
+                .map(|link| stamp_of_part(&manifest, link))
+                .collect::<Result<Vec<_>>>()?;
+            if stamps.iter().any(Option::is_some) && stamp_of(source)? != stamp {
+                return Err(changed());
+            }
+            let (rows, warnings) = (manifest.row_count(), std::mem::take(&mut manifest.warnings));
+            let parts = Parts { manifest, stamps, spool, current: None };
+            return Ok((Self { rows, method: Method::Parts(Box::new(parts)) }, warnings));
         }
-        let (stamp, is_indexed) = (stamp_of(source), size >= LONG_RANGE && source.has_index());
+        let is_indexed = size >= LONG_RANGE && source.has_index();
         let parsing =
             crate::read::Options { nesting: tree::NESTING, skips: is_indexed, ..options.read };
         let options = Options { read: parsing, selection, ..options.clone() };
@@ -118,11 +142,7 @@ impl Prepared {
         match &mut self.method {
             Method::Indexed(stamp) => {
                 let outcome = read(source, options, new_host);
-                if stamp_of(source) == *stamp {
-                    outcome
-                } else {
-                    Err(Error::content("the file changed while it was being read"))
-                }
+                if stamp_of(source)? == *stamp { outcome } else { Err(changed()) }
             }
             Method::Spooled(node, select) => {
                 let selection = Selection {
@@ -132,18 +152,20 @@ impl Prepared {
                 };
                 replay(node, &Options { selection, ..options.clone() }, new_host())
             }
-            Method::Parts(manifest, spool, current) => {
-                let wanted = Wanted::of(options.selection.clone(), &manifest.prototype, self.rows)?;
+            Method::Parts(parts) => {
+                let Parts { manifest, stamps, spool, current } = &mut **parts;
+                let prototype = manifest.list.prototype.clone();
+                let wanted = Wanted::of(options.selection.clone(), &prototype, self.rows)?;
                 let (mut joiner, mut end) = (
                     Joiner::new(
-                        &manifest.prototype,
+                        &prototype,
                         wanted.columns.as_deref(),
                         wanted.row_count(self.rows),
                         None,
                     ),
                     0,
                 );
-                for (index, count) in manifest.part_sizes().enumerate() {
+                for (index, count) in manifest.part_sizes().enumerate().collect::<Vec<_>>() {
                     end += count;
                     let chosen = wanted.rows_in(end - count..end);
                     if chosen.count() == 0 {
@@ -151,16 +173,25 @@ impl Prepared {
                     }
                     let (_, part) = match current.take().filter(|(own, _)| *own == index) {
                         Some(at_hand) => current.insert(at_hand),
-                        None => current.insert((
-                            index,
-                            manifest.spooled_part(
-                                source,
-                                options.read.threads,
+                        None => {
+                            let part = manifest.spooled_part(
                                 index,
                                 &wanted,
                                 spool,
-                            )?,
-                        )),
+                                options.read.threads,
+                                source.monitor,
+                            )?;
+                            if manifest
+                                .links()
+                                .nth(index)
+                                .map(|link| stamp_of_part(manifest, link))
+                                .transpose()?
+                                != Some(stamps[index])
+                            {
+                                return Err(changed());
+                            }
+                            current.insert((index, part))
+                        }
                     };
                     let cutting = Options {
                         selection: Selection { rows: Some(chosen.clone()), ..Selection::default() },
@@ -177,13 +208,15 @@ impl Prepared {
                             end - count,
                             &chosen,
                         )
-                        .map_err(|error| manifest.misfit(error, index))?;
+                        .map_err(|error| manifest.list.misfit(error, index))?;
                 }
-                replay(
+                let mut outcome = replay(
                     &joiner.finish(options.keeps_rows_unnamed)?,
                     &Options { selection: wanted.remaining.clone(), ..options.clone() },
                     new_host(),
-                )
+                )?;
+                outcome.warnings.append(&mut manifest.warnings);
+                Ok(outcome)
             }
         }
     }

@@ -16,6 +16,9 @@ pub use text_format::{Marker, TextFormat};
 /// The namespace of the elements.
 pub const NAMESPACE: &str = "http://www.omegahat.org/StatDataML/";
 
+/// The property that marks a list as one table in several parts.
+pub const PARTS_PROPERTY: &str = "sdml:parts";
+
 /// One dimension of a list or array.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Dim {

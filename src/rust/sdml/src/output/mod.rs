@@ -1,8 +1,10 @@
 //! Writes a file so that the old one stays whole until the new one is complete.
 
 mod blocks;
+mod finished;
 pub(crate) mod lock;
-mod rights;
+pub(crate) mod rights;
+mod temporary;
 
 use std::fs::{self, File, Metadata, OpenOptions};
 use std::io;
@@ -13,8 +15,12 @@ use tempfile::TempPath;
 pub use blocks::Block;
 use blocks::Joiner;
 pub(crate) use blocks::{BLOCK_BYTES, release_compressor};
+pub(crate) use finished::{Finished, sync_folder};
 
+use crate::error::Problem;
+use crate::files::{folder_of, if_found};
 use crate::input::Compression;
+use crate::monitor::Monitor;
 use crate::{Error, Result};
 
 /// A file being written. Dropping it before [`Output::commit`] leaves no trace.
@@ -81,37 +87,35 @@ impl Output {
         self.replacement.is_some()
     }
 
-    /// Ends the file, and puts it in place.
-    pub fn commit(self) -> Result<()> {
-        self.finish()?.map_or(Ok(()), |finished| {
-            let target = finished.target.clone();
-            finished.move_to(&target)
-        })
+    /// Ends the file, puts it in place, and gives any warnings. After an error, the old file stays.
+    pub fn commit(self) -> Result<Vec<Problem>> {
+        self.finish()?.map_or(Ok(Vec::new()), |finished| finished.commit().map_err(write_failure))
     }
 
     /// Ends the file under its temporary name. `None` for a device or pipe.
     pub(crate) fn finish(self) -> Result<Option<Finished>> {
-        let file = self.joiner.finish().map_err(write_failure)?;
-        let Some((temporary, target)) = self.replacement else { return Ok(None) };
-        if self.syncs {
+        let Self { joiner, compression, replacement, syncs } = self;
+        let file = joiner.finish().map_err(write_failure)?;
+        if syncs && replacement.is_some() {
             file.sync_all().map_err(write_failure)?;
         }
-        Ok(Some(Finished { temporary, target, compression: self.compression, syncs: self.syncs }))
+        finished::close(file).map_err(write_failure)?;
+        Ok(replacement.map(|(temporary, target)| Finished {
+            temporary,
+            target,
+            compression,
+            syncs,
+        }))
     }
-}
 
-/// A whole file beside the one that it was made for, with the same rights. Dropping it deletes it.
-pub(crate) struct Finished {
-    pub temporary: TempPath,
-    pub target: PathBuf,
-    pub compression: Compression,
-    pub syncs: bool,
-}
-
-impl Finished {
-    pub fn move_to(self, path: &Path) -> Result<()> {
-        self.temporary.persist(path).map_err(|failed| write_failure(failed.error))?;
-        if self.syncs { sync_folder(folder_of(path)) } else { Ok(()) }
+    /// Takes all the bytes of a stream.
+    pub fn copy_from(&mut self, mut content: impl io::Read, monitor: Monitor<'_>) -> Result<()> {
+        let mut block = vec![0; 1 << 18];
+        while let length @ 1.. = content.read(&mut block).map_err(write_failure)? {
+            monitor(f64::NAN)?;
+            self.put_text(&block[..length])?;
+        }
+        Ok(())
     }
 }
 
@@ -125,22 +129,8 @@ impl Destination for Output {
     }
 }
 
-/// The folder that a file is in, even if the path does not name one.
-pub fn folder_of(path: &Path) -> &Path {
-    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
-}
-
-/// Forces the names in a folder to the disk. Windows cannot open one, and journals them anyway.
-pub fn sync_folder(folder: &Path) -> Result<()> {
-    if cfg!(unix) {
-        File::open(folder).and_then(|folder| folder.sync_all()).map_err(write_failure)
-    } else {
-        Ok(())
-    }
-}
-
 fn open(path: &Path) -> io::Result<(File, Option<(TempPath, PathBuf)>)> {
-    let existing = fs::metadata(path).ok();
+    let existing = if_found(fs::metadata(path))?;
     if existing.as_ref().is_some_and(Metadata::is_dir) {
         return Err(io::Error::other("it is a folder"));
     }
@@ -152,12 +142,7 @@ fn open(path: &Path) -> io::Result<(File, Option<(TempPath, PathBuf)>)> {
         // Renaming needs no right to the old file, but one that is read-only must stay.
         OpenOptions::new().write(true).open(&target)?;
     }
-    let create = |path: &Path| rights::create_private(path, existing.is_some());
-    let temporary = tempfile::Builder::new()
-        .prefix(".sdml-")
-        .suffix(".tmp")
-        .make_in(folder_of(&target), create)?;
-    let (file, temporary) = temporary.into_parts();
+    let (file, temporary) = temporary::create(folder_of(&target), existing.is_some())?;
     if let Some(existing) = existing {
         rights::copy(&target, &existing, &file)?;
     }
@@ -166,15 +151,17 @@ fn open(path: &Path) -> io::Result<(File, Option<(TempPath, PathBuf)>)> {
 
 /// Where a chain of symbolic links ends, even if nothing is there yet. `None` if it passes
 /// through an open descriptor such as `/dev/stdout`, which a rename would not reach.
-fn follow_links(path: &Path) -> io::Result<Option<PathBuf>> {
+pub(crate) fn follow_links(path: &Path) -> io::Result<Option<PathBuf>> {
     const MOST_LINKS: usize = 40;
     let mut path = path.to_owned();
     for _ in 0..MOST_LINKS {
         if path.starts_with("/dev/fd") || (path.starts_with("/proc") && path.is_symlink()) {
             return Ok(None);
         }
-        let Ok(next) = fs::read_link(&path) else { return Ok(Some(path)) };
-        path = path.parent().unwrap_or(Path::new("")).join(next);
+        if !if_found(path.symlink_metadata())?.is_some_and(|about| about.is_symlink()) {
+            return Ok(Some(path));
+        }
+        path = path.parent().unwrap_or(Path::new("")).join(fs::read_link(&path)?);
     }
     Err(io::Error::other("its symbolic links form a loop"))
 }

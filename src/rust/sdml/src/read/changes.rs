@@ -1,21 +1,25 @@
-//! Warns of the blocks that have changed since a file was written, by column and rows.
+//! Reports the blocks that have changed since a file was written, by column and rows.
 
 use std::ops::Range;
 
 use super::findings::{Finding, NamedNodes, Severity};
 use crate::error::{Problem, quoted};
 use crate::index::{SequenceKind, changed_blocks, describe};
-use crate::input::Source;
+use crate::input::{DAMAGE, Source};
 use crate::model::Shape;
 use crate::{Result, limits};
 
 /// For each run of changed blocks, what [`describe`] says of it.
 #[derive(Default)]
-pub(super) struct Changes(Vec<Option<(u64, SequenceKind, Range<u64>)>>);
+pub(super) struct Changes {
+    runs: Vec<Option<(u64, SequenceKind, Range<u64>)>>,
+    /// An edit mostly changes the length, and damage does not.
+    may_be_damage: bool,
+}
 
 impl Changes {
     pub fn find(source: &Source<'_>) -> Result<Self> {
-        let Some((index, start)) = source.index() else { return Ok(Self(Vec::new())) };
+        let Some((index, start)) = source.index() else { return Ok(Self::default()) };
         let blocks = match source.parse(|input| changed_blocks(&index, start, input)) {
             Err(error) if error.is_cancelled() => return Err(error),
             // The validation itself will say why the text cannot be read.
@@ -27,11 +31,11 @@ impl Changes {
             .map(|block| describe(&index, block))
             .collect();
         changes.dedup();
-        Ok(Self(changes))
+        Ok(Self { runs: changes, may_be_damage: index.document_bytes() == start })
     }
 
     pub fn nodes(&self) -> NamedNodes {
-        self.0.iter().flatten().map(|(node, ..)| (*node, None)).collect()
+        self.runs.iter().flatten().map(|(node, ..)| (*node, None)).collect()
     }
 
     pub fn into_findings(self, nodes: &NamedNodes) -> Vec<Finding> {
@@ -43,17 +47,22 @@ impl Changes {
                 }
                 _ => "the markup around the values".into(),
             };
-            let message =
-                format!("a block has changed since the file was written; it holds {what}");
+            let (severity, message) = match self.may_be_damage {
+                true => (Severity::Error, format!("{DAMAGE}; the block holds {what}")),
+                false => (
+                    Severity::Warning,
+                    format!("a block has changed since the file was written; it holds {what}"),
+                ),
+            };
             Finding {
-                severity: Severity::Warning,
+                severity,
                 problem: Problem {
                     path: named.map(|(path, _)| path.clone()),
                     ..Problem::new(message, None)
                 },
             }
         };
-        self.0.into_iter().map(finding).collect()
+        self.runs.into_iter().map(finding).collect()
     }
 }
 

@@ -132,6 +132,7 @@ impl Parser<'_, '_> {
             }
             Ok(())
         })?;
+        self.description = Some(description.clone());
         document.description = Some(description);
         Ok(())
     }

@@ -1,9 +1,10 @@
 //! Collects warnings, and in a validation errors too.
 
 use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
 
 use crate::error::{Error, Position, Problem};
-use crate::input::Source;
+use crate::input::{DAMAGE, Source};
 use crate::model::Shape;
 use crate::xml::find_breaches;
 use crate::{Result, limits};
@@ -37,6 +38,29 @@ pub(super) struct Findings {
     placed: usize,
     /// The nodes, by their number, of which a validation wants the path and the shape.
     pub named_nodes: NamedNodes,
+    pub indexes: Indexes,
+}
+
+/// The linked files whose index has let an attempt down, and that the next reads without it.
+#[derive(Clone, Default)]
+pub(super) struct Indexes {
+    pub are_used: bool,
+    pub distrusted: Vec<PathBuf>,
+    pub warnings: Vec<Problem>,
+}
+
+impl Indexes {
+    /// Each one costs another attempt, so after a few, no index is used.
+    pub fn is_trusted(&self, path: &Path) -> bool {
+        self.are_used && self.distrusted.len() < 8 && !self.distrusted.iter().any(|own| own == path)
+    }
+
+    /// `damaged` is the file's name, if a checksum was wrong.
+    pub fn distrust(&mut self, path: &Path, damaged: Option<String>) {
+        self.distrusted.push(path.to_owned());
+        self.warnings
+            .extend(damaged.map(|part| Problem { part: Some(part), ..Problem::new(DAMAGE, None) }));
+    }
 }
 
 impl Findings {
@@ -47,6 +71,7 @@ impl Findings {
             errors: 0,
             placed: 0,
             named_nodes: NamedNodes::new(),
+            indexes: Indexes::default(),
         }
     }
 

@@ -5,9 +5,9 @@ use std::path::Path;
 
 use super::changes::Changes;
 use super::{Options, Parser};
-use crate::error::{Cause, quoted};
+use crate::error::{Cause, Position, quoted};
 use crate::input::links::{Link, Target, with_base};
-use crate::input::{Input, Origin, Source, stale_index};
+use crate::input::{ByIndex, Checksum, Input, Linked, Source, stale_index};
 use crate::xml::XmlReader;
 use crate::{Error, Result, limits};
 
@@ -23,6 +23,14 @@ pub(super) enum Resolved<T> {
     Absent(String, Error),
     /// A validation has noted what is wrong with the linked file.
     Faulty,
+}
+
+/// A link whose start tag has been read, and then either its end or the start of its first child.
+#[derive(Clone, Debug)]
+pub(crate) struct Pending {
+    pub link: Link,
+    pub position: Position,
+    pub has_child: bool,
 }
 
 /// The share of the work of a link whose size is not known.
@@ -46,8 +54,16 @@ impl Parser<'_, '_> {
         if href.is_empty() && pointer.is_none() {
             return Err(self.invalid("a link with no href and no xpointer includes itself".into()));
         }
+        // XML tools are free to choose another prefix.
+        let stated = self.xml.attributes().find(|(name, _)| name.ends_with(":checksum"));
+        let checksum = match stated.map(|(_, text)| (Checksum::parse(text), quoted(text))) {
+            Some((None, text)) => {
+                return Err(self.invalid(format!("the checksum {text} is malformed")));
+            }
+            stated => stated.and_then(|(checksum, _)| checksum),
+        };
         let bases = self.xml.bases().filter(|_| !href.is_empty());
-        Ok(Link { href: bases.chain([href]).fold(String::new(), with_base), pointer })
+        Ok(Link { href: bases.chain([href]).fold(String::new(), with_base), pointer, checksum })
     }
 
     /// Visits the current element, or if it is a link, what that stands for.
@@ -59,13 +75,25 @@ impl Parser<'_, '_> {
         if !self.is_at_link() {
             return visit(self).map(Resolved::Read);
         }
-        let position = self.xml.tag_position();
+        let (position, link) = (self.xml.tag_position(), self.link()?);
+        let has_child = self.next_child()?;
+        self.follow(&Pending { link, position, has_child }, share, visit)
+    }
+
+    /// Visits what a link stands for, and reads through its end tag.
+    pub(super) fn follow<T>(
+        &mut self,
+        pending: &Pending,
+        share: Range<f64>,
+        visit: Visit<'_, T>,
+    ) -> Result<Resolved<T>> {
+        let position = pending.position;
         if self.links.depth >= limits::LINK_DEPTH {
             return Err(Error::limit(format!("links nest more than {} deep", limits::LINK_DEPTH))
                 .at(position));
         }
         self.links.depth += 1;
-        let resolved = self.link_or_fallback(share, visit);
+        let resolved = self.link_or_fallback(pending, share, visit);
         self.links.depth -= 1;
         Ok(match resolved.map_err(|error| error.at(position))? {
             Resolved::Absent(href, why) => Resolved::Absent(href, why.at(position)),
@@ -75,22 +103,26 @@ impl Parser<'_, '_> {
 
     fn link_or_fallback<T>(
         &mut self,
+        Pending { link, has_child, .. }: &Pending,
         share: Range<f64>,
         visit: Visit<'_, T>,
     ) -> Result<Resolved<T>> {
-        let link = self.link()?;
+        let outside = self.xml.depth() - if *has_child { 2 } else { 0 };
         let why = match self.links.resolve(&link.href)? {
             Target::Unfollowed(why) => {
-                return self.xml.skip_element().map(|()| Resolved::Absent(link.href, why));
+                return self
+                    .xml
+                    .close_to(outside)
+                    .map(|()| Resolved::Absent(link.href.clone(), why));
             }
             Target::Absent(why) => why,
-            Target::File(path) => match self.read_linked(&path, &link, share.clone(), visit)? {
-                Some(resolved) => return self.xml.skip_element().map(|()| resolved),
-                None => points_to_nothing(&link),
+            Target::File(path) => match self.read_linked(&path, link, share.clone(), visit)? {
+                Some(resolved) => return self.xml.close_to(outside).map(|()| resolved),
+                None => points_to_nothing(link),
             },
         };
-        let mut fallback = None;
-        while self.next_child()? {
+        let (mut fallback, mut has_child) = (None, *has_child);
+        while has_child {
             if self.xml.name() != b"fallback" {
                 self.xml.skip_element()?;
             } else if fallback.is_some() {
@@ -101,12 +133,13 @@ impl Parser<'_, '_> {
             } else {
                 fallback = Some(Resolved::Nothing);
             }
+            has_child = self.next_child()?;
         }
-        Ok(fallback.unwrap_or(Resolved::Absent(link.href, why)))
+        Ok(fallback.unwrap_or(Resolved::Absent(link.href.clone(), why)))
     }
 
     /// `None` if the file has no such element.
-    pub(super) fn read_linked<T>(
+    fn read_linked<T>(
         &mut self,
         path: &Path,
         link: &Link,
@@ -116,16 +149,14 @@ impl Parser<'_, '_> {
         let is_first = self.links.enter(path, link)?;
         let (outer, first_finding) = (self.monitor, self.findings.count());
         let monitor = |done: f64| outer(share.start + done * (share.end - share.start));
-        let source = Source {
-            monitor: &monitor,
-            limit: self.links.limit,
-            ..Source::new(Origin::File(path))
-        };
+        let (source, expansion) =
+            (self.links.source(path, &monitor, None), self.links.expansion.clone());
+        let linked = Some(Linked { checksum: link.checksum, expansion: &expansion });
         let checks_bytes = is_first && self.findings.is_strict();
         let changes = if checks_bytes { Changes::find(&source)? } else { Changes::default() };
         let outer_nodes = std::mem::replace(&mut self.findings.named_nodes, changes.nodes());
         let mut length = 0;
-        let result = self.parse_linked(&source, &mut |part| {
+        let result = self.parse_linked(path, &Source { linked, ..source }, &mut |part| {
             let found = part.pointed_to(link.pointer.as_deref(), visit);
             length = part.xml.offset();
             found
@@ -156,11 +187,14 @@ impl Parser<'_, '_> {
     }
 
     /// The builder cannot forget a part, so any second attempt is left to the whole read.
-    fn parse_linked<T>(&mut self, source: &Source<'_>, visit: Visit<'_, T>) -> Result<T> {
-        let (options, uses_index) = (self.options, self.links.trusts_indexes);
-        let has_begun = std::cell::Cell::new(false);
+    fn parse_linked<T>(
+        &mut self,
+        path: &Path,
+        source: &Source<'_>,
+        visit: Visit<'_, T>,
+    ) -> Result<T> {
+        let (options, uses_index) = (self.options, self.findings.indexes.is_trusted(path));
         let mut parse = |input: Input<'_>| {
-            has_begun.set(true);
             let parsed = XmlReader::open(input, options.shortcuts).and_then(|xml| {
                 let mut part = Parser::new(xml, options, self.findings, self.links, source.monitor);
                 visit(&mut part).map_err(|error| error.at(part.xml.position()))
@@ -169,14 +203,16 @@ impl Parser<'_, '_> {
                 |error| if error.is_not_utf8() { error.with_cause(Cause::Xml) } else { error },
             )
         };
-        match uses_index
-            .then(|| source.parse_indexed(options.threads, options.skips, &mut parse))
-            .flatten()
-        {
-            Some(result) => result,
-            None if !has_begun.get() => source.parse(parse).map(|(value, _)| value),
-            None => {
-                self.links.has_failed_index = true;
+        let by_index = match uses_index {
+            true => source.parse_indexed(options.threads, options.skips, &mut parse),
+            false => ByIndex::Absent,
+        };
+        match by_index {
+            ByIndex::Done(result) => result,
+            ByIndex::Absent => source.parse(parse).map(|(value, _)| value),
+            failure => {
+                let damaged = matches!(failure, ByIndex::Damaged).then(|| self.links.name_of(path));
+                self.findings.indexes.distrust(path, damaged);
                 Err(stale_index())
             }
         }
@@ -213,7 +249,7 @@ impl Parser<'_, '_> {
     }
 }
 
-pub(super) fn points_to_nothing(link: &Link) -> Error {
+fn points_to_nothing(link: &Link) -> Error {
     let (href, pointer) = (quoted(&link.href), quoted(link.pointer.as_deref().unwrap_or_default()));
     Error::content(format!("the part {href} has no element at {pointer}"))
 }

@@ -2,9 +2,12 @@
 
 use std::ops::Range;
 
-use super::include::{Resolved, points_to_nothing};
-use super::{Builder, Options, Parser, Role};
-use crate::input::links::{Link, Target};
+use super::include::{Pending, Resolved};
+use super::renamed::follow_rename;
+use super::{Builder, Finding, Options, Parser, Role, Severity};
+use crate::error::Problem;
+use crate::input::links::{Link, Links};
+use crate::monitor::Monitor;
 use crate::{Error, Result};
 
 /// Where a node stands.
@@ -76,25 +79,25 @@ impl Parser<'_, '_> {
         }
     }
 
-    /// Reads what a link that was noted earlier stands for, as if it were the dataset.
+    /// Reads what a link stands for, as if it were the dataset.
     pub(super) fn node_of_link<B: Builder>(
         &mut self,
         builder: &mut B,
-        link: &Link,
+        pending: &Pending,
+        path: &str,
         share: Range<f64>,
     ) -> Result<Option<B::Node>> {
-        let path = match self.links.resolve(&link.href)? {
-            Target::File(path) => path,
-            Target::Absent(why) | Target::Unfollowed(why) => return Err(why),
-        };
         let (mut scope, site) =
-            (builder.enter(None, Role::Dataset), Site { path: "", parent: "dataset" });
-        match self.read_linked(&path, link, share, &mut |parser| {
-            parser.node_at(builder, scope.take(), site)
-        })? {
-            Some(Resolved::Read(node)) => Ok(node),
-            Some(Resolved::Absent(_, why)) => Err(why),
-            _ => Err(points_to_nothing(link)),
+            (builder.enter(None, Role::Dataset), Site { path, parent: "listdata" });
+        let resolved =
+            self.follow(pending, share, &mut |parser| parser.node_at(builder, scope.take(), site));
+        self.findings.place(|| path.into());
+        match resolved.map_err(|error| error.within(|| path.into()))? {
+            Resolved::Read(node) => Ok(node),
+            Resolved::Absent(_, why) => {
+                self.findings.recover(why.within(|| path.into())).map(|()| None)
+            }
+            Resolved::Nothing | Resolved::Faulty => Ok(None),
         }
     }
 }
@@ -107,7 +110,7 @@ pub struct Items<'i, 'a, 'f> {
     pub(super) nesting: usize,
 }
 
-impl Items<'_, '_, '_> {
+impl<'f> Items<'_, '_, 'f> {
     /// Moves to the next item. False after the last.
     pub(crate) fn advance(&mut self) -> Result<bool> {
         self.parser.next_child()
@@ -123,43 +126,65 @@ impl Items<'_, '_, '_> {
         self.parser.findings.errors
     }
 
-    /// Passes over the item, and opens no file for it.
-    pub(crate) fn skip(&mut self) -> Result<()> {
-        self.parser.skip_to(self.parser.xml.depth() - 1)
+    /// Starts on the item if it is a link.
+    pub(crate) fn link(&mut self) -> Result<Option<Pending>> {
+        if !self.parser.is_at_link() {
+            return Ok(None);
+        }
+        let (position, link) = (self.parser.xml.tag_position(), self.parser.link()?);
+        Ok(Some(Pending { link, position, has_child: self.parser.next_child()? }))
     }
 
-    /// Takes the item if it is a link with no fallback.
-    pub(crate) fn bare_link(&mut self) -> Result<Option<Link>> {
-        let link = self.parser.is_at_link().then(|| self.parser.link()).transpose()?;
-        Ok(if link.is_some() && !self.parser.next_child()? { link } else { None })
+    /// Passes over the item, or the rest of its `link`, and opens no file for it.
+    pub(crate) fn skip(&mut self, link: Option<&Pending>) -> Result<()> {
+        let open = link.map_or(1, |link| if link.has_child { 2 } else { 0 });
+        self.parser.skip_to(self.parser.xml.depth() - open)
     }
 
-    /// Reads the item, which is this share of the work. `None` if it stands for nothing, or if a
-    /// validation has noted why it cannot be read. `skips` is as in [`Options`].
+    /// Reads the item or its `link`, which is this share of the work. `None` if it stands for
+    /// nothing, or if a validation has noted why it cannot be read. `skips` is as in [`Options`].
     pub(crate) fn read<B: Builder>(
         &mut self,
+        link: Option<&Pending>,
         builder: &mut B,
         skips: bool,
         share: Range<f64>,
     ) -> Result<Option<B::Node>> {
-        let Some(scope) = builder.enter(None, Role::Dataset) else {
-            return self.skip().map(|()| None);
-        };
-        let options = Options {
-            nesting: self.nesting.min(crate::tree::NESTING),
-            skips,
-            ..self.parser.options
-        };
-        let site = Site { path: self.path, parent: "listdata" };
-        let resolved = self
-            .parser
-            .with_options(options, |parser| parser.linked_node(builder, scope, site, share))?;
-        Ok(if let Resolved::Read(node) = resolved { Some(node) } else { None })
+        let (options, path) = (Options { skips, ..self.options() }, self.path);
+        self.parser.with_options(options, |parser| match link {
+            Some(link) => parser.node_of_link(builder, link, path, share),
+            None => {
+                let scope = builder.enter(None, Role::Dataset);
+                parser.node_at(builder, scope, Site { path, parent: "listdata" })
+            }
+        })
     }
 
-    /// What messages call the item, if it is a link.
-    pub(crate) fn href(&self) -> Option<String> {
-        self.parser.xml.attribute("href").filter(|_| self.parser.is_at_link()).map(str::to_owned)
+    /// How its items are parsed.
+    pub(crate) fn options(&self) -> Options {
+        Options { nesting: self.nesting.min(crate::limits::TREE_NESTING), ..self.parser.options }
+    }
+
+    /// What is needed to follow its links later, and to watch that work.
+    pub(crate) fn surroundings(&self) -> (Links, Monitor<'f>) {
+        (self.parser.links.clone(), self.parser.monitor)
+    }
+
+    /// Takes the list for a table, whose file may have been renamed together with its folder.
+    pub(crate) fn follow_rename<'l>(
+        &mut self,
+        parts: impl Iterator<Item = &'l mut Link>,
+    ) -> Result<()> {
+        let Some(file) = self.parser.links.current_file()? else { return Ok(()) };
+        let warning = follow_rename(&file, self.parser.description.as_ref(), parts)?;
+        self.warn(warning.map(|message| Problem::new(message, None)));
+        Ok(())
+    }
+
+    pub(crate) fn warn(&mut self, warnings: impl IntoIterator<Item = Problem>) {
+        let room = crate::limits::PROBLEMS.saturating_sub(self.parser.findings.count());
+        let finding = |problem| Finding { severity: Severity::Warning, problem };
+        self.parser.findings.extend(warnings.into_iter().take(room).map(finding));
     }
 
     /// Fails, unless a validation can note the error and go on.

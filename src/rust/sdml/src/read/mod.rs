@@ -18,6 +18,7 @@ mod parallel;
 mod plain_head;
 mod pointer;
 mod ranges;
+mod renamed;
 mod scan;
 mod separators;
 mod skip;
@@ -28,24 +29,24 @@ mod words;
 pub use builder::{Builder, Head, Role};
 pub use decode::Whole;
 pub use findings::{Finding, Severity};
+pub(crate) use include::Pending;
 pub use linked::Items;
-pub use linked_files::linked_files;
+pub use linked_files::{LinkedFile, linked_files};
 pub use subset::{Runs, Subset};
 pub(crate) use values::Discard;
 pub use values::{Slots, Values, Width};
 
-use std::cell::Cell;
-use std::ops::Range;
+use std::cell::RefCell;
 
 use crate::error::{Error, Problem};
-use crate::input::links::{Link, Links};
-use crate::input::{Input, Origin, Source};
+use crate::input::links::Links;
+use crate::input::{ByIndex, DAMAGE, Input, Source};
 use crate::model::{Creator, Description, Strings};
 use crate::monitor::Monitor;
 use crate::xml::{Token, XmlReader};
 use crate::{Result, limits};
 use changes::Changes;
-use findings::Findings;
+use findings::{Findings, Indexes};
 
 /// How to parse a document.
 #[derive(Clone, Copy, Debug)]
@@ -95,60 +96,86 @@ pub fn read<B: Builder>(
     options: Options,
     new_builder: impl FnMut() -> B,
 ) -> Result<Outcome<B>> {
-    attempt(source, source, options, new_builder, |parser, builder| parser.document(builder))
+    attempt(
+        source,
+        || Links::of(source),
+        options,
+        new_builder,
+        |parser, builder| parser.document(builder),
+    )
 }
 
-/// Reads what one of a document's links stands for, which is this share of some larger work.
+/// Reads what a link that was noted earlier stands for, as if it were the dataset.
 pub(crate) fn read_link<B: Builder>(
-    source: &Source<'_>,
+    links: &Links,
+    pending: &Pending,
+    monitor: Monitor<'_>,
     options: Options,
-    link: &Link,
-    share: Range<f64>,
     new_builder: impl FnMut() -> B,
 ) -> Result<Outcome<B>> {
-    // The links start from the source's folder, but its text is not needed again.
-    let stand_in = Source { origin: Origin::Bytes(b"<StatDataML/>"), encoding: None, ..*source };
-    attempt(source, &stand_in, options, new_builder, |parser, builder| {
-        let dataset = parser.node_of_link(builder, link, share.clone())?;
-        Ok(Document { description: None, properties: None, dataset })
-    })
+    // The text that has the link is not needed again.
+    let stand_in = Source { monitor, ..Source::bytes(b"<StatDataML/>") };
+    attempt(
+        &stand_in,
+        || links.clone(),
+        options,
+        new_builder,
+        |parser, builder| {
+            let dataset = parser.node_of_link(builder, pending, "", 0.0..1.0)?;
+            Ok(Document { description: None, properties: None, dataset })
+        },
+    )
 }
 
-/// Parses `text` with its index and those of its parts, and then without any that went wrong.
+/// The description that a document starts with. Nothing after it is read.
+fn read_description(source: &Source<'_>) -> Result<Option<Description>> {
+    let (description, _) = source.parse(|input| {
+        let (mut findings, mut links) = (Findings::lenient(), Links::of(source));
+        let xml = XmlReader::open(input, true)?;
+        Parser::new(xml, Options::default(), &mut findings, &mut links, source.monitor)
+            .text_fields()
+    })?;
+    Ok(description)
+}
+
+/// Parses a document with its index and those of its parts, and again without any that went wrong.
 fn attempt<B: Builder>(
     source: &Source<'_>,
-    text: &Source<'_>,
+    new_links: impl Fn() -> Links,
     options: Options,
     mut new_builder: impl FnMut() -> B,
     mut parse: impl FnMut(&mut Parser<'_, '_>, &mut B) -> Result<Document<B::Node>>,
 ) -> Result<Outcome<B>> {
-    let trusts_indexes = Cell::new(options.shortcuts);
+    let indexes = RefCell::new(Indexes { are_used: options.shortcuts, ..Indexes::default() });
     let mut once = |input: Input<'_>| {
         let (mut findings, mut links, mut builder) =
-            (Findings::lenient(), Links::of(source), new_builder());
-        links.trusts_indexes = trusts_indexes.get();
+            (Findings::lenient(), new_links(), new_builder());
         let xml = XmlReader::open(input, options.shortcuts)?;
+        findings.indexes = indexes.take();
         let document = parse(
             &mut Parser::new(xml, options, &mut findings, &mut links, source.monitor),
             &mut builder,
         );
-        trusts_indexes.set(links.trusts_indexes && !links.has_failed_index);
+        indexes.replace(std::mem::take(&mut findings.indexes));
         let warnings = findings.into_list().into_iter().map(|found| found.problem).collect();
         Ok(Outcome { document: document?, builder, warnings })
     };
-    if let Some(outcome) = options
-        .shortcuts
-        .then(|| text.parse_indexed(options.threads, options.skips, &mut once))
-        .flatten()
-    {
-        return outcome;
-    }
-    let trusted = trusts_indexes.get();
-    let (mut outcome, encoding_warning) = match text.parse(&mut once) {
-        Err(_) if trusted && !trusts_indexes.get() => text.parse(once),
-        result => result,
-    }?;
-    outcome.warnings.splice(..0, encoding_warning);
+    let mut by_index = match options.shortcuts {
+        true => source.parse_indexed(options.threads, options.skips, &mut once),
+        false => ByIndex::Absent,
+    };
+    let damage = matches!(by_index, ByIndex::Damaged).then(|| Problem::new(DAMAGE, None));
+    let (mut outcome, guess) = loop {
+        let distrusted = indexes.borrow().distrusted.len();
+        let result = match std::mem::replace(&mut by_index, ByIndex::Absent) {
+            ByIndex::Done(result) => result.map(|outcome| (outcome, None)),
+            _ => source.parse(&mut once),
+        };
+        if result.is_ok() || indexes.borrow().distrusted.len() == distrusted {
+            break result?;
+        }
+    };
+    outcome.warnings.splice(..0, damage.into_iter().chain(indexes.take().warnings).chain(guess));
     Ok(outcome)
 }
 
@@ -192,6 +219,7 @@ struct Parser<'a, 'f> {
     links: &'f mut Links,
     monitor: Monitor<'f>,
     creator: Creator,
+    description: Option<Description>,
     /// A buffer kept between arrays, since most are short.
     spare_strings: Strings,
     /// How many lists and arrays have been entered.
@@ -213,6 +241,7 @@ impl<'a, 'f> Parser<'a, 'f> {
             links,
             monitor,
             creator: Creator::Other,
+            description: None,
             spare_strings: Strings::default(),
             nodes: 0,
         }

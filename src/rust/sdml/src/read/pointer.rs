@@ -76,15 +76,26 @@ impl Parser<'_, '_> {
         if self.xml.name() != b"description" {
             return self.skip_to(self.xml.depth() - 1);
         }
+        let description = self.fields_of_description()?;
+        (self.creator, self.description) = (description.creator(), Some(description));
+        Ok(())
+    }
+
+    /// Reads the root's first child, if that is the description.
+    pub(super) fn text_fields(&mut self) -> Result<Option<Description>> {
+        let is_there = self.next_child()? && self.xml.name() == b"description";
+        is_there.then(|| self.fields_of_description()).transpose()
+    }
+
+    fn fields_of_description(&mut self) -> Result<Description> {
+        let mut description = Description::default();
         while self.any_tag()? == Token::Start {
-            if self.xml.name() == b"creator" {
-                let fields = [None, None, None, None, None, Some(self.xml.element_text()?)];
-                self.creator = Description { fields }.creator();
-            } else {
-                self.skip_to(self.xml.depth() - 1)?;
+            match Description::FIELDS.iter().position(|name| name.as_bytes() == self.xml.name()) {
+                Some(index) => description.fields[index] = Some(self.xml.element_text()?),
+                None => self.skip_to(self.xml.depth() - 1)?,
             }
         }
-        Ok(())
+        Ok(description)
     }
 
     /// Reads on, from after an element, to the end of the root.

@@ -11,8 +11,7 @@ pub use crate::model::{Content, Data, Node};
 use crate::read::{self, Document};
 use crate::write::{self, write_node};
 
-/// Writing and dropping a tree recurse, so it may not be deep.
-pub const NESTING: usize = 500;
+pub use crate::limits::TREE_NESTING as NESTING;
 
 /// Reads a document as it is stored. Times with no offset are taken as UTC, and `info` is left out.
 pub fn read(source: &Source<'_>, options: read::Options) -> Result<Document<Node>> {

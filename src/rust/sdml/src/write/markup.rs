@@ -68,6 +68,9 @@ impl Writer<'_, '_> {
         if let Some(pointer) = &link.pointer {
             escape_attribute(&mut self.job.markup, "xpointer", pointer.as_bytes())?;
         }
+        if let Some(checksum) = link.checksum {
+            self.put(&format!(" xmlns:sdml=\"{NAMESPACE}\" sdml:checksum=\"{checksum}\""));
+        }
         self.put("/>\n");
         self.submit_if_full(0.0)
     }

@@ -2,8 +2,9 @@
 
 use std::sync::Arc;
 
+use super::column::{is_record, step_to};
 use super::pile::{Pile, Piles};
-use super::prototype::{Prototype, is_record, recode, recoding, step_to};
+use super::prototype::Prototype;
 use super::row_labels::{RowLabels, Rows};
 use crate::mapping::compose::with_marks;
 use crate::mapping::marks::escapes_in;
@@ -58,7 +59,6 @@ impl<'p> Joiner<'p> {
 
     /// Adds the `chosen` rows of a part that has so many `before` it.
     pub fn push(&mut self, part: Node, before: usize, chosen: &Choice) -> Result<()> {
-        self.prototype.check(&part, self.columns, chosen.count())?;
         self.table.push(
             &self.prototype.0,
             part,
@@ -100,9 +100,9 @@ impl Joined {
         self.escapes.extend(
             escapes_in(&part).into_iter().map(|(index, encoding)| (place(index), encoding)),
         );
-        let (width, codes) = (part.shape.count() / height.max(1), recoding(own, &part)?);
+        let width = part.shape.count() / height.max(1);
         match part.content {
-            Content::Array(_, data) => self.push_values(data, [height, width], codes, progress),
+            Content::Array(_, data) => self.push_values(data, [height, width], progress),
             Content::List(items) => {
                 self.items.resize_with(width, Vec::new);
                 items
@@ -119,16 +119,13 @@ impl Joined {
         &mut self,
         data: Data,
         [height, width]: [usize; 2],
-        codes: Option<Vec<i32>>,
         progress: &Progress,
     ) -> Result<()> {
         const STEP: usize = 1 << 16;
         let kind = data.slice(0..0)?;
         self.piles.resize_with(width, || Pile::new(kind.clone(), progress.spool.clone()));
-        let mut push = |column: usize, mut values: Data| {
-            codes.iter().for_each(|codes| recode(&mut values, codes));
-            self.piles[column].push(values, progress.total)
-        };
+        let mut push =
+            |column: usize, values: Data| self.piles[column].push(values, progress.total);
         if width == 1 && !matches!(data, Data::Lent(_)) {
             return push(0, data);
         }

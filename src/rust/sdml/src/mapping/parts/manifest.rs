@@ -3,17 +3,17 @@
 use std::sync::Arc;
 use std::vec::Drain;
 
-use super::join::{Wanted, misfit, read_prototype};
 use super::joiner::Joiner;
-use super::prototype::Prototype;
-use crate::error::{Cause, quoted};
+use super::list::{Part, PartList, Place, Task, Wanted, read_prototype};
+use crate::error::{Cause, Problem};
 use crate::input::Source;
-use crate::input::links::{Link, Policy};
+use crate::input::links::{Link, Links, Policy};
 use crate::mapping::interpreter::Interpreter;
 use crate::mapping::plain::{self, Keep, PlainHost, Spool, data_of};
 use crate::mapping::reserved::Reserved;
-use crate::mapping::{Choice, MarkValue, Marks, Options, Selection, Zones, finish};
+use crate::mapping::{Choice, Key, MarkValue, Marks, Options, Selection, Zones, finish};
 use crate::model::{Description, Node};
+use crate::monitor::Monitor;
 use crate::output::Destination;
 use crate::read::{self, Builder, Document, Head, Items, Role, Values};
 use crate::tree::builder::TreeBuilder;
@@ -25,14 +25,15 @@ use crate::{Error, Result, tree};
 pub struct Manifest {
     pub(crate) description: Description,
     pub(crate) properties: Option<Node>,
-    pub(crate) prototype: Prototype,
-    /// Each with its rows.
-    pub(crate) parts: Vec<(Link, usize)>,
+    /// All its parts are linked.
+    pub(crate) list: PartList,
+    /// What had to be guessed.
+    pub warnings: Vec<Problem>,
 }
 
 /// Stops the read as soon as the dataset turns out to be something else.
 #[derive(Default)]
-struct Lister(Option<(Prototype, Vec<(Link, usize)>)>);
+struct Lister(Option<PartList>);
 
 const OTHER_DATASET: &str = "another kind of dataset";
 
@@ -99,13 +100,11 @@ impl Builder for Lister {
             .find(|(name, _)| *name == Reserved::Parts.name());
         let mut marks = Marks::<Node>::default();
         marks.read(&[(Reserved::Parts, data_of(mark.ok_or_else(other_dataset)?.1).cloned())])?;
-        let (prototype, mut parts) = (read_prototype(items)?, Vec::new());
-        for rows in marks.parts.unwrap_or_default() {
-            let link = items.advance()?.then(|| items.bare_link()).transpose()?.flatten();
-            parts.push((link.ok_or_else(other_dataset)?, rows));
-        }
-        self.0 = Some((prototype, parts));
-        if items.advance()? { Err(other_dataset()) } else { Ok(Node::default()) }
+        let list =
+            PartList::read(read_prototype(items)?, &marks.parts.unwrap_or_default(), None, items)?;
+        self.0 = Some(list)
+            .filter(|list| list.parts.iter().all(|part| matches!(part.place, Place::Linked(_))));
+        Ok(Node::default())
     }
 
     fn list(
@@ -120,35 +119,52 @@ impl Builder for Lister {
 
 impl Manifest {
     /// `None` for any other file, and for one that has a link with a fallback or a part inside it.
-    /// That takes no pass over its data. A file that cannot be read is also `None`, since any read
-    /// of it will say why.
+    /// That takes no pass over its data. A malformed file is also `None`, since any read of it will
+    /// say why.
     pub fn read(source: &Source<'_>) -> Result<Option<Self>> {
         // Links to a whole dataset would move the folder that its own links start from.
-        let source = Source { links: Policy { is_off: true, ..source.links }, ..*source };
+        let alone = Source { links: Policy { is_off: true, ..source.links }, ..*source };
         match read::read(
-            &source,
+            &alone,
             read::Options { nesting: tree::NESTING, ..Default::default() },
             Lister::default,
         ) {
-            Ok(read::Outcome { document, builder: Lister(listed), .. }) => {
-                Ok(listed.map(|(prototype, parts)| Self {
+            Ok(read::Outcome { document, builder: Lister(list), warnings }) => {
+                Ok(list.map(|list| Self {
                     description: document.description.unwrap_or_default(),
                     properties: document.properties,
-                    prototype,
-                    parts,
+                    list: PartList { links: Links::of(source), ..list },
+                    warnings,
                 }))
             }
-            Err(error) if error.is_cancelled() && error.to_string() != OTHER_DATASET => Err(error),
+            Err(error) if error.to_string() == OTHER_DATASET => Ok(None),
+            Err(error)
+                if matches!(
+                    error.cause(),
+                    Cause::Cancelled(_) | Cause::Io { .. } | Cause::OutOfMemory
+                ) =>
+            {
+                Err(error)
+            }
             Err(_) => Ok(None),
         }
     }
 
+    pub(crate) fn links(&self) -> impl Iterator<Item = &Link> {
+        self.list.parts.iter().filter_map(|part| match &part.place {
+            Place::Linked(pending) => Some(&pending.link),
+            Place::Inline(_) => None,
+        })
+    }
+
+    pub(crate) fn push(&mut self, link: Link, rows: usize) {
+        let pending = read::Pending { link, position: Default::default(), has_child: false };
+        self.list.parts.push(Part { rows, place: Place::Linked(pending) });
+    }
+
     pub(crate) fn write(&self, destination: &mut dyn Destination) -> Result<()> {
         let zones = &mut Zones::utc();
-        let marks = Marks {
-            parts: Some(self.parts.iter().map(|part| part.1).collect()),
-            ..Marks::<Node>::default()
-        };
+        let marks = Marks { parts: Some(self.part_sizes().collect()), ..Marks::<Node>::default() };
         let marks = marks
             .into_properties()
             .into_iter()
@@ -157,12 +173,12 @@ impl Manifest {
             plain::write_description(writer, &self.description, self.properties.as_ref(), zones)?;
             writer.begin_dataset();
             writer.begin_list()?;
-            writer.bare_dim(self.parts.len() + 1)?;
+            writer.bare_dim(self.list.parts.len() + 1)?;
             writer.end_dimension();
             writer.properties_now(&marks.collect::<Vec<_>>())?;
             writer.begin_items();
-            plain::write(&self.prototype.0, writer, zones)?;
-            self.parts.iter().try_for_each(|(link, _)| writer.link(link))?;
+            plain::write(&self.list.prototype.0, writer, zones)?;
+            self.links().try_for_each(|link| writer.link(link))?;
             writer.end_list();
             writer.end_dataset();
             Ok(())
@@ -171,88 +187,72 @@ impl Manifest {
 
     /// The rows in all its parts.
     pub fn row_count(&self) -> usize {
-        self.parts.iter().map(|part| part.1).sum()
+        self.list.row_count()
     }
 
     /// The rows in each part.
     pub fn part_sizes(&self) -> impl Iterator<Item = usize> {
-        self.parts.iter().map(|part| part.1)
+        self.list.parts.iter().map(|part| part.rows)
     }
 
     /// All the rows of the wanted columns of one part, in a spool of their own if they are many.
-    pub(in crate::mapping) fn spooled_part(
-        &self,
-        source: &Source<'_>,
-        threads: usize,
+    pub(crate) fn spooled_part(
+        &mut self,
         index: usize,
         wanted: &Wanted,
         spool: &Spool,
+        threads: usize,
+        monitor: Monitor<'_>,
     ) -> Result<Node> {
-        let ((link, count), spool) = (&self.parts[index], spool.another());
-        let options = wanted.options_for(&Choice::range(0..*count), *count);
-        let parsing = read::Options {
-            threads,
-            nesting: tree::NESTING,
-            skips: options.selection.is_partial(),
-            ..Default::default()
-        };
-        let share =
-            index as f64 / self.parts.len() as f64..(index + 1) as f64 / self.parts.len() as f64;
-        let new_builder =
-            || Interpreter::of_part(PlainHost::for_parts(Keep::Spooled(spool.clone())), &options);
-        let outcome = read::read_link(source, parsing, link, share, new_builder)?;
-        let part = finish(outcome.builder, outcome.document, Vec::new())?
-            .document
-            .dataset
-            .unwrap_or_default();
-        self.prototype
-            .check(&part, wanted.columns.as_deref(), *count)
-            .map_err(|error| self.misfit(error, index))?;
-        Ok(part)
+        let chosen = &Choice::range(0..self.list.parts[index].rows);
+        let task = Task { index, wanted, chosen, keep: Keep::Spooled(spool.another()) };
+        let parsing = read::Options { threads, nesting: tree::NESTING, ..Default::default() };
+        self.list.take_part(&task, parsing, monitor, &mut self.warnings)
     }
 
-    pub(in crate::mapping) fn misfit(&self, error: Error, index: usize) -> Error {
-        misfit(error, &quoted(&self.parts[index].0.href))
-    }
-
-    /// Writes the table as one ordinary file. Its values wait in `spool`, and not in memory.
-    pub fn write_joined(
-        &self,
-        source: &Source<'_>,
-        destination: &mut dyn Destination,
-        options: &write::Options<'_>,
+    /// The table as one ordinary document. Its values wait in `spool`, and not in memory.
+    pub fn join(
+        &mut self,
         spool: &Arc<Spool>,
-        zones: &mut Zones<'_>,
-    ) -> Result<()> {
-        let wanted = Wanted::of(Selection::default(), &self.prototype, self.row_count())?;
-        let (mut joiner, mut before) =
-            (Joiner::new(&self.prototype, None, self.row_count(), Some(spool.clone())), 0);
-        for (index, count) in self.part_sizes().enumerate().filter(|(_, count)| *count > 0) {
-            let part = self.spooled_part(source, options.threads, index, &wanted, spool)?;
+        threads: usize,
+        monitor: Monitor<'_>,
+    ) -> Result<Document<Node>> {
+        let (prototype, mut before) = (self.list.prototype.clone(), 0);
+        let wanted = Wanted::of_columns(None, &prototype)?;
+        let mut joiner = Joiner::new(&prototype, None, self.row_count(), Some(spool.clone()));
+        for (index, count) in
+            self.part_sizes().enumerate().filter(|(_, count)| *count > 0).collect::<Vec<_>>()
+        {
+            let part = self.spooled_part(index, &wanted, spool, threads, monitor)?;
             joiner
                 .push(part, before, &Choice::range(0..count))
-                .map_err(|error| self.misfit(error, index))?;
+                .map_err(|error| self.list.misfit(error, index))?;
             before += count;
         }
-        plain::write_document(
-            destination,
-            options,
-            (&self.description, self.properties.as_ref()),
-            &joiner.finish(false)?,
-            zones,
-        )
+        Ok(Document {
+            description: Some(self.description.clone()),
+            properties: self.properties.clone(),
+            dataset: Some(joiner.finish(false)?),
+        })
     }
 }
 
-/// A document with no links or parts in it, as plain nodes whose data are passed over.
-pub(crate) fn read_head(source: &Source<'_>) -> Result<Document<Node>> {
+/// A document with no links or parts in it, as plain nodes. It has only these `columns`, or all.
+pub(crate) fn read_table(
+    source: &Source<'_>,
+    keep: &Keep,
+    columns: Option<&[usize]>,
+) -> Result<Document<Node>> {
     let source = Source { links: Policy { is_off: true, ..source.links }, ..*source };
-    let (options, parsing) = (
-        Options::default(),
-        read::Options { nesting: tree::NESTING, skips: true, ..Default::default() },
-    );
+    let select = columns.map(|columns| columns.iter().copied().map(Key::Index).collect());
+    let options = Options {
+        selection: Selection { select, ..Selection::default() },
+        keeps_large_integers: true,
+        ..Options::default()
+    };
+    let parsing = read::Options { nesting: tree::NESTING, skips: true, ..Default::default() };
     let outcome = read::read(&source, parsing, || {
-        Interpreter::of_part(PlainHost::for_parts(Keep::Heads), &options)
+        Interpreter::of_part(PlainHost::for_parts(keep.clone()), &options)
     })?;
     Ok(finish(outcome.builder, outcome.document, Vec::new())?.document)
 }

@@ -22,6 +22,7 @@ pub use write::{write, write_document};
 use super::compose::rows_of;
 use super::meaning::class_of;
 use super::reserved::{self, PropertyName, Reserved};
+use super::storage::Storage;
 use crate::model::{Content, Data, Node};
 
 /// The attributes of a node by their own names, without the reserved properties.
@@ -54,6 +55,13 @@ pub fn parent_of(node: &Node) -> Option<&Node> {
 /// Fails if a reader would refuse the node for anything but its values.
 pub fn require_sound(node: &Node) -> crate::Result<()> {
     super::replay(node, &Default::default(), PlainHost::for_parts(Keep::Heads)).map(drop)
+}
+
+/// Whether there is any code, environment or pointer in it.
+pub fn holds_language(node: &Node) -> bool {
+    let items = if let Content::List(items) = &node.content { &items[..] } else { &[] };
+    !matches!(super::storage_of(node), Ok(None | Some(Storage::Raw | Storage::Integer)))
+        || node.properties.iter().map(|(_, value)| value).chain(items).any(holds_language)
 }
 
 /// Whether it is marked as S4.

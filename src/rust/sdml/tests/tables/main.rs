@@ -1,0 +1,9 @@
+//! Tables of parts, on a real file system.
+
+#![allow(clippy::unwrap_used, clippy::panic)] // A test's helpers may stop it too.
+
+mod damage;
+mod fitting;
+mod housekeeping;
+mod model;
+mod support;
