@@ -110,9 +110,7 @@ appendSDML <- function(
   if (!is.data.frame(x)) {
     abort("`x` must be a data frame")
   }
-  if (!is_string(file) || !nzchar(file)) {
-    abort("`file` must be a path")
-  }
+  check_path(file)
   if (missing(title)) {
     title <- default_title(substitute(x))
   }
@@ -120,7 +118,7 @@ appendSDML <- function(
     x = x,
     appends = TRUE,
     description = description_strings(title, source, date, version, comment),
-    properties = if (is.null(properties) || is.list(properties)) properties else list(properties),
+    properties = as_properties(properties),
     promises = "force",
     sync = check_flag(sync),
     utf8 = is_utf8_locale()

@@ -34,6 +34,12 @@ check_choice <- function(x, choices, name = deparse(substitute(x))) {
   x
 }
 
+check_path <- function(file) {
+  if (!is_string(file) || !nzchar(file)) {
+    abort("`file` must be a path")
+  }
+}
+
 check_no_dots <- function(...) {
   if (...length() == 0) {
     return(invisible())

@@ -26,6 +26,8 @@ description_strings <- function(title, source, date, version, comment) {
   )
 }
 
+as_properties <- function(properties) if (is.null(properties) || is.list(properties)) properties else list(properties)
+
 named_description <- function(fields) {
   stats::setNames(fields, c("title", "source", "date", "version", "comment", "creator"))
 }

@@ -162,9 +162,7 @@ check_signature_value <- function(signature, key, file) {
 
 check_signed_file <- function(file) {
   require_package("openssl", "a signature")
-  if (!is_string(file) || !nzchar(file)) {
-    abort("`file` must be a path")
-  }
+  check_path(file)
 }
 
 # These URIs start from the folder of the signature.

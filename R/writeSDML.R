@@ -126,7 +126,7 @@ writeSDML <- function(
       true = check_string(true),
       false = check_string(false),
       description = description_strings(title, source, date, version, comment),
-      properties = if (is.null(properties) || is.list(properties)) properties else list(properties),
+      properties = as_properties(properties),
       unsupported = check_choice(unsupported, c("error", "drop", "reset")),
       promises = check_choice(promises, c("force", "keep")),
       sync = check_flag(sync) && is_string(file) && nzchar(file),

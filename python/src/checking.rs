@@ -3,13 +3,13 @@
 use std::sync::Arc;
 
 use pyo3::prelude::*;
-use sdml::model::Node;
+use sdml::object::Object;
 use sdml::read::Severity;
 
 use crate::load::Loader;
 use crate::request::Input;
 use crate::store::Storer;
-use crate::work::{ProblemFields, fields_of, run};
+use crate::work::{ProblemFields, fields_of, raised, run};
 
 /// The step, depth, type, dimensions, class, rows and attributes of a node.
 type Entry<'py> =
@@ -25,7 +25,7 @@ pub fn inspect(py: Python<'_>, input: Input) -> PyResult<Outline<'_>> {
     })?;
     let loader = Loader::new(py, Arc::default())?;
     let entries = outline.entries.into_iter().map(|entry| {
-        let attributes = loader.load(Node::record(entry.attributes))?;
+        let attributes = loader.load(Object::record(entry.attributes))?;
         Ok((entry.step, entry.depth, entry.kind, entry.dims, entry.class, entry.rows, attributes))
     });
     let warnings = outline.warnings.into_iter().map(fields_of).collect();
@@ -44,18 +44,20 @@ pub fn validate(
     like: Option<Bound<'_, PyAny>>,
 ) -> PyResult<Vec<(bool, ProblemFields)>> {
     let like = like.map(|like| Storer::default().store(&like, true)).transpose()?;
-    let findings = run(py, |watch| {
+    let like = like.map(Object::into_plain_node).transpose().map_err(raised)?;
+    let validation = run(py, |watch| {
         input.with_source(watch, |source| {
-            let mut findings =
-                sdml::validate::validate(source, input.parsing(), watch.zones(true), &input.tz)?
-                    .findings;
-            like.iter().try_for_each(|like| {
-                sdml::like::add_differences(source, input.parsing(), like, &mut findings)
-            })?;
-            Ok(findings)
+            sdml::validate::validate(
+                source,
+                input.parsing(),
+                watch.zones(true),
+                &input.tz,
+                like.as_ref(),
+            )
         })
     })?;
-    Ok(findings
+    Ok(validation
+        .findings
         .into_iter()
         .map(|found| (found.severity == Severity::Error, fields_of(found.problem)))
         .collect())

@@ -1,4 +1,4 @@
-//! Plain nodes to `RObject`s. The values move, and are not copied.
+//! Objects to `RObject`s. The values move, and are not copied.
 
 use std::sync::Arc;
 
@@ -6,9 +6,9 @@ use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::{PyBytes, PyDict};
 use sdml::Error;
-use sdml::mapping::plain::{Definitions, Object, is_s4};
-use sdml::mapping::{ArrayMeaning, Encoding, Escapes, Storage, storage_of};
-use sdml::model::{Content, Data, NA_INTEGER, NA_LONG, NA_WIDE, Node, Strings};
+use sdml::mapping::{ArrayMeaning, Encoding, Escapes};
+use sdml::model::{Content, Data, NA_INTEGER, NA_LONG, NA_WIDE, Strings};
+use sdml::object::{Definitions, Object};
 
 use crate::buffers::Owned;
 use crate::inert::Inert;
@@ -33,10 +33,9 @@ impl<'py> Loader<'py> {
         Ok(Self { assemble: py.import("statdataml._robject")?.getattr("assemble")?, definitions })
     }
 
-    pub fn load(&self, node: Node) -> PyResult<Bound<'py, PyAny>> {
-        let storage = storage_of(&node).map_err(raised)?;
-        if is_s4(&node) || !matches!(storage, None | Some(Storage::Raw | Storage::Integer)) {
-            let inert = Inert { node, definitions: self.definitions.clone() };
+    pub fn load(&self, object: Object) -> PyResult<Bound<'py, PyAny>> {
+        if object.marks().is_s4 || object.is_language() {
+            let inert = Inert { object, definitions: self.definitions.clone() };
             return self.assemble.call1((
                 "inert",
                 inert,
@@ -45,15 +44,16 @@ impl<'py> Loader<'py> {
                 0,
             ));
         }
-        self.load_content(node)
+        self.load_content(object)
     }
 
     /// As an ordinary list or vector, whatever it stands for.
-    pub fn load_content(&self, node: Node) -> PyResult<Bound<'py, PyAny>> {
-        let py = self.assemble.py();
-        let Object { meaning, rows, content, escapes, attributes } =
-            Object::of(node).map_err(raised)?;
-        let (kind, values, has_missing) = match (content, meaning) {
+    fn load_content(&self, mut object: Object) -> PyResult<Bound<'py, PyAny>> {
+        let (py, meaning) = (self.assemble.py(), object.meaning().map_err(raised)?);
+        let (rows, escapes) =
+            (object.is_table().then(|| object.rows()), object.marks().escapes.clone());
+        let attributes = object.take_attributes().map_err(raised)?;
+        let (kind, values, has_missing) = match (object.content, meaning) {
             (Content::Array(_, data), Some(meaning)) => values(py, meaning, data, escapes)?,
             (Content::List(items), _) => {
                 let items =
@@ -68,6 +68,19 @@ impl<'py> Loader<'py> {
             .try_for_each(|(name, value)| loaded.set_item(name, self.load(value)?))?;
         self.assemble.call1((kind, values, loaded, has_missing, rows.unwrap_or(0)))
     }
+}
+
+/// What is in an environment, a call or an S4 object.
+#[pyfunction]
+pub fn content_of<'py>(py: Python<'py>, inert: &Inert) -> PyResult<Bound<'py, PyAny>> {
+    Loader::new(py, inert.definitions.clone())?
+        .load_content(inert.definitions.resolve(&inert.object).clone())
+}
+
+#[pyfunction]
+pub fn parent_of<'py>(py: Python<'py>, inert: &Inert) -> PyResult<Bound<'py, PyAny>> {
+    let parent = inert.definitions.resolve(&inert.object).marks().parent.clone();
+    Loader::new(py, inert.definitions.clone())?.load(parent.unwrap_or_default())
 }
 
 fn values(
@@ -87,9 +100,7 @@ fn values(
             (any(&values, |value| value == NA_INTEGER), Owned::new(values, "=i4"))
         }
         Data::Longs(values) => (any(&values, |value| value == NA_LONG), Owned::new(values, "=i8")),
-        Data::Reals(values) | Data::Days(values) => {
-            (any(&values, f64::is_nan), Owned::new(values, "=f8"))
-        }
+        Data::Reals(values) => (any(&values, f64::is_nan), Owned::new(values, "=f8")),
         Data::Complex(values) => (true, Owned::new(values, "=c16")),
         Data::Wide(values) => return wide(py, &values),
         Data::Strings(strings) => return texts(py, strings, escapes),

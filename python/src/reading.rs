@@ -1,14 +1,14 @@
 //! Reads a document, whole or by ranges of rows.
 
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::Arc;
 
 use pyo3::prelude::*;
 use sdml::input::Source;
-use sdml::mapping::parts::Manifest;
-use sdml::mapping::plain::{Definitions, Keep, PlainHost, Spool};
-use sdml::mapping::{self, Options, Outcome, Prepared, Selection};
-use sdml::model::Node;
+use sdml::mapping::{self, Options, Outcome, Selection};
+use sdml::object::{Definitions, Keep, ObjectHost, Spool};
+use sdml::table;
+use sdml::table::Manifest;
 
 use crate::load::Loader;
 use crate::request::{Input, Wanted};
@@ -17,8 +17,8 @@ use crate::work::{ProblemFields, Watch, fields_of, run};
 /// The dataset, the properties of the description, and the warnings.
 type Loaded<'py> = (Bound<'py, PyAny>, Bound<'py, PyAny>, Vec<ProblemFields>);
 
-pub fn host<'w>(watch: &'w Watch, input: &'w Input) -> PlainHost<'w> {
-    PlainHost::new(Keep::Values, watch.zones(false), &input.tz)
+pub fn host<'w>(watch: &'w Watch, input: &'w Input) -> ObjectHost<'w> {
+    ObjectHost::new(Keep::Values, watch.zones(false), &input.tz)
 }
 
 fn load<'py>(
@@ -26,8 +26,8 @@ fn load<'py>(
     input: &Input,
     read: impl for<'w> FnOnce(
         &Source<'_>,
-        &dyn Fn() -> PlainHost<'w>,
-    ) -> sdml::Result<Outcome<PlainHost<'w>>>
+        &dyn Fn() -> ObjectHost<'w>,
+    ) -> sdml::Result<Outcome<ObjectHost<'w>>>
     + Send,
 ) -> PyResult<Loaded<'py>> {
     let (dataset, properties, definitions, warnings) = run(py, |watch| {
@@ -39,10 +39,11 @@ fn load<'py>(
             definitions.take_from(&mut properties)?;
             if !definitions.take_from(&mut dataset)? {
                 // What was chosen shares an environment or code that is stored in what was not.
-                let whole = mapping::read(source, &input.options(Selection::default()), || {
-                    host(watch, input)
-                })?;
-                definitions.take_from(&mut whole.document.dataset.unwrap_or_else(Node::default))?;
+                let whole =
+                    sdml::read_document(source, &input.options(Selection::default()), || {
+                        host(watch, input)
+                    })?;
+                definitions.take_from(&mut whole.document.dataset.unwrap_or_default())?;
             }
             Ok((dataset, properties, definitions, warnings))
         })
@@ -58,7 +59,7 @@ fn load<'py>(
 #[pyfunction]
 pub fn read<'py>(py: Python<'py>, input: Input, wanted: Wanted<'py>) -> PyResult<Loaded<'py>> {
     let options = input.options(wanted.selection()?);
-    load(py, &input, |source, new_host| mapping::read(source, &options, new_host))
+    load(py, &input, |source, new_host| sdml::read_document(source, &options, new_host))
 }
 
 /// The rows in each part, if the file is a table of linked parts.
@@ -72,7 +73,7 @@ pub fn part_sizes(py: Python<'_>, input: Input) -> PyResult<Option<Vec<usize>>> 
 pub struct Chunks {
     input: Input,
     options: Options,
-    prepared: Mutex<Prepared>,
+    prepared: table::Chunks,
     #[pyo3(get)]
     rows: usize,
     #[pyo3(get)]
@@ -92,7 +93,7 @@ impl Chunks {
         let options = input.options(wanted.selection()?);
         let (prepared, warnings) = run(py, |watch| {
             input.with_source(watch, |source| {
-                Prepared::open(
+                table::Chunks::open(
                     source,
                     &options,
                     size,
@@ -103,23 +104,12 @@ impl Chunks {
             })
         })?;
         let warnings = warnings.into_iter().map(fields_of).collect();
-        Ok(Self {
-            input,
-            options,
-            rows: prepared.row_count(),
-            prepared: Mutex::new(prepared),
-            warnings,
-        })
+        Ok(Self { input, options, rows: prepared.row_count(), prepared, warnings })
     }
 
     fn read<'py>(&self, py: Python<'py>, start: usize, end: usize) -> PyResult<Loaded<'py>> {
         let mut options = self.options.clone();
         options.selection.rows = Some(mapping::Choice::range(start..end));
-        load(py, &self.input, |source, new_host| {
-            self.prepared
-                .lock()
-                .unwrap_or_else(PoisonError::into_inner)
-                .read(source, &options, new_host)
-        })
+        load(py, &self.input, |source, new_host| self.prepared.read(source, &options, new_host))
     }
 }

@@ -6,7 +6,7 @@ use pyo3::prelude::*;
 use sdml::input::links::Policy;
 use sdml::input::{Origin, Source};
 use sdml::mapping::{self, Choice, Key, Selection};
-use sdml::{read, tree};
+use sdml::read;
 
 use crate::buffers::Borrowed;
 use crate::work::Watch;
@@ -45,14 +45,13 @@ impl Input {
         })
     }
 
-    pub fn parsing(&self) -> read::Options {
-        read::Options { threads: self.threads, ..Default::default() }
+    pub fn parsing(&self) -> read::ParseOptions {
+        read::ParseOptions { threads: self.threads, ..Default::default() }
     }
 
     pub fn options(&self, selection: Selection) -> mapping::Options {
-        let read = read::Options { nesting: tree::NESTING, ..self.parsing() };
         mapping::Options {
-            read,
+            read: read::ParseOptions::for_trees(self.threads),
             selection,
             keeps_large_integers: true,
             keeps_rows_unnamed: true,

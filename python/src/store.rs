@@ -1,4 +1,4 @@
-//! `RObject`s to plain nodes. Long vectors stay in Python's memory until they are written.
+//! `RObject`s to the core's objects. Long vectors stay in Python's memory until they are written.
 
 use std::ops::Range;
 
@@ -6,9 +6,9 @@ use pyo3::prelude::*;
 use pyo3::pybacked::{PyBackedBytes, PyBackedStr};
 use pyo3::types::PyDict;
 use sdml::Error;
-use sdml::mapping::plain::Numbering;
-use sdml::mapping::{Encoding, compose};
-use sdml::model::{Content, Data, Lend, NA_WIDE, Node, Shape, Strings, Type};
+use sdml::mapping::Encoding;
+use sdml::model::{Data, Lend, NA_WIDE, Strings, Type};
+use sdml::object::{Numbering, Object};
 use sdml::xml::is_xml_text;
 
 use crate::buffers::Borrowed;
@@ -98,7 +98,7 @@ impl Lend for Texts {
 
 impl Storer {
     /// The core looks into attributes, so only data may be lent.
-    pub fn store(&mut self, object: &Bound<'_, PyAny>, is_data: bool) -> PyResult<Node> {
+    pub fn store(&mut self, object: &Bound<'_, PyAny>, is_data: bool) -> PyResult<Object> {
         let (kind, values, attributes, rows): (
             PyBackedStr,
             Bound<'_, PyAny>,
@@ -110,42 +110,42 @@ impl Storer {
         for (name, value) in attributes {
             stored.push((name.extract::<String>()?, self.store(&value, false)?));
         }
-        let node = match &*kind {
-            "null" => return Ok(Node::default()),
+        let made = match &*kind {
+            "null" => return Ok(Object::default()),
             "inert" => {
                 let inert = values.cast::<Inert>()?.get();
-                let mut node = inert.node.clone();
+                let mut made = inert.object.clone();
                 return self
                     .numbering
-                    .restore(&mut node, &inert.definitions)
-                    .map(|()| node)
+                    .restore(&mut made, &inert.definitions)
+                    .map(|()| made)
                     .map_err(raised);
             }
-            "list" | "table" => Node::list(
+            "list" | "table" => Object::list(
                 values
                     .try_iter()?
                     .map(|item| self.store(&item?, is_data))
                     .collect::<PyResult<_>>()?,
             ),
             "character" => texts(&values, is_data)?,
-            "raw" => compose::raw(Borrowed::of(&values)?.bytes().iter().copied()),
+            "raw" => Object::raw(Borrowed::of(&values)?.bytes().iter().copied()),
             "huge" => {
                 let whole = values
                     .extract::<Vec<Option<i128>>>()?
                     .into_iter()
                     .map(|value| value.unwrap_or(NA_WIDE));
-                Node::vector(Type::INTEGER, Data::Wide(whole.collect()))
+                Object::vector(Type::INTEGER, Data::Wide(whole.collect()))
             }
             kind => numbers(kind, Borrowed::of(&values)?, is_data)?,
         };
         if &*kind == "table" && stored.iter().all(|(name, _)| name != "row.names") {
-            stored.push(("row.names".into(), compose::automatic_row_names(rows)));
+            stored.push(("row.names".into(), Object::automatic_row_names(rows)));
         }
-        Ok(compose::with_plain_attributes(node, stored))
+        Ok(made.with_attributes(stored))
     }
 }
 
-fn numbers(kind: &str, bytes: Borrowed, is_data: bool) -> PyResult<Node> {
+fn numbers(kind: &str, bytes: Borrowed, is_data: bool) -> PyResult<Object> {
     let (integers, reals): (Decode, Decode) = (
         |bytes, range| Data::Integers(bytes.values(range)),
         |bytes, range| Data::Reals(bytes.values(range)),
@@ -160,7 +160,7 @@ fn numbers(kind: &str, bytes: Borrowed, is_data: bool) -> PyResult<Node> {
         _ => return Err(raised(Error::internal(format!("no kind is called {kind}")))),
     };
     let count = bytes.bytes().len() / width;
-    Ok(Node::vector(
+    Ok(Object::vector(
         kind,
         if is_data {
             Data::lent(Numbers { bytes, count, decode })
@@ -170,12 +170,12 @@ fn numbers(kind: &str, bytes: Borrowed, is_data: bool) -> PyResult<Node> {
     ))
 }
 
-fn texts(values: &Bound<'_, PyAny>, is_data: bool) -> PyResult<Node> {
+fn texts(values: &Bound<'_, PyAny>, is_data: bool) -> PyResult<Object> {
     const ENCODINGS: [Option<Encoding>; 4] =
         [Some(Encoding::Native), None, Some(Encoding::Latin1), Some(Encoding::Bytes)];
     if values.is_instance_of::<pyo3::types::PyList>() {
         let marked: Vec<(Option<PyBackedBytes>, usize)> = values.extract()?;
-        return compose::marked_texts(marked.iter().map(|(text, encoding)| {
+        return Object::marked_texts(marked.iter().map(|(text, encoding)| {
             (text.as_deref(), ENCODINGS.get(*encoding).copied().flatten())
         }))
         .map_err(raised);
@@ -183,12 +183,7 @@ fn texts(values: &Bound<'_, PyAny>, is_data: bool) -> PyResult<Node> {
     let [missing, offsets, bytes] = [0, 1, 2].map(|index| Borrowed::of(&values.get_item(index)?));
     let texts = Texts { missing: missing?, offsets: offsets?, bytes: bytes? };
     if is_data && texts.need_no_escapes() {
-        let shape = Shape::vector(texts.count());
-        return Ok(Node {
-            shape,
-            properties: Vec::new(),
-            content: Content::Array(Type::Character, Data::lent(texts)),
-        });
+        return Ok(Object::vector(Type::Character, Data::lent(texts)));
     }
-    texts.borrowed(0..texts.count()).and_then(compose::texts).map_err(raised)
+    texts.borrowed(0..texts.count()).and_then(Object::texts).map_err(raised)
 }

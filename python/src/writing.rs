@@ -4,14 +4,15 @@ use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 
 use pyo3::prelude::*;
-use sdml::append::{Settings, append};
-use sdml::input::Compression;
-use sdml::mapping::parts::Manifest;
-use sdml::mapping::plain::{self, Spool};
-use sdml::mapping::{self, Selection, Zones};
-use sdml::model::{Content, Description};
+use sdml::compression::Compression;
+use sdml::mapping::{Selection, Zones};
+use sdml::model::Description;
+use sdml::object::{Spool, write_document};
 use sdml::output::Output;
-use sdml::table_lock::TableLock;
+use sdml::read::Document;
+use sdml::table::Manifest;
+use sdml::table::TableLock;
+use sdml::table::{Settings, append};
 
 use crate::reading::host;
 use crate::request::Input;
@@ -44,16 +45,15 @@ pub fn write(
 ) -> PyResult<Vec<ProblemFields>> {
     let mut storer = Storer::default();
     let (properties, dataset) = (storer.store(&properties, false)?, storer.store(&dataset, true)?);
-    let description = Description { fields: fields.map(Some) };
+    let document = Document {
+        description: Some(Description { fields: fields.map(Some) }),
+        properties: Some(properties),
+        dataset: Some(dataset),
+    };
     run(py, |watch| {
-        [&properties, &dataset].into_iter().try_for_each(plain::require_sound)?;
         let (mut output, threads, monitor) = (target.open()?, target.threads, &|_| watch.poll());
-        let about = (
-            &description,
-            Some(&properties).filter(|properties| properties.content != Content::Empty),
-        );
-        let options = sdml::write::Options { threads, monitor, ..Default::default() };
-        plain::write_document(&mut output, &options, about, &dataset, &mut watch.zones(true))?;
+        let options = sdml::write::WriteOptions { threads, monitor, ..Default::default() };
+        write_document(&mut output, &options, document, &mut watch.zones(true))?;
         if target.appends {
             append(output, &Settings { threads, monitor, zones: &|| watch.zones(false) })
         } else {
@@ -66,14 +66,9 @@ pub fn write(
 /// A document that holds just this object, and is the same for objects that are equal.
 #[pyfunction]
 pub fn to_bytes(object: Bound<'_, PyAny>) -> PyResult<Vec<u8>> {
-    let (node, mut bytes) = (Storer::default().store(&object, true)?, Vec::new());
-    let written = plain::write_document(
-        &mut bytes,
-        &Default::default(),
-        (&Description::default(), None),
-        &node,
-        &mut Zones::utc(),
-    );
+    let (dataset, mut bytes) = (Some(Storer::default().store(&object, true)?), Vec::new());
+    let document = Document { description: None, properties: None, dataset };
+    let written = write_document(&mut bytes, &Default::default(), document, &mut Zones::utc());
     written.map(|()| bytes).map_err(raised)
 }
 
@@ -109,30 +104,23 @@ pub fn copy(
             let (threads, monitor) = (target.threads, source.monitor);
             let lock = TableLock::for_copy(&input.path, &target.path, monitor)?;
             let (mut output, mut manifest) = (target.open()?, Manifest::read(source)?);
-            let (document, mut warnings) = match &mut manifest {
+            let (mut document, mut warnings) = match &mut manifest {
                 Some(manifest) => (
-                    manifest.join(&Spool::new(temporary_folder), threads, monitor)?,
+                    manifest.join(Spool::new(temporary_folder), threads, monitor)?,
                     manifest.warnings.clone(),
                 ),
                 None => {
                     let whole =
-                        mapping::read(source, &input.options(Selection::default()), || {
+                        sdml::read_document(source, &input.options(Selection::default()), || {
                             host(watch, &input)
                         })?;
                     (whole.document, whole.warnings)
                 }
             };
-            let mut description = document.description.unwrap_or_default();
-            description.fields[5] = Some(creator);
-            let options = sdml::write::Options { threads, monitor, ..Default::default() };
-            let about = (&description, document.properties.as_ref());
-            plain::write_document(
-                &mut output,
-                &options,
-                about,
-                &document.dataset.unwrap_or_default(),
-                &mut watch.zones(true),
-            )?;
+            document.description =
+                Some(document.description.unwrap_or_default().with_creator(Some(&creator)));
+            let options = sdml::write::WriteOptions { threads, monitor, ..Default::default() };
+            write_document(&mut output, &options, document, &mut watch.zones(true))?;
             warnings.extend(match (lock, manifest) {
                 (Some(lock), Some(joined)) if removes_parts => {
                     lock.commit_and_remove_parts(output, &joined)

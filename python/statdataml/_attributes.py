@@ -11,6 +11,7 @@ import pandas as pd
 from . import _numbers
 from ._containers import Attrs, Dict, List
 from ._context import Context
+from ._core import subject_of
 from ._errors import Error
 from ._robject import RObject, character, record
 from ._times import is_duration
@@ -18,26 +19,6 @@ from ._times import is_duration
 #: The keys that say how R had the data. An attribute of such a name gets an underscore after it.
 TYPE, CHECKSUM, COLUMNS = "r.type", "r.checksum", "columns"
 _OWN_KEYS = (TYPE, CHECKSUM, COLUMNS, "r.storage", "r.original", "r.fields")
-#: Attributes that hold for any of a variable's values, however long they are.
-_DESCRIPTIVE = (
-    "class",
-    "comment",
-    "contrasts",
-    "labels",
-    "levels",
-    "na_range",
-    "na_values",
-    "ptype",
-    "tzone",
-    "units",
-    "SDMLcodes",
-    "SDMLvalues",
-)
-#: Those that would be wrong for values of another type.
-_FOR_ONE_TYPE = {"class", "labels", "levels", "na_range", "na_values"}
-_STRUCTURAL = ("dim", "dimnames", "tsp")
-#: The attributes of a table that are about the order of its rows.
-_ABOUT_ROWS = ("groups", "index", "key", "sorted")
 _IMPLIED_CLASSES = {
     "date": ["Date"],
     "time": ["POSIXct", "POSIXt"],
@@ -105,12 +86,23 @@ def keys_as_names(items: Any, context: Context) -> list[str]:
     return [key if isinstance(key, str) else str(key) for key in items]
 
 
+def _is_descriptive(name: str) -> bool:
+    """Whether an attribute holds for any of a variable's values, however long it is."""
+    return subject_of(name) not in (None, "Shape", "Rows", "Order")
+
+
+def _is_for_one_type(name: str) -> bool:
+    return name in ("class", "levels") or subject_of(name) == "Values"
+
+
 def _is_tied(name: str, value: RObject, owner: RObject) -> bool:
     """Whether an attribute may be about single rows, so that it would be wrong for others."""
     if owner.kind == "table":
-        return name in _ABOUT_ROWS
+        return subject_of(name) == "Order"
     has_entry_for_each = value.row_count() == owner.row_count() > 1
-    return name in ("names", "index") or (has_entry_for_each and name not in _DESCRIPTIVE + _STRUCTURAL)
+    return name in ("names", "index") or (
+        has_entry_for_each and not _is_descriptive(name) and subject_of(name) != "Shape"
+    )
 
 
 def _checksum(data: Any) -> str:
@@ -133,7 +125,7 @@ def to_attrs(r: RObject, data: Any, attrs: Attrs, context: Context, *, has_dtype
         del attributes["class"]
     for name, value in attributes.items():
         attrs[name + "_" if name.rstrip("_") in _OWN_KEYS else name] = to_attr(value, context)
-    if attributes.keys() & _FOR_ONE_TYPE or kind == "raw" or (kind == "integer64" and not has_dtype):
+    if any(map(_is_for_one_type, attributes)) or kind == "raw" or (kind == "integer64" and not has_dtype):
         attrs[TYPE] = kind
     if data is not None and any(_is_tied(name, value, r) for name, value in attributes.items()):
         attrs[CHECKSUM] = _checksum(data)
@@ -158,7 +150,7 @@ def _has_shape_for(name: str, value: RObject, r: RObject) -> bool:
             and len(value) == 3
             and abs(value.values[1] - value.values[0] - (r.row_count() - 1) / value.values[2]) < 1e-5
         )
-    if name in ("contrasts", "SDMLcodes", "SDMLvalues") and r.kind == "factor" and value.kind != "character":
+    if (name == "contrasts" or subject_of(name) == "Levels") and r.kind == "factor" and value.kind != "character":
         return value.row_count() == len(r.attributes["levels"])
     return True
 
@@ -185,7 +177,7 @@ def attach(r: RObject, data: Any, attrs: Attrs, context: Context) -> RObject:
     for name, value in sorted(values.items(), key=lambda item: item[0] != "dim"):
         is_label = value.kind == "character" and len(value) == 1
         is_stale = has_changed and (
-            _is_tied(name, value, r) or not (is_label or name in _DESCRIPTIVE or r.kind == "table")
+            _is_tied(name, value, r) or not (is_label or _is_descriptive(name) or r.kind == "table")
         )
         if value.kind == "null":
             continue
@@ -193,7 +185,7 @@ def attach(r: RObject, data: Any, attrs: Attrs, context: Context) -> RObject:
         if (
             _has_shape_for(name, value, r)
             and not is_stale
-            and (has_same_type or is_label or name in ("names", *_STRUCTURAL))
+            and (has_same_type or is_label or name == "names" or subject_of(name) == "Shape")
         ):
             r.attributes[name] = value
         else:

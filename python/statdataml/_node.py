@@ -55,7 +55,7 @@ class Node:
         """What it holds: the parts of a call, the variables of an environment, the name of a symbol."""
         if self._r.kind != "inert":
             return self._new_context().to_python(_copied(self._r))
-        content = self._r.values.content()
+        content = _core.content_of(self._r.values)
         if self.type != "S4":
             content.attributes = {name: value for name, value in content.attributes.items() if name == "names"}
         return self._new_context().to_python(content)
@@ -63,13 +63,13 @@ class Node:
     @property
     def attrs(self) -> dict[str, Any]:
         """Its attributes, which are the slots of an S4 object."""
-        r = self._r.values.content() if self._r.kind == "inert" else _copied(self._r)
+        r = _core.content_of(self._r.values) if self._r.kind == "inert" else _copied(self._r)
         return {name: to_attr(value, self._new_context()) for name, value in r.attributes.items()}
 
     @property
     def parent(self) -> "Node | None":
         """The enclosure of an environment."""
-        parent = self._r.values.parent() if self._r.kind == "inert" else None
+        parent = _core.parent_of(self._r.values) if self._r.kind == "inert" else None
         return Node(parent, self._new_context) if parent is not None and parent.kind != "null" else None
 
     def __getitem__(self, key: Any) -> Any:
@@ -100,7 +100,7 @@ class Node:
             return str(self.value)
         if self.type != "call":
             return f"<{self.type}>"
-        content = self._r.values.content()
+        content = _core.content_of(self._r.values)
         parts = [Node(part, self._new_context) for part in content.values]
         texts = [part._code() if part._r.kind == "inert" else repr(part.value) for part in parts]
         tags = content.words_of("names") or [""] * len(parts)

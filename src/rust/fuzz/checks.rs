@@ -4,21 +4,26 @@ use std::sync::LazyLock;
 
 use sdml::input::{Origin, Source};
 use sdml::inspect::inspect;
-use sdml::mapping::plain::{Keep, PlainHost, Spool};
-use sdml::mapping::{self, Choice, Key, Prepared, Zones};
+use sdml::limits;
+use sdml::mapping::{self, Choice, Key, Zones};
 use sdml::model::{Data, Type};
-use sdml::read::{Options, Severity, linked_files};
+use sdml::object::{Keep, ObjectHost, Spool};
+use sdml::read::{ParseOptions, Severity, linked_files};
+use sdml::table::Chunks;
 use sdml::tree::{self, Node};
 use sdml::validate::validate;
 use sdml_formats::Converted;
 
 /// Reading, validating and inspecting agree on what is sound.
 pub fn reader(bytes: &[u8]) {
-    let (source, options) =
-        (Source::bytes(bytes), Options { nesting: tree::NESTING, ..Options::default() });
+    let (source, options) = (
+        Source::bytes(bytes),
+        ParseOptions { nesting: limits::TREE_NESTING, ..ParseOptions::default() },
+    );
     let document = tree::read(&source, options);
-    let findings =
-        validate(&source, options, Zones::utc(), "").expect("bytes can always be opened").findings;
+    let findings = validate(&source, options, Zones::utc(), "", None)
+        .expect("bytes can always be opened")
+        .findings;
     let outline = inspect(&source, options);
     if findings.iter().all(|finding| finding.severity == Severity::Warning) {
         assert!(outline.is_ok(), "a valid document cannot be inspected");
@@ -33,8 +38,10 @@ pub fn reader(bytes: &[u8]) {
 /// The fast scanners and the general path give the same document, or the same error.
 pub fn scanner(bytes: &[u8]) {
     let outcome = |shortcuts: bool| {
-        let document =
-            tree::read(&Source::bytes(bytes), Options { shortcuts, ..Options::default() });
+        let document = tree::read(
+            &Source::bytes(bytes),
+            ParseOptions { shortcuts, ..ParseOptions::default() },
+        );
         match document {
             Ok(document) => {
                 // Debug text shows every NaN alike, so compare what would be written too.
@@ -105,7 +112,8 @@ pub fn index(edits: &[u8]) {
     }
     let checksum = format!("{:012x}", crc32fast::hash(&bytes[start - 15..end]));
     bytes[end..end + 12].copy_from_slice(checksum.as_bytes());
-    let (source, options) = (Source::bytes(&bytes), Options { threads: 2, ..Options::default() });
+    let (source, options) =
+        (Source::bytes(&bytes), ParseOptions { threads: 2, ..ParseOptions::default() });
     assert!(
         tree::read(&source, options).expect("the document is sound").dataset.as_ref() == Some(node)
     );
@@ -131,26 +139,27 @@ pub fn links(bytes: &[u8]) {
     let main = outer.path().join("in/main.sdml");
     let (source, parsing) = (
         Source::new(Origin::File(&main)),
-        Options { nesting: tree::NESTING, ..Options::default() },
+        ParseOptions { nesting: limits::TREE_NESTING, ..ParseOptions::default() },
     );
     let mut options = mapping::Options { read: parsing, ..Default::default() };
-    let new_host = || PlainHost::new(Keep::Values, Zones::utc(), "");
-    let whole = mapping::read(&source, &options, new_host).map(|outcome| outcome.document.dataset);
+    let new_host = || ObjectHost::new(Keep::Values, Zones::utc(), "");
+    let whole =
+        sdml::read_document(&source, &options, new_host).map(|outcome| outcome.document.dataset);
     assert!(
         !format!("{whole:?}").contains(&SECRET.to_string())
             || String::from_utf8_lossy(bytes).contains("9182")
     );
-    let _ = (validate(&source, parsing, Zones::utc(), ""), inspect(&source, parsing));
+    let _ = (validate(&source, parsing, Zones::utc(), "", None), inspect(&source, parsing));
     let inside = main.canonicalize().expect("it exists").with_file_name("");
     assert!(
         linked_files(&source).unwrap_or_default().iter().all(|file| file.real.starts_with(&inside))
     );
     let prepared =
-        Prepared::open(&source, &options, 1, Spool::new(outer.path().into()), Zones::utc, "");
+        Chunks::open(&source, &options, 1, Spool::new(outer.path().into()), Zones::utc, "");
     options.selection.rows = Some(Choice::of(&[2, 0]));
-    let _ = prepared.map(|(mut prepared, _)| prepared.read(&source, &options, new_host));
+    let _ = prepared.map(|(prepared, _)| prepared.read(&source, &options, new_host));
     options.selection.select = Some(vec![Key::Index(1)]);
-    let _ = mapping::read(&source, &options, new_host);
+    let _ = sdml::read_document(&source, &options, new_host);
 }
 
 pub fn signature(bytes: &[u8]) {

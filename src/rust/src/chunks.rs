@@ -1,10 +1,8 @@
 //! Keeps a file ready between the reads of its chunks.
 
-use std::cell::RefCell;
-
 use sdml::Result;
-use sdml::mapping::Prepared;
-use sdml::mapping::plain::Spool;
+use sdml::object::Spool;
+use sdml::table::Chunks;
 
 use crate::outcome::Context;
 use crate::r::Owned;
@@ -18,7 +16,7 @@ pub fn open<'s>(context: &mut Context<'s>) -> Result<Owned<'s>> {
         Spool::new(request.path_in("temporary_folder")?),
     );
     let (prepared, warnings) = request.with_source(monitor, |source| {
-        Prepared::open(
+        Chunks::open(
             source,
             &load::options(request)?,
             size,
@@ -29,5 +27,5 @@ pub fn open<'s>(context: &mut Context<'s>) -> Result<Owned<'s>> {
     })?;
     context.warnings = warnings;
     let rows = prepared.row_count();
-    held::hold(RefCell::new(prepared), |handle| session.counts(&[handle, rows]))
+    held::hold(prepared, |handle| session.counts(&[handle, rows]))
 }

@@ -6,6 +6,9 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use sdml::Result;
+use sdml::error::Problem;
+use sdml::output::Output;
+use sdml::table::TableLock;
 
 use crate::outcome::Context;
 use crate::r::{Obj, Owned};
@@ -25,6 +28,14 @@ pub fn hold<T>(value: impl Any, answer: impl FnOnce(usize) -> Result<T>) -> Resu
 /// The value whose number is the request's `handle`.
 pub fn get<T: Any>(request: Request<'_>) -> Option<Rc<T>> {
     HELD.with_borrow(|held| held.get(&handle_in(request)?).cloned())?.downcast().ok()
+}
+
+/// Puts the output in place, under the lock that the request may have. Gives any warnings.
+pub fn commit(request: Request<'_>, output: Output) -> Result<Vec<Problem>> {
+    match get::<TableLock>(request) {
+        Some(lock) => lock.commit(output),
+        None => output.commit(),
+    }
 }
 
 pub fn release<'s>(context: &mut Context<'s>) -> Result<Owned<'s>> {

@@ -1,7 +1,8 @@
 //! Outlines a file without loading it.
 
 use sdml::Result;
-use sdml::model::{NA_REAL, Node};
+use sdml::model::NA_REAL;
+use sdml::object::Object;
 
 use crate::load::{self, description_fields};
 use crate::outcome::Context;
@@ -13,10 +14,10 @@ pub fn inspect<'s>(context: &mut Context<'s>) -> Result<Owned<'s>> {
         .with_source(monitor, |source| sdml::inspect::inspect(source, request.read_options()))?;
     let attributes =
         outline.entries.iter_mut().map(|entry| match std::mem::take(&mut entry.attributes) {
-            none if none.is_empty() => Node::list(Vec::new()),
-            some => Node::record(some),
+            none if none.is_empty() => Object::list(Vec::new()),
+            some => Object::record(some),
         });
-    let attributes = load::replay(context, &Node::list(attributes.collect()))?;
+    let attributes = load::replay(context, &Object::list(attributes.collect()).into_plain_node()?)?;
     context.warnings = outline.warnings;
     let entries = &outline.entries;
     let dims =

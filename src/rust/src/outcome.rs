@@ -24,6 +24,7 @@ pub fn respond(
     request: &Robj,
     work: impl for<'s> FnOnce(&mut Context<'s>) -> Result<Owned<'s>>,
 ) -> Robj {
+    sdml_notes::register();
     let session = Session::default();
     let request = Request(Obj::of(request));
     let watch = Watch::new(&session, request.flag("progress"));

@@ -3,10 +3,9 @@
 use sdml::Result;
 use sdml::files::{folder_of, real_path};
 use sdml::input::links::{is_relative, path_in, uri_from};
-use sdml::mapping::parts::Manifest;
-use sdml::mapping::plain::{self, Spool, holds_language};
+use sdml::object::{Object, Spool, write_document};
 use sdml::read::{LinkedFile, linked_files};
-use sdml::table_lock::TableLock;
+use sdml::table::{Manifest, TableLock};
 use sdml::write;
 
 use crate::outcome::Context;
@@ -31,28 +30,24 @@ pub fn join<'s>(context: &mut Context<'s>) -> Result<Owned<'s>> {
         return session.flag(false);
     };
     let (mut output, spool) = (request.output()?, Spool::new(request.path_in("temporary_folder")?));
-    let joined = manifest.join(&spool, request.threads(), monitor)?;
+    let joined = manifest.join(spool, request.threads(), monitor)?;
     if request.text("code") == Some("refuse") {
         // Only loading tells an environment of data from one with code.
-        for node in
-            joined.properties.iter().chain(&joined.dataset).filter(|node| holds_language(node))
+        for object in joined
+            .properties
+            .iter()
+            .chain(&joined.dataset)
+            .filter(|object| object.contains(Object::is_language))
         {
-            load::replay(context, node)?;
+            load::replay(context, &object.clone().into_plain_node()?)?;
         }
     }
-    let options = write::Options { threads: request.threads(), monitor, ..Default::default() };
-    let about = (&joined.description.unwrap_or_default(), joined.properties.as_ref());
-    plain::write_document(
-        &mut output,
-        &options,
-        about,
-        &joined.dataset.unwrap_or_default(),
-        &mut zones::for_writing(session),
-    )?;
+    let options = write::WriteOptions { threads: request.threads(), monitor, ..Default::default() };
+    write_document(&mut output, &options, joined, &mut zones::for_writing(session))?;
     context.warnings =
         match held::get::<TableLock>(request).filter(|_| request.flag("removes_parts")) {
             Some(lock) => lock.commit_and_remove_parts(output, &manifest)?,
-            None => request.commit(output)?,
+            None => held::commit(request, output)?,
         };
     context.warnings.append(&mut manifest.warnings);
     session.flag(true)

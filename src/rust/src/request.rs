@@ -3,14 +3,12 @@
 use std::path::PathBuf;
 
 use sdml::Result;
-use sdml::error::Problem;
+use sdml::compression::Compression;
 use sdml::input::links::Policy;
-use sdml::input::{Compression, Origin, Source};
+use sdml::input::{Origin, Source};
 use sdml::monitor::Monitor;
 use sdml::output::Output;
-use sdml::table_lock::TableLock;
 
-use crate::held;
 use crate::r::{Kind, Numbers, Obj};
 
 #[derive(Clone, Copy)]
@@ -33,8 +31,8 @@ impl<'a> Request<'a> {
         self.get("threads").to_real().map_or(1, |threads| threads as usize).max(1)
     }
 
-    pub fn read_options(self) -> sdml::read::Options {
-        sdml::read::Options { threads: self.threads(), ..Default::default() }
+    pub fn read_options(self) -> sdml::read::ParseOptions {
+        sdml::read::ParseOptions { threads: self.threads(), ..Default::default() }
     }
 
     /// The R code gives a path in the encoding that the system's own calls take.
@@ -74,14 +72,6 @@ impl<'a> Request<'a> {
             linked: None,
             limit: self.get("limit").to_real().map(|limit| limit as u64),
         })
-    }
-
-    /// Puts the output in place, under the lock that the request may have. Gives any warnings.
-    pub fn commit(self, output: Output) -> Result<Vec<Problem>> {
-        match held::get::<TableLock>(self) {
-            Some(lock) => lock.commit(output),
-            None => output.commit(),
-        }
     }
 
     pub fn output(self) -> Result<Output> {

@@ -10,21 +10,16 @@ use crate::{store, zones};
 
 pub fn validate<'s>(context: &mut Context<'s>) -> Result<Owned<'s>> {
     let Context { session, request, monitor, .. } = *context;
-    let Validation { mut findings, size, has_language } =
-        request.with_source(monitor, |source| {
-            sdml::validate::validate(
-                source,
-                request.read_options(),
-                zones::for_writing(session),
-                request.text("tz").unwrap_or_default(),
-            )
-        })?;
-    if request.flag("has_like") {
-        let like = store::to_tree(context)?;
-        request.with_source(monitor, |source| {
-            sdml::like::add_differences(source, request.read_options(), &like, &mut findings)
-        })?;
-    }
+    let like = request.flag("has_like").then(|| store::to_tree(context)).transpose()?;
+    let Validation { findings, size, has_language } = request.with_source(monitor, |source| {
+        sdml::validate::validate(
+            source,
+            request.read_options(),
+            zones::for_writing(session),
+            request.text("tz").unwrap_or_default(),
+            like.as_ref(),
+        )
+    })?;
     let word =
         |severity: Severity| Some(if severity == Severity::Error { "error" } else { "warning" });
     let severity = session.strings(findings.iter().map(|finding| word(finding.severity)))?;

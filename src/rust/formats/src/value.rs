@@ -1,6 +1,5 @@
 //! Builds the nodes that R sees as vectors, lists and data frames.
 
-use sdml::mapping::compose::automatic_row_names;
 use sdml::model::{NA_INTEGER, Type};
 use sdml::tree::{Data, Node};
 
@@ -50,8 +49,13 @@ pub fn with_names<T: AsRef<str>>(mut node: Node, names: impl IntoIterator<Item =
 pub fn frame<T: AsRef<str>>(columns: impl IntoIterator<Item = (T, Node)>) -> Node {
     let frame = Node::record(columns);
     let rows = frame.items().next().map_or(0, |(_, column)| column.shape.count());
-    let mut frame =
-        with_property(with_class(frame, &["data.frame"]), "row.names", automatic_row_names(rows));
+    let mut frame = with_property(
+        with_class(frame, &["data.frame"]),
+        "row.names",
+        Data::automatic_row_names(rows)
+            .map(|names| Node::vector(Type::INTEGER, names))
+            .unwrap_or_default(),
+    );
     if frame.shape.count() == 0 {
         frame = with_property(frame, "names", texts::<&str>([]));
     }

@@ -100,9 +100,7 @@ impl<'n> View<'n> {
         let found = match &self.node.content {
             Content::Empty => None,
             Content::Array(Type::Categorical(_), _) => return Err(self.error("it must be numeric")),
-            Content::Array(_, Data::Reals(values) | Data::Days(values)) => {
-                values.get(index).copied()
-            }
+            Content::Array(_, Data::Reals(values)) => values.get(index).copied(),
             Content::Array(_, Data::Integers(values)) => {
                 values.get(index).filter(|&&value| value != NA_INTEGER).map(|&value| value.into())
             }

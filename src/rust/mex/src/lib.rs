@@ -22,6 +22,7 @@ use mx::{Array, Fields, Value};
 
 /// Answers a struct with a struct. Errors and panics are answers too, so nothing unwinds.
 fn respond(request: Value<'_>) -> Result<Array> {
+    sdml_notes::register();
     let file = request.field("file")?.map(strings::text).transpose()?.unwrap_or_default();
     let mut warnings: Vec<Problem> = Vec::new();
     let work = AssertUnwindSafe(|| match request.field("value")? {

@@ -5,22 +5,26 @@ use sdml::error::quoted;
 use sdml::mapping::Zones;
 use tz::TimeZone;
 
+/// To write, any offset is exact, so an unknown zone is taken for UTC.
+pub fn for_writing() -> Zones<'static> {
+    Zones::new(|name, instants| offsets(name, instants).or_else(|_| Ok(vec![0; instants.len()])))
+}
+
 pub fn system() -> Zones<'static> {
-    Zones::new(|name, instants| {
-        let unknown = || {
-            Error::content(format!(
-                "a time has no offset, and its zone {} is unknown",
-                quoted(name)
-            ))
-        };
-        let zone = named(name).ok_or_else(unknown)?;
-        instants
-            .iter()
-            .map(|&at| {
-                zone.find_local_time_type(at).map(|local| local.ut_offset()).map_err(|_| unknown())
-            })
-            .collect()
-    })
+    Zones::new(offsets)
+}
+
+fn offsets(name: &str, instants: &[i64]) -> sdml::Result<Vec<i32>> {
+    let unknown = || {
+        Error::content(format!("a time has no offset, and its zone {} is unknown", quoted(name)))
+    };
+    let zone = named(name).ok_or_else(unknown)?;
+    instants
+        .iter()
+        .map(|&at| {
+            zone.find_local_time_type(at).map(|local| local.ut_offset()).map_err(|_| unknown())
+        })
+        .collect()
 }
 
 fn named(name: &str) -> Option<TimeZone> {

@@ -53,13 +53,13 @@ pub(crate) fn names_in(folder: &Path) -> io::Result<Vec<OsString>> {
 
 /// Tells a file from one that has taken its name, and from itself after an edit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Stamp {
+pub(crate) struct FileStamp {
     pub length: u64,
     modified: Option<SystemTime>,
     inode: u64,
 }
 
-impl Stamp {
+impl FileStamp {
     pub fn of(about: &Metadata) -> Self {
         #[cfg(unix)]
         let inode = std::os::unix::fs::MetadataExt::ino(about);

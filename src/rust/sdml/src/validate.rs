@@ -4,9 +4,11 @@ use std::vec::Drain;
 
 use crate::Result;
 use crate::input::Source;
+use crate::inspect::inspect;
 use crate::mapping::{self, Array, ArrayMeaning, Head, Host, ListMeaning, Place, Zones};
 use crate::model::Node;
-use crate::read::{Finding, Options};
+use crate::read::{Finding, ParseOptions, Severity};
+use crate::table::{differences, join};
 
 /// What a validation found.
 pub struct Validation {
@@ -19,22 +21,28 @@ pub struct Validation {
 }
 
 /// Fails only if the source cannot be opened or the host cancels. Times with no offset are
-/// checked against their own zone, or else `default_zone`, as `zones` has it.
+/// checked against their own zone, or else `default_zone`, as `zones` has it. Any differences from
+/// `like` are errors too.
 pub fn validate(
     source: &Source<'_>,
-    options: Options,
+    options: ParseOptions,
     zones: Zones<'_>,
     default_zone: &str,
+    like: Option<&Node>,
 ) -> Result<Validation> {
-    let options = mapping::Options { read: options, ..Default::default() };
-    let (findings, Validator { size, has_language, .. }) =
-        mapping::examine(source, &options, Validator::new(zones, default_zone))?;
+    let interpreting = mapping::Options { read: options, ..Default::default() };
+    let (mut findings, Validator { size, has_language, .. }) =
+        mapping::examine(source, &interpreting, &join, Validator::new(zones, default_zone))?;
+    let has_errors = findings.iter().any(|found| found.severity == Severity::Error);
+    match like.map(|like| differences(inspect(source, options)?.entries, like)) {
+        // The findings already say why the file has no outline.
+        Some(Err(error)) if !has_errors || error.is_cancelled() => return Err(error),
+        Some(Ok(problems)) => findings.extend(
+            problems.into_iter().map(|problem| Finding { severity: Severity::Error, problem }),
+        ),
+        _ => {}
+    }
     Ok(Validation { findings, size, has_language })
-}
-
-/// Fails if a reader would refuse this node.
-pub fn require_readable(node: &Node) -> Result<()> {
-    mapping::replay(node, &Default::default(), Validator::new(Zones::utc(), "")).map(drop)
 }
 
 struct Validator<'z> {

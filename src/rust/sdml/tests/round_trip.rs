@@ -11,7 +11,7 @@ use sdml::mapping::Zones;
 use sdml::model::{Marker, Shape, TextFormat};
 use sdml::tree;
 use sdml::validate::validate;
-use sdml::write::{Layout, Options};
+use sdml::write::{Layout, WriteOptions};
 
 const LAYOUTS: [Option<Layout>; 3] = [None, Some(Layout::Data), Some(Layout::Text)];
 
@@ -40,7 +40,7 @@ fn nested_trees_come_back_in_every_layout_and_format() {
         let format = if case % 2 == 0 { TextFormat::default() } else { random_format(&mut random) };
         let bytes = tree::to_bytes(
             &node,
-            &Options { layout: LAYOUTS[case % 3], format, ..Default::default() },
+            &WriteOptions { layout: LAYOUTS[case % 3], format, ..Default::default() },
         )
         .unwrap();
         let shown = String::from_utf8_lossy(&bytes);
@@ -49,7 +49,7 @@ fn nested_trees_come_back_in_every_layout_and_format() {
             assert_eq!(fingerprint(&back), fingerprint(&node), "{shown}");
         }
         assert_eq!(
-            validate(&Source::bytes(&bytes), Default::default(), Zones::utc(), "")
+            validate(&Source::bytes(&bytes), Default::default(), Zones::utc(), "", None)
                 .unwrap()
                 .findings,
             [],
@@ -66,7 +66,7 @@ fn threads_change_neither_the_bytes_nor_the_values() {
         let write = |threads| {
             tree::to_bytes(
                 &node,
-                &Options { layout: LAYOUTS[case % 3], threads, ..Default::default() },
+                &WriteOptions { layout: LAYOUTS[case % 3], threads, ..Default::default() },
             )
         };
         let bytes = write(1).unwrap();

@@ -21,6 +21,9 @@ impl<'s> Loader<'s> {
     ) -> Result<Owned<'s>> {
         let session = self.session;
         let vector = match meaning {
+            _ if values.host_vector().is_some() => {
+                self.columns.finish(values.host_vector().unwrap_or_default())
+            }
             ArrayMeaning::Logical => {
                 filled(Vector::logical(session), |slots| values.read_logicals(slots))
             }

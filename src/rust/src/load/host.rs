@@ -3,7 +3,9 @@
 use std::vec::Drain;
 
 use sdml::Result;
-use sdml::mapping::{Array, ArrayMeaning, Choice, Class, Cut, Host, ListMeaning, Place, Storage};
+use sdml::mapping::{
+    Array, ArrayMeaning, Choice, Class, Cut, Host, ListMeaning, Place, Storage, Vectors,
+};
 
 use super::loader::{Loader, NodeHead, Scope};
 use crate::r::{Obj, Owned};
@@ -54,6 +56,10 @@ impl<'s> Host for Loader<'s> {
         items: Drain<'_, Owned<'s>>,
     ) -> Result<Owned<'s>> {
         self.load_list(scope, meaning, head, items.as_slice())
+    }
+
+    fn vectors(&mut self) -> Option<&mut dyn Vectors> {
+        Some(&mut self.columns)
     }
 
     fn duplicate(&mut self, node: &Owned<'s>) -> Result<Owned<'s>> {

@@ -7,6 +7,7 @@ use sdml::model::{Creator, Strings};
 use sdml::monitor::Monitor;
 
 use super::code_policy::CodePolicy;
+use super::columns::Columns;
 use super::references::References;
 use crate::outcome::Context;
 use crate::r::{Obj, Owned, Session};
@@ -26,6 +27,7 @@ pub struct Loader<'s> {
     pub warnings: Vec<Problem>,
     /// The names of the last plain list, which the next record is likely to share.
     pub last_names: Option<(Strings, Owned<'s>)>,
+    pub columns: Columns<'s>,
     pub references: References<'s>,
     pub environments: Environments<'s>,
     /// The description's strings, if XML could not hold them as they are.
@@ -73,6 +75,7 @@ impl<'s> Loader<'s> {
             creator: Creator::Other,
             warnings: Vec::new(),
             last_names: None,
+            columns: Columns::new(session),
             references: References::default(),
             environments: Environments::default(),
             exact_description: None,

@@ -3,6 +3,7 @@
 mod array;
 mod attributes;
 mod code_policy;
+mod columns;
 mod environment;
 mod host;
 mod language;
@@ -12,12 +13,11 @@ mod pointer;
 mod references;
 mod selection;
 
-use std::cell::RefCell;
-
 use sdml::Result;
 use sdml::input::Source;
-use sdml::mapping::{self, Options, Outcome, Prepared};
+use sdml::mapping::{self, Options, Outcome};
 use sdml::model::{Description, Node};
+use sdml::table::Chunks;
 
 use crate::held;
 use crate::outcome::Context;
@@ -52,11 +52,10 @@ pub fn options(request: Request<'_>) -> Result<Options> {
 }
 
 fn load<'s>(context: &Context<'s>, source: &Source<'_>) -> Result<Outcome<Loader<'s>>> {
-    let (mut options, prepared) =
-        (options(context.request)?, held::get::<RefCell<Prepared>>(context.request));
+    let (mut options, prepared) = (options(context.request)?, held::get::<Chunks>(context.request));
     let read = |options: &Options| match &prepared {
-        Some(prepared) => prepared.borrow_mut().read(source, options, || Loader::new(context)),
-        None => mapping::read(source, options, || Loader::new(context)),
+        Some(prepared) => prepared.read(source, options, || Loader::new(context)),
+        None => sdml::read_document(source, options, || Loader::new(context)),
     };
     let mut outcome = read(&options)?;
     if options.selection.is_partial() && outcome.host.references.require_complete().is_err() {

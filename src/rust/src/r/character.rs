@@ -58,10 +58,15 @@ impl<'s> StringVector<'s> {
         self.interner.batch_size()
     }
 
+    /// Frees its table of the strings that it has met.
+    pub fn forget_strings(&mut self) {
+        self.interner = Interner::default();
+    }
+
     /// Sets one string to bytes with the given mark.
     pub fn replace(&mut self, index: usize, bytes: &[u8], encoding: Encoding) -> Result<()> {
         // The string that goes may be one that only this vector kept alive.
-        self.interner = Interner::default();
+        self.forget_strings();
         self.spans.clear();
         self.spans.push(span_of(Some(bytes), 0));
         self.store_spans(index, encoding)

@@ -2,12 +2,13 @@
 
 use std::borrow::Cow;
 
-use sdml::mapping::{Storage, compose};
+use sdml::mapping::Storage;
+use sdml::mapping::construct::Construct;
 use sdml::model::{Complex64, Type};
 use sdml::write::{Layout, Sink};
 use sdml::{Result, limits};
 
-use super::column::{Array, Source};
+use super::column::{Atomic, Values};
 use super::node::{Attributes, Content, Marks, Node, is_bare};
 use super::storer::Storer;
 use super::texts::Texts;
@@ -22,21 +23,29 @@ impl<'s> Storer<'s> {
         sink: &dyn Sink<'s>,
     ) -> Result<Node<'s>> {
         let mut marks = Marks::default();
-        let classed = match vector.kind() {
-            Kind::Integer | Kind::Real if !attributes.all.is_empty() => {
-                self.classed(vector, &mut attributes, &mut marks)?
-            }
-            _ => None,
-        };
-        let (mut kind, source) = classed.map_or_else(|| self.plain(vector, &mut marks), Ok)?;
+        let is_classed =
+            matches!(vector.kind(), Kind::Integer | Kind::Real) && !attributes.class.0.is_empty();
+        let mut array =
+            match is_classed.then(|| self.construct(vector, &attributes)).transpose()?.flatten() {
+                Some(Construct { kind, storage, implied }) => {
+                    implied.iter().for_each(|name| attributes.account_for(name));
+                    marks.storage = storage;
+                    let values = match (vector.kind(), &kind) {
+                        (Kind::Integer, _) => Values::Integers(Numbers::of(vector)?),
+                        (_, Type::Integer(_)) => Values::Longs(Numbers::of(vector)?),
+                        _ => Values::Reals(Numbers::of(vector)?),
+                    };
+                    Atomic { kind, count: vector.len(), values, infos: None }
+                }
+                None => self.plain(vector, &mut marks)?,
+            };
         if self.restores_types {
-            restore_declared(&mut kind, &mut attributes);
+            restore_declared(&mut array.kind, &mut attributes);
         }
-        let has_elements =
-            !attributes.all.is_empty() && sink.preferred_layout(&kind) == Layout::Data;
-        let infos = if has_elements { self.infos(vector.len(), &mut attributes)? } else { None };
-        let array = Array { count: vector.len(), source, infos };
-        Ok(Node { content: Content::Array(kind, array), attributes, marks })
+        if !attributes.all.is_empty() && sink.preferred_layout(&array.kind) == Layout::Data {
+            array.infos = self.infos(vector.len(), &mut attributes)?;
+        }
+        Ok(Node { content: Content::Array(array), attributes, marks })
     }
 
     /// Writes a short vector about which there is nothing more to say, as most in a list of records
@@ -53,9 +62,9 @@ impl<'s> Storer<'s> {
         {
             return Ok(false);
         }
-        let (kind, source) = self.plain(vector, &mut marks)?;
+        let array = self.plain(vector, &mut marks)?;
         if marks.is_empty() {
-            sink.plain_vector(&kind, &Array { count, source, infos: None })?;
+            sink.plain_vector(&array.kind, &array)?;
         }
         Ok(marks.is_empty())
     }
@@ -68,38 +77,40 @@ impl<'s> Storer<'s> {
     ) -> Result<Node<'s>> {
         let texts = self.encoder.texts_of(words)?;
         let marks = Marks { escapes: texts.escaped.clone(), ..Marks::of(storage) };
-        let array = Array { count: texts.len(), source: Source::Text(texts), infos: None };
-        Ok(Node {
-            content: Content::Array(Type::Character, array),
-            attributes: Attributes::default(),
-            marks,
-        })
+        let array = Atomic {
+            kind: Type::Character,
+            count: texts.len(),
+            values: Values::Texts(texts),
+            infos: None,
+        };
+        Ok(Node { content: Content::Array(array), attributes: Attributes::default(), marks })
     }
 
-    fn plain(&mut self, vector: Obj<'s>, marks: &mut Marks<'s>) -> Result<(Type, Source<'s>)> {
-        Ok(match vector.kind() {
-            Kind::Logical => (Type::Logical, Source::Logical(Numbers::of(vector)?)),
-            Kind::Integer => (Type::INTEGER, Source::Integer(Numbers::of(vector)?)),
+    fn plain(&mut self, vector: Obj<'s>, marks: &mut Marks<'s>) -> Result<Atomic<'s>> {
+        let (kind, values) = match vector.kind() {
+            Kind::Logical => (Type::Logical, Values::Integers(Numbers::of(vector)?)),
+            Kind::Integer => (Type::INTEGER, Values::Integers(Numbers::of(vector)?)),
             Kind::Real => {
                 let values = Numbers::of(vector)?;
                 self.note_nans(values, |value| [value], marks)?;
-                (Type::REAL, Source::Real(values))
+                (Type::REAL, Values::Reals(values))
             }
             Kind::Complex => {
                 let values = Numbers::<Complex64>::of(vector)?;
                 self.note_nans(values, |value| [value.re, value.im], marks)?;
-                (Type::Complex, Source::Complex(values))
+                (Type::Complex, Values::Complex(values))
             }
             Kind::Raw => {
                 marks.storage = Some(Storage::Raw);
-                (compose::RAW, Source::Raw(Numbers::of(vector)?))
+                (Type::RAW, Values::Bytes(Numbers::of(vector)?))
             }
             _ => {
                 let texts = self.encoder.text_values(vector)?;
                 marks.escapes.clone_from(&texts.escaped);
-                (Type::Character, Source::Text(texts))
+                (Type::Character, Values::Texts(texts))
             }
-        })
+        };
+        Ok(Atomic { kind, count: vector.len(), values, infos: None })
     }
 
     /// The `info` attribute, if the elements' `info` would give it back exactly.

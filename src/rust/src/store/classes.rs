@@ -1,116 +1,73 @@
-//! The classes that the format has a type for: integer64, dates, times and factors.
+//! Describes a vector of numbers to the core, which chooses how its class is written.
 
 use sdml::Result;
-use sdml::mapping::compose::{self, NumberClass};
-use sdml::mapping::{CODES, CYCLIC, Storage};
-use sdml::model::{Categories, Type};
+use sdml::mapping::Class;
+use sdml::mapping::construct::{Classed, Construct, choose};
+use sdml::model::{NA_INTEGER, NA_REAL, Strings, Type};
+use sdml::monitor::Monitor;
 
-use super::column::{Moments, Source};
-use super::node::{Attributes, Marks, is_bare};
+use super::node::{Attributes, is_bare};
 use super::storer::Storer;
+use super::texts::Encoder;
 use crate::r::{Kind, Numbers, Obj};
 
+struct Described<'d, 's> {
+    vector: Obj<'s>,
+    attributes: &'d Attributes<'s>,
+    encoder: &'d Encoder<'s>,
+    monitor: Monitor<'s>,
+}
+
 impl<'s> Storer<'s> {
-    /// The type that the class calls for, if it can hold these values exactly.
-    pub(super) fn classed(
+    pub(super) fn construct(
         &mut self,
         vector: Obj<'s>,
-        attributes: &mut Attributes<'s>,
-        marks: &mut Marks<'s>,
-    ) -> Result<Option<(Type, Source<'s>)>> {
-        let is_integer = vector.kind() == Kind::Integer;
-        let moments = || match is_integer {
-            true => Numbers::of(vector).map(Moments::Integer),
-            false => Numbers::of(vector).map(Moments::Real),
-        };
-        let typed = match NumberClass::of(&attributes.class) {
-            Some(NumberClass::Factor) => self.factor(vector, attributes)?,
-            Some(NumberClass::Integer64) if is_integer => {
-                Some((Type::INTEGER, Source::Integer(Numbers::of(vector)?)))
-            }
-            Some(NumberClass::Integer64) => {
-                Some((Type::INTEGER, Source::Integer64(Numbers::of(vector)?)))
-            }
-            Some(NumberClass::Date) => {
-                let days = moments()?;
-                let fit = days.all_stretches(|start, days| {
-                    self.poll_within(start).map(|()| compose::dates_fit(days))
-                })?;
-                fit.then_some((Type::Datetime, Source::Date(days)))
-            }
-            Some(NumberClass::Time) => self.times(moments()?, attributes)?,
-            None => None,
-        };
-        if let Some((kind, _)) = &typed {
-            attributes.account_for_class(compose::implied_class(kind));
-            marks.storage =
-                (is_integer && !matches!(kind, Type::Categorical(_))).then_some(Storage::Integer);
-        }
-        Ok(typed)
-    }
-
-    fn times(
-        &mut self,
-        seconds: Moments<'s>,
-        attributes: &mut Attributes<'s>,
-    ) -> Result<Option<(Type, Source<'s>)>> {
-        let name = attributes.get("tzone").first_text().unwrap_or_default();
-        let is_exact = seconds.all_stretches(|start, times| {
-            self.poll_within(start)?;
-            compose::times_fit(times, &mut self.zones, name)
-        })?;
-        if !is_exact {
-            return Ok(None);
-        }
-        Ok(Some((
-            Type::Datetime,
-            Source::Time(seconds, self.zones.zone_covering(name, std::iter::empty())?),
-        )))
-    }
-
-    fn factor(
-        &self,
-        factor: Obj<'s>,
-        attributes: &mut Attributes<'s>,
-    ) -> Result<Option<(Type, Source<'s>)>> {
-        let levels = attributes.get("levels");
-        let labels = self.encoder.texts(levels)?;
-        if labels.len() == 0 {
-            return Ok(None);
-        }
-        // A reader names a blank label after its code.
-        if labels.is_exact() && is_bare(levels, Kind::String) && !levels.has_text("") {
-            attributes.account_for("levels");
-        }
-        let cyclic = attributes.get(CYCLIC);
-        let is_cyclic = cyclic.is_true() && is_bare(cyclic, Kind::Logical);
-        if is_cyclic {
-            attributes.account_for(CYCLIC);
-        }
-        let mut categories = Categories {
-            mode: compose::mode_of(&attributes.class, is_cyclic),
-            ..Categories::default()
-        };
-        labels.shown().try_for_each(|label| categories.labels.push(Some(label)))?;
-        let positions = Numbers::of(factor)?;
-        let source = match own_codes(attributes.get(CODES), labels.len()) {
-            Some(codes) => {
-                attributes.account_for(CODES);
-                categories.codes.clone_from(&codes);
-                Source::Coded(positions, codes)
-            }
-            None => {
-                categories.codes = (1..=labels.len() as i64).collect();
-                Source::Integer(positions)
-            }
-        };
-        Ok(Some((Type::Categorical(categories), source)))
+        attributes: &Attributes<'s>,
+    ) -> Result<Option<Construct>> {
+        choose(
+            &Described { vector, attributes, encoder: &self.encoder, monitor: self.monitor },
+            &mut self.zones,
+        )
     }
 }
 
-fn own_codes(attribute: Obj<'_>, count: usize) -> Option<Vec<i64>> {
-    let are_integers = is_bare(attribute, Kind::Integer);
-    let numbers =
-        (are_integers || is_bare(attribute, Kind::Real)).then(|| attribute.to_reals().ok())??;
-    compose::own_codes(&numbers, are_integers, count)
+impl Classed for Described<'_, '_> {
+    fn class(&self) -> &Class {
+        &self.attributes.class
+    }
+
+    fn is_whole(&self) -> bool {
+        self.vector.kind() == Kind::Integer
+    }
+
+    fn texts(&self, name: &str) -> Result<(Strings, bool)> {
+        let value = self.attributes.get(name);
+        let (texts, mut shown) = (self.encoder.texts(value)?, Strings::default());
+        texts.shown().try_for_each(|text| shown.push(Some(text)))?;
+        Ok((shown, texts.is_exact() && is_bare(value, Kind::String)))
+    }
+
+    fn bare_numbers(&self, name: &str) -> Option<(Type, Vec<f64>)> {
+        let types = [
+            (Kind::Logical, Type::Logical),
+            (Kind::Integer, Type::INTEGER),
+            (Kind::Real, Type::REAL),
+        ];
+        let value = self.attributes.get(name);
+        Some((types.into_iter().find(|(kind, _)| is_bare(value, *kind))?.1, value.to_reals().ok()?))
+    }
+
+    fn all_doubles(&self, test: &mut dyn FnMut(&[f64]) -> Result<bool>) -> Result<bool> {
+        let mut polled = |start: usize, values: &[f64]| {
+            (start > 0).then(|| (self.monitor)(f64::NAN)).transpose()?;
+            test(values)
+        };
+        if !self.is_whole() {
+            return Numbers::of(self.vector)?.all_stretches(polled);
+        }
+        let double = |&value: &i32| if value == NA_INTEGER { NA_REAL } else { value.into() };
+        Numbers::of(self.vector)?.all_stretches(|start, values| {
+            polled(start, &values.iter().map(double).collect::<Vec<_>>())
+        })
+    }
 }

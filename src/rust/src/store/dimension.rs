@@ -1,6 +1,6 @@
 //! `names`, `dim` and `dimnames`. What `<dimension>` cannot hold exactly stays a property too.
 
-use sdml::mapping::compose::array_mark;
+use sdml::mapping::construct::array_mark;
 use sdml::write::Sink;
 use sdml::{Result, limits};
 
@@ -18,7 +18,7 @@ impl<'s> Storer<'s> {
         if !object.kind().is_vector() {
             let items = match &node.content {
                 Content::List(items) => items,
-                Content::Array(_, array) => return sink.bare_dim(array.count),
+                Content::Array(array) => return sink.bare_dim(array.count),
             };
             let exact = self.item_names(sink, items)?;
             node.attributes.all.extend(exact.map(|names| (Obj::names_symbol(), names)));

@@ -6,7 +6,7 @@ use sdml::mapping::code::Word;
 use sdml::model::{NA_INTEGER, Type, is_unusual_nan};
 use sdml::{Error, Result, limits};
 
-use super::column::{Array, Source};
+use super::column::{Atomic, Values};
 use super::node::{Attributes, Content, Item, ItemValues, Items, Marks, Node, identified, is_bare};
 use super::storer::{Storer, Words};
 use crate::r::{Kind, Numbers, Obj};
@@ -57,13 +57,13 @@ impl<'s> Storer<'s> {
         let first = match (self.id_of_code(code)?, environment_id) {
             (Some(code_id), Some(environment_id)) => {
                 let ids = self.session.counts(&[code_id, environment_id])?.keep();
-                let array =
-                    Array { count: 2, source: Source::Integer(Numbers::of(ids)?), infos: None };
-                return Ok(Node {
-                    content: Content::Array(Type::INTEGER, array),
-                    attributes,
-                    marks,
-                });
+                let array = Atomic {
+                    kind: Type::INTEGER,
+                    count: 2,
+                    values: Values::Integers(Numbers::of(ids)?),
+                    infos: None,
+                };
+                return Ok(Node { content: Content::Array(array), attributes, marks });
             }
             (Some(code_id), None) => self.session.counts(&[code_id])?.keep().into(),
             (None, _) if self.spells_out(&code) || soundness::holds_function(&code) => {

@@ -15,10 +15,10 @@ mod unsupported;
 mod walk;
 
 use sdml::Result;
-use sdml::append::{Settings, append};
 use sdml::error::Problem;
 use sdml::model::{Description, Marker, Node, TextFormat};
 use sdml::output::Destination;
+use sdml::table::{Settings, append};
 use sdml::tree::TreeSink;
 use sdml::write::{self, Layout, Sink, Writer};
 use sdml::xml::resolve_references;
@@ -49,7 +49,7 @@ pub fn write<'s>(context: &mut Context<'s>) -> Result<Owned<'s>> {
                 zones: &|| zones::for_reading(session),
             },
         ),
-        false => request.commit(output),
+        false => crate::held::commit(request, output),
     }?;
     context.warnings.extend(warnings);
     context.session.own(Obj::null())
@@ -59,7 +59,7 @@ pub fn write<'s>(context: &mut Context<'s>) -> Result<Owned<'s>> {
 /// may fail on strings that need converting or escaping.
 fn store(context: &mut Context<'_>, sink: &mut dyn Destination, assume_utf8: bool) -> Result<()> {
     let request = context.request;
-    let mut options = write::Options {
+    let mut options = write::WriteOptions {
         threads: request.threads(),
         monitor: context.monitor,
         ..Default::default()

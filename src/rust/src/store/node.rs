@@ -4,9 +4,9 @@ use std::borrow::Cow;
 
 use sdml::Result;
 use sdml::mapping::{self, Class, Storage};
-use sdml::model::{self, Type};
+use sdml::model;
 
-use super::column::Array;
+use super::column::Atomic;
 use crate::r::{Kind, Obj, Str};
 
 pub struct Node<'s> {
@@ -50,7 +50,7 @@ impl<'s> From<Obj<'s>> for Item<'s> {
 }
 
 pub enum Content<'s> {
-    Array(Type, Array<'s>),
+    Array(Atomic<'s>),
     List(Items<'s>),
 }
 
@@ -147,15 +147,6 @@ impl<'s> Attributes<'s> {
     /// Says that the format's own constructs hold this attribute exactly.
     pub fn account_for(&mut self, name: &str) {
         self.position(name).map(|index| self.all.remove(index));
-    }
-
-    /// Leaves out the class if a reader would supply the same one.
-    pub fn account_for_class(&mut self, implied: &[&str]) {
-        let class = self.get("class");
-        let names = class.strings().unwrap_or_default().iter().map(|name| name.bytes());
-        if is_bare(class, Kind::String) && names.eq(implied.iter().map(|name| name.as_bytes())) {
-            self.account_for("class");
-        }
     }
 }
 

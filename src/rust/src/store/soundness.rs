@@ -2,9 +2,9 @@
 
 use foldhash::HashSet;
 use sdml::error::{Unsound, quoted};
-use sdml::mapping::Class;
-use sdml::mapping::compose::NumberClass;
 use sdml::mapping::soundness::{self, CHECKED_ATTRIBUTES, Owner, Summary, Value};
+use sdml::mapping::{ArrayMeaning, Class};
+use sdml::model::Type;
 use sdml::{Error, Result};
 
 use super::node::{Attributes, class_in};
@@ -73,7 +73,8 @@ fn with_value<T>(name: &[u8], value: Obj<'_>, check: impl FnOnce(Value<'_>) -> T
 /// A reader does not take dates and their like for plain numbers.
 fn numbers(value: Obj<'_>) -> Vec<f64> {
     let is_plain = matches!(value.kind(), Kind::Integer | Kind::Real)
-        && NumberClass::of(&class_of(value)).is_none();
+        && ArrayMeaning::of(&Type::INTEGER, &class_of(value), None).ok()
+            == Some(ArrayMeaning::Integer);
     is_plain.then(|| value.to_reals().ok()).flatten().unwrap_or_default()
 }
 

@@ -5,11 +5,10 @@ use std::ops::Range;
 use foldhash::{HashMap, HashSet};
 use sdml::Result;
 use sdml::mapping::{Storage, Zones};
-use sdml::model::Type;
 use sdml::monitor::Monitor;
 use sdml::path::{self, Step};
 
-use super::column::Array;
+use super::column::Atomic;
 use super::node::{Attributes, Items, Node, identified};
 use super::texts::Encoder;
 use super::unsupported::Unsupported;
@@ -59,7 +58,7 @@ pub struct Storer<'s> {
 
 /// What is left to write of an open node.
 pub enum Task<'s> {
-    Values(Type, Array<'s>, Range<f64>),
+    Values(Atomic<'s>, Range<f64>),
     Items { items: Items<'s>, next: usize, is_properties: bool, share: Range<f64> },
 }
 

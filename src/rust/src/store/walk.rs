@@ -76,9 +76,9 @@ impl<'s> Storer<'s> {
             }
         }
         match self.tasks.pop() {
-            Some(Task::Values(kind, array, share)) => {
+            Some(Task::Values(array, share)) => {
                 sink.set_share(share);
-                sink.values(&kind, &array)?;
+                sink.values(&array.kind, &array)?;
             }
             Some(Task::Items { items, is_properties, .. }) => {
                 if let ItemValues::Shared(id, code) = items.values {
@@ -152,12 +152,12 @@ impl<'s> Storer<'s> {
         let properties = self.properties(node.attributes, node.marks)?;
         let start = share.start;
         match node.content {
-            Content::Array(kind, array) => {
-                sink.array_type(&kind)?;
+            Content::Array(array) => {
+                sink.array_type(&array.kind)?;
                 if properties.is_none() {
-                    return sink.values(&kind, &array);
+                    return sink.values(&array.kind, &array);
                 }
-                self.tasks.push(Task::Values(kind, array, share));
+                self.tasks.push(Task::Values(array, share));
             }
             Content::List(items) => {
                 sink.end_dimension();

@@ -19,7 +19,7 @@ pub fn each_document(
         Origin::Bytes(bytes) if bytes.starts_with(SIGNATURE) => {
             each_member(Cursor::new(bytes), source, visit)
         }
-        Origin::Bytes(_) => visit(source),
+        Origin::Bytes(_) | Origin::Opened(_) => visit(source),
         Origin::File(path) => {
             let (mut file, mut start) = (open_file(path)?.0, [0; 4]);
             let is_archive = file.read_exact(&mut start).is_ok() && start == *SIGNATURE;

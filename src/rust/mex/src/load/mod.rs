@@ -13,7 +13,7 @@ use std::path::Path;
 use sdml::Result;
 use sdml::error::Problem;
 use sdml::input::{Origin, Source};
-use sdml::mapping::{self, Options};
+use sdml::mapping::Options;
 use sdml::model::Description;
 
 use crate::conventions::NESTING;
@@ -33,13 +33,13 @@ pub fn read(file: &Path, request: Value<'_>, warnings: &mut Vec<Problem>) -> Res
     let encoding = request::text(request, "encoding")?;
     let source = Source { encoding: encoding.as_deref(), ..Source::new(Origin::File(file)) };
     // Properties add two levels to the deepest value that can be written.
-    let read = sdml::read::Options {
+    let read = sdml::read::ParseOptions {
         threads: request::threads(),
         nesting: 2 * NESTING,
         ..Default::default()
     };
     let options = Options { read, selection: request::selection(request)?, ..Options::default() };
-    let outcome = mapping::read(&source, &options, || Loader::new(&settings))?;
+    let outcome = sdml::read_document(&source, &options, || Loader::new(&settings))?;
     *warnings = outcome.warnings;
     warnings.extend(outcome.host.notes.warnings(settings.gives_attributes));
 

@@ -7,8 +7,8 @@ mod value;
 use std::path::Path;
 
 use sdml::Result;
+use sdml::compression::Compression;
 use sdml::error::Problem;
-use sdml::input::Compression;
 use sdml::model::{Content, Description};
 use sdml::output::Output;
 use sdml::write::{self, Layout, Sink, write_node};
@@ -32,7 +32,7 @@ pub fn write(file: &Path, value: Value<'_>, request: Value<'_>) -> Result<Vec<Pr
         .map(|attributes| attributes::tree_with(value, attributes))
         .transpose()?;
     let mut output = Output::create(file, Compression::of_path(file))?;
-    let options = write::Options { layout, threads: request::threads(), ..Default::default() };
+    let options = write::WriteOptions { layout, threads: request::threads(), ..Default::default() };
     write::write(&mut output, &options, |writer| {
         writer.begin_description(&description)?;
         if let Some(properties) = request.field("properties")? {

@@ -3,69 +3,68 @@
 use std::collections::{BTreeSet, HashMap};
 
 use sdml::error::quoted;
-use sdml::mapping::Class;
-use sdml::mapping::compose::{self, NumberClass};
-use sdml::model::{
-    Complex64, Content, Data, NA_INTEGER, NA_REAL, NA_WIDE, Node, Strings, Type, is_na,
-};
+use sdml::mapping::{ArrayMeaning, Class};
+use sdml::model::{Complex64, Content, Data, NA_INTEGER, NA_REAL, NA_WIDE, Strings, Type, is_na};
+use sdml::object::Object;
 use sdml::{Error, Result};
 
 use crate::conventions::{DATENUM_OF_1970, DAY};
 
 /// `missing` is the value that stands for NA.
 pub fn convert(
-    mut node: Node,
+    mut object: Object,
     r_type: Option<&str>,
     class: &Class,
-    missing: Option<&Node>,
-    attributes: &mut Vec<(String, Node)>,
-) -> Result<Node> {
-    let number_class = NumberClass::of(class);
-    let is_empty_cell = matches!(&node.content, Content::List(items) if items.is_empty());
-    let texts = compose::exact_strings(&node)?.or(is_empty_cell.then(Strings::default));
-    let retyped = match (texts, &mut node.content) {
+    missing: Option<&Object>,
+    attributes: &mut Vec<(String, Object)>,
+) -> Result<Object> {
+    let number_class = ArrayMeaning::of(&Type::INTEGER, class, None)?;
+    let is_empty_cell = matches!(&object.content, Content::List(items) if items.is_empty());
+    let texts = object.strings().cloned().or(is_empty_cell.then(Strings::default));
+    let mut retyped = match (texts, &mut object.content) {
         (Some(texts), _) => {
-            let missing = missing.and_then(Node::strings).and_then(|missing| missing.get(0));
+            let missing = missing.and_then(Object::strings).and_then(|missing| missing.get(0));
             let texts: Vec<Option<&[u8]>> =
                 texts.iter().map(|text| text.filter(|_| text != missing)).collect();
             match r_type {
-                _ if number_class == Some(NumberClass::Factor) => factor(&texts, attributes)?,
-                Some("list") => Node::list(
-                    texts.into_iter().map(|text| compose::texts([text])).collect::<Result<_>>()?,
+                _ if number_class == ArrayMeaning::Factor => factor(&texts, attributes)?,
+                Some("list") => Object::list(
+                    texts.into_iter().map(|text| Object::texts([text])).collect::<Result<_>>()?,
                 ),
-                _ if r_type == Some("character") || missing.is_some() => compose::texts(texts)?,
-                _ => return Ok(node),
+                _ if r_type == Some("character") || missing.is_some() => Object::texts(texts)?,
+                _ => return Ok(object),
             }
         }
         (None, Content::Array(kind, data)) => {
             mark_missing(data, missing);
             from_datenums(kind, data, number_class);
             let Some(r_type) =
-                r_type.or((number_class == Some(NumberClass::Factor)).then_some("integer"))
+                r_type.or((number_class == ArrayMeaning::Factor).then_some("integer"))
             else {
-                return Ok(node);
+                return Ok(object);
             };
             numbers_as(r_type, kind, data)?
         }
-        _ => return Ok(node),
+        _ => return Ok(object),
     };
-    Ok(Node { shape: node.shape, ..retyped })
+    retyped.shape = object.shape;
+    Ok(retyped)
 }
 
-fn factor(labels: &[Option<&[u8]>], attributes: &mut Vec<(String, Node)>) -> Result<Node> {
+fn factor(labels: &[Option<&[u8]>], attributes: &mut Vec<(String, Object)>) -> Result<Object> {
     let stated =
         attributes.iter().find(|(name, _)| name == "levels").map(|(_, levels)| levels.clone());
     let levels = match stated {
         Some(levels) => levels,
         None => {
-            let levels = compose::texts(
+            let levels = Object::texts(
                 labels.iter().flatten().collect::<BTreeSet<_>>().into_iter().copied().map(Some),
             )?;
             attributes.push(("levels".into(), levels.clone()));
             levels
         }
     };
-    let levels = compose::exact_strings(&levels)?.unwrap_or_default();
+    let levels = levels.strings().cloned().unwrap_or_default();
     let numbers: HashMap<Option<&[u8]>, i32> = levels.iter().zip(1..=i32::MAX).collect();
     let number = |label: &Option<&[u8]>| match (numbers.get(label), label) {
         (Some(&number), _) => Ok(number),
@@ -74,14 +73,15 @@ fn factor(labels: &[Option<&[u8]>], attributes: &mut Vec<(String, Node)>) -> Res
             Err(Error::content(format!("{} is not one of the factor's levels", quoted(label))))
         }
     };
-    Ok(Node::vector(
+    Ok(Object::vector(
         Type::INTEGER,
         Data::Integers(labels.iter().map(number).collect::<Result<_>>()?),
     ))
 }
 
-fn mark_missing(data: &mut Data, missing: Option<&Node>) {
-    let Some(Content::Array(_, Data::Reals(missing))) = missing.map(|node| &node.content) else {
+fn mark_missing(data: &mut Data, missing: Option<&Object>) {
+    let Some(Content::Array(_, Data::Reals(missing))) = missing.map(|object| &object.content)
+    else {
         return;
     };
     let is_missing = |value: f64| {
@@ -104,9 +104,9 @@ fn mark_missing(data: &mut Data, missing: Option<&Node>) {
 }
 
 /// A datenum of today is exact to about ten microseconds, so times are rounded to a hundred.
-fn from_datenums(kind: &mut Type, data: &mut Data, class: Option<NumberClass>) {
+fn from_datenums(kind: &mut Type, data: &mut Data, class: ArrayMeaning) {
     let Data::Reals(values) = data else { return };
-    if class == Some(NumberClass::Integer64)
+    if class == ArrayMeaning::Integer64
         && values.iter().all(|&value| is_na(value) || value.fract() == 0.0)
     {
         let wide = values.iter().map(|&value| if is_na(value) { NA_WIDE } else { value as i128 });
@@ -114,8 +114,8 @@ fn from_datenums(kind: &mut Type, data: &mut Data, class: Option<NumberClass>) {
     }
     for value in values.iter_mut().filter(|value| value.is_finite()) {
         match class {
-            Some(NumberClass::Date) => *value -= DATENUM_OF_1970,
-            Some(NumberClass::Time) => {
+            ArrayMeaning::Date { .. } => *value -= DATENUM_OF_1970,
+            ArrayMeaning::Time { .. } => {
                 *value = ((*value - DATENUM_OF_1970) * DAY * 1e4).round() / 1e4
             }
             _ => {}
@@ -123,7 +123,7 @@ fn from_datenums(kind: &mut Type, data: &mut Data, class: Option<NumberClass>) {
     }
 }
 
-fn numbers_as(r_type: &str, kind: &Type, data: &Data) -> Result<Node> {
+fn numbers_as(r_type: &str, kind: &Type, data: &Data) -> Result<Object> {
     let misfit = || Error::content(format!("the values do not suit the type {}", quoted(r_type)));
     let whole = |value: f64| {
         if value.is_nan() {
@@ -143,11 +143,11 @@ fn numbers_as(r_type: &str, kind: &Type, data: &Data) -> Result<Node> {
     };
     let is_flag = |value: &i32| matches!(*value, 0 | 1 | NA_INTEGER);
     Ok(match (r_type, integers, data) {
-        ("integer", Some(values), _) => Node::vector(Type::INTEGER, Data::Integers(values)),
+        ("integer", Some(values), _) => Object::vector(Type::INTEGER, Data::Integers(values)),
         ("logical", Some(values), _) if values.iter().all(is_flag) => {
-            Node::vector(Type::Logical, Data::Integers(values))
+            Object::vector(Type::Logical, Data::Integers(values))
         }
-        ("raw", Some(values), _) => compose::raw(
+        ("raw", Some(values), _) => Object::raw(
             values
                 .into_iter()
                 .map(|value| u8::try_from(value).ok())
@@ -155,13 +155,13 @@ fn numbers_as(r_type: &str, kind: &Type, data: &Data) -> Result<Node> {
                 .ok_or_else(misfit)?,
         ),
         // Octave drops an imaginary part that is all zeros.
-        ("complex", _, Data::Reals(values)) => Node::vector(
+        ("complex", _, Data::Reals(values)) => Object::vector(
             Type::Complex,
             Data::Complex(values.iter().map(|&re| Complex64::new(re, 0.0)).collect()),
         ),
         // Values that have changed since they were read keep the type that they now have.
         ("integer" | "logical" | "complex" | "character" | "list" | "NULL", ..) => {
-            Node::vector(kind.clone(), data.clone())
+            Object::vector(kind.clone(), data.clone())
         }
         _ => return Err(misfit()),
     })

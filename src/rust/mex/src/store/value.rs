@@ -1,7 +1,7 @@
 //! Writes a host's value. A column is a vector; any other shape keeps all its dimensions.
 
-use sdml::mapping::compose;
 use sdml::model::{Data, Node, Shape, Type};
+use sdml::object::Object;
 use sdml::path::{self, Step};
 use sdml::tree::TreeSink;
 use sdml::write::Sink;
@@ -17,9 +17,9 @@ pub fn store<'v>(sink: &mut dyn Sink<'v>, value: Value<'v>, always_lists: bool) 
     Storer { sink, steps: Vec::new(), always_lists }.store(Some(value))
 }
 
-pub fn to_tree(value: Value<'_>) -> Result<Node> {
+pub fn to_object(value: Value<'_>) -> Result<Object> {
     let mut sink = TreeSink::default();
-    store(&mut sink, value, false).map(|()| sink.into_node())
+    store(&mut sink, value, false).and_then(|()| Object::of_node(&sink.into_node()))
 }
 
 type Properties = Vec<(String, Node)>;
@@ -101,7 +101,8 @@ impl<'v> Storer<'_, 'v> {
         shape: Shape,
         properties: Properties,
     ) -> Result<()> {
-        let mut node = compose::texts(strings.iter().map(|string| Some(string.as_slice())))?;
+        let mut node = Object::texts(strings.iter().map(|string| Some(string.as_slice())))?
+            .into_plain_node()?;
         node.properties.extend(properties);
         self.sink.node_now(&Node { shape, ..node })
     }

@@ -3,12 +3,10 @@
 //! It is only a hint. People edit text files, so whatever it says is checked, and on any mismatch
 //! the file is read from its start. A wrong checksum is also reported, since it may mean damage.
 
-mod changes;
 mod draft;
 
 use std::ops::Range;
 
-pub use changes::{changed_blocks, describe};
 pub use draft::{Draft, SequenceId, SequenceKind};
 
 /// Smaller files have no index.
@@ -157,5 +155,29 @@ impl Index {
         (row_of(counts.start)..row_of(counts.end))
             .map(|row| self.stop(row))
             .filter(move |stop| counts.contains(&stop.count))
+    }
+
+    /// What a block holds: in which node, of what kind, and which ones, counted from 0.
+    pub fn describe(&self, block: usize) -> Option<(u64, SequenceKind, Range<u64>)> {
+        let bytes = self.block(block).0;
+        let started = bisect(0..self.sequences.rows(), |row| {
+            self.get(&self.sequences, row, 0) <= bytes.start
+        });
+        // The innermost sequence that has all of the block starts last.
+        (0..started).rev().find_map(|row| {
+            let stops = self.sequence(row).0;
+            let first = bisect(stops.clone(), |at| self.stop(at).offset <= bytes.start)
+                .checked_sub(1)
+                .filter(|first| stops.contains(first))?;
+            let last = Some(bisect(stops.clone(), |at| self.stop(at).offset < bytes.end))
+                .filter(|last| stops.contains(last))?;
+            let kinds = [SequenceKind::Values, SequenceKind::Items, SequenceKind::Names];
+            let kind = *kinds.get(usize::try_from(self.get(&self.sequences, row, 2)).ok()?)?;
+            // The stop before a block of items may be far off, while the one in it is at most one item in.
+            let inside = Some(self.stop(first + 1))
+                .filter(|stop| kind == SequenceKind::Items && stop.offset < bytes.end);
+            let start = inside.map_or(self.stop(first).count, |stop| stop.count.saturating_sub(1));
+            Some((self.get(&self.sequences, row, 1), kind, start..self.stop(last).count))
+        })
     }
 }

@@ -70,10 +70,7 @@ struct Repeats {
 
 impl Links {
     pub fn of(source: &Source<'_>) -> Self {
-        let file = match source.origin {
-            Origin::File(path) if !source.links.is_copy => Some(path.to_owned()),
-            _ => None,
-        };
+        let file = source.path().filter(|_| !source.links.is_copy).map(Path::to_owned);
         Self {
             is_off: source.links.is_off,
             root: source.links.root.map(Path::to_owned),

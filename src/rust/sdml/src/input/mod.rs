@@ -2,44 +2,44 @@
 
 mod buffer;
 mod checksum;
-mod compression;
 mod encoding;
 mod expansion;
 mod indexed;
 pub mod links;
-pub(crate) mod seek_table;
+mod opened;
 
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use buffer::Feed;
 pub(crate) use buffer::stale_index;
 pub use buffer::{Advance, Input};
 pub(crate) use checksum::Checksum;
-pub use compression::Compression;
 use encoding::Chosen;
 use encoding_rs::{Encoding, UTF_8, WINDOWS_1252};
 pub use expansion::Expansion;
-use indexed::{Cursor, Indexed, Stored, Text};
-pub(crate) use indexed::{SLACK, Scratch};
+use indexed::{Cursor, Indexed};
+use opened::FromStart;
+pub use opened::{Bytes, Opened};
+pub(crate) use opened::{SLACK, Scratch};
 
+use crate::compression::{Compression, Stream};
 use crate::error::{Cause, Problem};
-use crate::index::{self, Index};
 use crate::monitor::{Monitor, UNWATCHED};
 use crate::{Error, Result};
 
-type Stream<'a> = Box<dyn Read + Send + 'a>;
-
 /// Where the bytes of a document are.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy)]
 pub enum Origin<'a> {
     /// In a regular file.
     File(&'a Path),
     /// In memory.
     Bytes(&'a [u8]),
+    /// In something that is open already.
+    Opened(&'a Opened<'a>),
 }
 
 /// Where a document comes from. It may be read twice, so a host must spool a pipe first.
@@ -83,7 +83,7 @@ pub(crate) const DAMAGE: &str = "the file was damaged or edited, since a block d
 
 /// How many bytes of a stream have been read, as they are stored and once they have expanded.
 #[derive(Default)]
-struct Progress {
+struct BytesRead {
     stored: AtomicU64,
     expanded: AtomicU64,
 }
@@ -109,22 +109,49 @@ impl<'a> Source<'a> {
     /// Fails if the fault lies with the request and not with the document.
     pub fn require_readable(&self) -> Result<()> {
         self.encoding.map(encoding::by_label).transpose()?;
+        self.with_opened(|_, _| Ok(()))
+    }
+
+    /// The path of its file.
+    pub fn path(&self) -> Option<&'a Path> {
         match self.origin {
-            Origin::File(path) => open_file(path).map(drop),
-            Origin::Bytes(_) => Ok(()),
+            Origin::File(path) => Some(path),
+            Origin::Bytes(_) => None,
+            Origin::Opened(opened) => opened.path(),
         }
+    }
+
+    /// Runs `work` on the same source once it is open, so that all its reads share that.
+    pub(crate) fn with_opened<T>(
+        &self,
+        work: impl FnOnce(&Source<'_>, &Opened<'_>) -> Result<T>,
+    ) -> Result<T> {
+        let opened = match self.origin {
+            Origin::Opened(opened) => opened,
+            Origin::Bytes(bytes) => &Opened::new(bytes, bytes.len() as u64, None),
+            Origin::File(path) => &open(path)?,
+        };
+        work(&Source { origin: Origin::Opened(opened), ..*self }, opened)
     }
 
     /// Runs `parse` on the text. If no encoding is known and the text turns out not to be UTF-8,
     /// runs it again on the same bytes as Windows-1252, and returns a warning that says so.
     pub fn parse<T>(
         &self,
+        parse: impl FnMut(Input<'_>) -> Result<T>,
+    ) -> Result<(T, Option<Problem>)> {
+        self.with_opened(|_, opened| self.parse_from_start(opened, parse))
+    }
+
+    fn parse_from_start<T>(
+        &self,
+        opened: &Opened<'_>,
         mut parse: impl FnMut(Input<'_>) -> Result<T>,
     ) -> Result<(T, Option<Problem>)> {
         let named = self.encoding.map(encoding::by_label).transpose()?;
         let mut attempt = |encoding| {
-            let progress = Progress::default();
-            let (input, chosen) = self.open(encoding, &progress)?;
+            let progress = BytesRead::default();
+            let (input, chosen) = self.stream(opened, encoding, &progress)?;
             let parsed = parse(input).and_then(|value| {
                 let [size, expanded] = [&progress.stored, &progress.expanded];
                 self.count(size.load(Ordering::Relaxed), expanded.load(Ordering::Relaxed))?;
@@ -146,26 +173,23 @@ impl<'a> Source<'a> {
     /// Runs `parse` on a document that has an index, which lets it pass over parts if it `skips`.
     pub(crate) fn parse_indexed<T>(
         &self,
+        text: &Opened<'_>,
         threads: usize,
         skips: bool,
         parse: impl FnOnce(Input<'_>) -> Result<T>,
     ) -> ByIndex<T> {
         let is_utf8 = |label| encoding::by_label(label).is_ok_and(|own| own == UTF_8);
-        let Some((text, size)) = self.text().filter(|_| self.encoding.is_none_or(is_utf8)) else {
-            return ByIndex::Absent;
-        };
-        let (length, monitor) = (text.length, self.monitor);
+        let (size, length, monitor) = (text.size, text.length, self.monitor);
         let expanded = if text.is_compressed() { length } else { 0 };
         if let (1.., Err(error)) = (expanded, self.allowance(size).require(expanded)) {
             return ByIndex::Done(Err(error));
         }
-        let is_large = length >= index::SMALLEST_FILE;
-        let Some(document) = is_large.then(|| Indexed::of(text, skips)).flatten().map(Arc::new)
-        else {
+        let Some(index) = text.index().filter(|_| self.encoding.is_none_or(is_utf8)) else {
             return ByIndex::Absent;
         };
+        let document = Arc::new(Indexed { text, index, skips, is_damaged: AtomicBool::new(false) });
         let expected = self.linked.and_then(|linked| linked.checksum);
-        if expected.is_some_and(|expected| expected != Checksum::of_index(&document.index)) {
+        if expected.is_some_and(|expected| expected != Checksum::of_index(index)) {
             return ByIndex::Done(Err(checksum::other_part()));
         }
         let tick = move |offset: u64| monitor(offset as f64 / length as f64);
@@ -185,38 +209,15 @@ impl<'a> Source<'a> {
 
     /// What a link to it would state. Unless the file `is_new`, its index is not taken on trust.
     pub(crate) fn checksum(&self, is_new: bool) -> Result<Checksum> {
-        let indexed = self.text().and_then(|(text, _)| Indexed::of(text, true));
-        let stated = indexed.map(|document| Checksum::of_index(&document.index));
-        if let Some(stated) = stated.filter(|_| is_new) {
-            return Ok(stated);
-        }
-        let (found, _) = self.parse(Checksum::of_text)?;
-        if stated.is_some_and(|stated| stated != found) {
-            Err(Error::content(DAMAGE))
-        } else {
-            Ok(found)
-        }
-    }
-
-    /// Whether a part of it can be read without a pass over the rest.
-    pub(crate) fn has_index(&self) -> bool {
-        self.text().is_some_and(|(text, _)| Indexed::of(text, true).is_some())
-    }
-
-    /// The index that the document ends with, whether or not it still fits, and where it starts.
-    pub(crate) fn index(&self) -> Option<(Index, u64)> {
-        self.text()?.0.index()
-    }
-
-    /// The text, if it can be read from any offset, and the size of the file.
-    fn text(&self) -> Option<(Text<'a>, u64)> {
-        let (stored, size) = match self.origin {
-            Origin::Bytes(bytes) => (Stored::Bytes(bytes), bytes.len() as u64),
-            Origin::File(path) => {
-                open_file(path).map(|(file, size)| (Stored::File(file), size)).ok()?
-            }
-        };
-        Some((Text::open(stored, size)?, size))
+        self.with_opened(|source, opened| match opened.index().map(Checksum::of_index) {
+            Some(stated) if is_new => Ok(stated),
+            stated => match source.parse(Checksum::of_text)?.0 {
+                found if stated.is_some_and(|stated| stated != found) => {
+                    Err(Error::content(DAMAGE))
+                }
+                found => Ok(found),
+            },
+        })
     }
 
     fn allowance(&self, size: u64) -> expansion::Allowance {
@@ -230,18 +231,13 @@ impl<'a> Source<'a> {
         linked.map_or(Ok(()), |linked| linked.expansion.add(self.limit, size, expanded))
     }
 
-    fn open<'s>(
+    fn stream<'s>(
         &'s self,
+        opened: &'s Opened<'s>,
         named: Option<&'static Encoding>,
-        progress: &'s Progress,
+        progress: &'s BytesRead,
     ) -> Result<(Input<'s>, Chosen)> {
-        let (stream, size): (Stream<'s>, u64) = match self.origin {
-            Origin::Bytes(bytes) => (Box::new(bytes), bytes.len() as u64),
-            Origin::File(path) => {
-                let (file, size) = open_file(path)?;
-                (Box::new(file), size)
-            }
-        };
+        let (stream, size) = (Box::new(FromStart(opened, 0)), opened.size);
         let (head, stream) = peek(Box::new(Counted { stream, progress: &progress.stored }))?;
         let compression = Compression::of_content(&head);
         let (head, stream) = match compression {
@@ -269,6 +265,11 @@ impl<'a> Source<'a> {
     }
 }
 
+/// Opens a regular file for any number of reads.
+pub fn open(path: &Path) -> Result<Opened<'static>> {
+    open_file(path).map(|(file, size)| Opened::new(file, size, Some(path)))
+}
+
 /// Opens a regular file, and gives its size.
 pub fn open_file(path: &Path) -> Result<(File, u64)> {
     let failed = |error: io::Error| Error::io("cannot open the file", error);
@@ -277,7 +278,10 @@ pub fn open_file(path: &Path) -> Result<(File, u64)> {
         let what = if about.is_dir() { "a folder" } else { "not a regular file" };
         return Err(failed(io::Error::other(format!("it is {what}"))));
     }
-    Ok((File::open(path).map_err(failed)?, about.len()))
+    // Another file may have taken the name meanwhile.
+    let file = File::open(path).map_err(failed)?;
+    let size = file.metadata().map_err(failed)?.len();
+    Ok((file, size))
 }
 
 /// Takes enough bytes from a stream to tell what it holds.

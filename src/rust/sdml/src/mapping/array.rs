@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use super::class::Class;
 use super::escape::{Encoding, Escapes, unescape, unescape_all};
 use super::marks::malformed_escapes;
 use super::meaning::ArrayMeaning;
@@ -9,7 +10,7 @@ use super::selection::Part;
 use super::soundness::check_codes;
 use super::storage::Storage;
 use super::zones::Zones;
-use crate::model::{Complex64, Data, NA_WIDE, Strings, Type};
+use crate::model::{Complex64, Creator, Data, NA_WIDE, Strings, Type};
 use crate::read::{Discard, Slots, Values, Whole, Width};
 use crate::{Error, Result};
 
@@ -23,7 +24,7 @@ pub(super) struct Collected {
     pub infos: Vec<(usize, String)>,
 }
 
-pub(super) enum Source<'r, 'v, 'a, 'f> {
+pub(super) enum Supplier<'r, 'v, 'a, 'f> {
     Parsed(&'r mut Values<'v, 'a, 'f>),
     Stored(&'r Type, &'r Data, &'r [(usize, String)]),
 }
@@ -41,7 +42,7 @@ pub enum Integers {
 
 /// The values of one array. A host calls the one method that its [`ArrayMeaning`] names.
 pub struct Array<'r, 'v, 'a, 'f> {
-    pub(super) source: Source<'r, 'v, 'a, 'f>,
+    pub(super) source: Supplier<'r, 'v, 'a, 'f>,
     pub(super) meaning: ArrayMeaning,
     pub(super) part: Option<&'r Part>,
     /// The number of values that the host gets.
@@ -71,7 +72,7 @@ impl Collected {
 
     pub fn array<'r>(&'r self, part: Option<&'r Part>) -> Result<Array<'r, 'r, 'r, 'r>> {
         Ok(Array {
-            source: Source::Stored(&self.kind, &self.data, &self.infos),
+            source: Supplier::Stored(&self.kind, &self.data, &self.infos),
             meaning: ArrayMeaning::of(&self.kind, &Default::default(), None)?,
             part,
             count: part.map_or(self.data.count(), Part::count),
@@ -84,11 +85,31 @@ impl Collected {
     }
 }
 
-impl Source<'_, '_, '_, '_> {
+impl Supplier<'_, '_, '_, '_> {
     pub fn kind(&self) -> &Type {
         match self {
             Self::Parsed(values) => values.kind(),
             Self::Stored(kind, ..) => kind,
+        }
+    }
+
+    #[inline]
+    pub fn meaning(
+        &mut self,
+        class: &Class,
+        storage: Option<Storage>,
+        creator: Creator,
+    ) -> Result<ArrayMeaning> {
+        match (ArrayMeaning::of(self.kind(), class, storage)?, self) {
+            // Release 1.0-27 declared raw vectors as complex.
+            (ArrayMeaning::Complex, Self::Parsed(values)) if creator == Creator::Legacy => {
+                Ok(if values.starts_with_hex_byte()? {
+                    ArrayMeaning::Raw
+                } else {
+                    ArrayMeaning::Complex
+                })
+            }
+            (meaning, _) => Ok(meaning),
         }
     }
 }
@@ -97,6 +118,16 @@ impl Array<'_, '_, '_, '_> {
     /// The type that the file gives the array.
     pub fn kind(&self) -> &Type {
         self.source.kind()
+    }
+
+    /// The number of the host's own vector, if the core has put the values there already.
+    #[inline]
+    pub fn host_vector(&self) -> Option<usize> {
+        if let Supplier::Stored(_, Data::Lent(values), _) = self.source {
+            values.0.host_vector()
+        } else {
+            None
+        }
     }
 
     /// The zone that the array names for its times.
@@ -117,8 +148,8 @@ impl Array<'_, '_, '_, '_> {
     #[inline]
     pub fn infos(&self) -> Cow<'_, [(usize, String)]> {
         self.relocated(match &self.source {
-            Source::Parsed(values) => values.infos(),
-            Source::Stored(_, _, infos) => infos,
+            Supplier::Parsed(values) => values.infos(),
+            Supplier::Stored(_, _, infos) => infos,
         })
     }
 
@@ -133,7 +164,7 @@ impl Array<'_, '_, '_, '_> {
             (None, Type::Categorical(categories)) => categories.labels.len(),
             (levels, _) => levels.map_or(0, |levels| levels.data.count()),
         };
-        if let Source::Stored(_, Data::Integers(codes), _) = self.source {
+        if let Supplier::Stored(_, Data::Integers(codes), _) = self.source {
             check_codes(codes, levels)?;
         }
         self.fill(slots, whole_at, |values, slots| match values.kind() {
@@ -151,15 +182,15 @@ impl Array<'_, '_, '_, '_> {
         let is_in_order = self.part.is_none_or(Part::is_in_order);
         let mut exact = Vec::new();
         let values = match &mut self.source {
-            Source::Parsed(values) if is_in_order && self.keeps_large_integers => {
+            Supplier::Parsed(values) if is_in_order && self.keeps_large_integers => {
                 let is_narrow = values.read_integers_exactly(narrow, &mut exact)? == Width::Narrow;
                 return Ok(if is_narrow { Integers::Narrow } else { Integers::Exact(exact) });
             }
-            Source::Parsed(values) if is_in_order => {
+            Supplier::Parsed(values) if is_in_order => {
                 let is_narrow = values.read_integers(narrow, doubles)? == Width::Narrow;
                 return Ok(if is_narrow { Integers::Narrow } else { Integers::Doubles });
             }
-            Source::Stored(_, data, _) if matches!(data.slice(0..0)?, Data::Integers(_)) => {
+            Supplier::Stored(_, data, _) if matches!(data.slice(0..0)?, Data::Integers(_)) => {
                 return self.read_whole(narrow, "integer").map(|()| Integers::Narrow);
             }
             _ if self.keeps_large_integers => {
@@ -234,9 +265,9 @@ impl Array<'_, '_, '_, '_> {
         default_zone: &str,
     ) -> Result<bool> {
         let is_date = matches!(self.meaning, ArrayMeaning::Date { .. });
-        if *self.kind() != Type::Datetime {
+        if !matches!(self.kind(), Type::Datetime(_)) {
             // Release 1.0-27 wrote dates as ISO text in numeric arrays.
-            if let (Source::Parsed(values), true) = (&mut self.source, is_date) {
+            if let (Supplier::Parsed(values), true) = (&mut self.source, is_date) {
                 values.allow_dates();
             }
             return self.read_reals(slots).map(|()| false);
@@ -258,9 +289,7 @@ impl Array<'_, '_, '_, '_> {
         &mut self,
         mut store: impl FnMut(usize, usize, &Strings) -> Result<usize>,
     ) -> Result<Vec<(usize, Vec<u8>, Encoding)>> {
-        let mut escapes = self.relocated(self.escapes).into_owned();
-        escapes.sort_unstable_by_key(|&(index, _)| index);
-        let mut exact = Vec::new();
+        let (escapes, mut exact) = (self.escapes(), Vec::new());
         self.read_stored_strings(|capacity, start, batch| {
             let is_here = |&&(index, _): &&(usize, Encoding)| index < start + batch.len();
             for &(index, encoding) in escapes[exact.len()..].iter().take_while(is_here) {
@@ -272,9 +301,29 @@ impl Array<'_, '_, '_, '_> {
         Ok(exact)
     }
 
-    /// Whether any of its strings is escaped.
-    pub(super) fn has_escapes(&self) -> bool {
-        !self.escapes.is_empty()
+    /// The encoding of each string that was escaped, in order.
+    pub fn escapes(&self) -> Escapes {
+        let mut escapes = self.relocated(self.escapes).into_owned();
+        escapes.sort_unstable_by_key(|&(index, _)| index);
+        escapes
+    }
+
+    /// Visits one batch of strings after another. Those that were escaped may not be UTF-8.
+    pub(crate) fn visit_strings(
+        &mut self,
+        mut visit: impl FnMut(&Strings) -> Result<()>,
+    ) -> Result<()> {
+        let escapes = self.escapes();
+        self.read_stored_strings(|_, start, batch| {
+            let [first, end] = [start, start + batch.len()]
+                .map(|index| escapes.partition_point(|escape| escape.0 < index));
+            let own: Escapes = escapes[first..end]
+                .iter()
+                .map(|&(index, encoding)| (index - start, encoding))
+                .collect();
+            if own.is_empty() { visit(batch) } else { visit(&unescape_all(batch, &own)?) }
+                .map(|()| 1 << 13)
+        })
     }
 
     /// Reads all the strings. Those that were escaped may not be UTF-8.
@@ -328,7 +377,7 @@ impl Array<'_, '_, '_, '_> {
     }
 
     fn collect_stored_strings(&mut self) -> Result<Strings> {
-        if let (Source::Parsed(values), None) = (&mut self.source, self.part) {
+        if let (Supplier::Parsed(values), None) = (&mut self.source, self.part) {
             return values.collect_strings();
         }
         let mut all = Strings::default();
@@ -348,28 +397,22 @@ impl Array<'_, '_, '_, '_> {
             Ok::<_, Error>(picked)
         };
         let strings = match (&mut self.source, self.part) {
-            (Source::Parsed(values), Some(part)) if !part.is_in_order() => {
+            (Supplier::Parsed(values), Some(part)) if !part.is_in_order() => {
                 Cow::Owned(picked(&values.collect_strings()?, &mut part.ranks())?)
             }
-            (Source::Parsed(values), _) => return values.read_strings(store),
-            (Source::Stored(_, Data::Strings(all), _), None) => Cow::Borrowed(all),
-            (Source::Stored(_, Data::Strings(all), _), Some(part)) => {
+            (Supplier::Parsed(values), _) => return values.read_strings(store),
+            (Supplier::Stored(_, Data::Strings(all), _), None) => Cow::Borrowed(all),
+            (Supplier::Stored(_, Data::Strings(all), _), Some(part)) => {
                 Cow::Owned(picked(all, &mut part.indices())?)
             }
-            (Source::Stored(_, data @ Data::Lent(_), _), part) => match part
-                .filter(|part| !part.is_all_of(data))
-            {
-                Some(part) => {
-                    Cow::Owned(picked(&strings_of(subset_of(data, part)?)?, &mut part.ranks())?)
-                }
-                None => {
-                    data.blocks().try_for_each(|block| {
-                        store(self.count, block.start, &strings_of(data.slice(block)?)?).map(drop)
-                    })?;
-                    data.release_lent_from(0);
-                    return Ok(());
-                }
-            },
+            (Supplier::Stored(_, data @ Data::Lent(_), _), Some(part)) => {
+                Cow::Owned(picked(&strings_of(subset_of(data, part)?)?, &mut part.ranks())?)
+            }
+            (Supplier::Stored(_, data @ Data::Lent(_), _), None) => {
+                return data.blocks().try_for_each(|block| {
+                    store(self.count, block.start, &strings_of(data.slice(block)?)?).map(drop)
+                });
+            }
             _ => return Err(mismatch()),
         };
         store(self.count, 0, &strings).map(drop)
@@ -388,44 +431,25 @@ impl Array<'_, '_, '_, '_> {
         parse: impl FnOnce(&mut Values<'_, '_, '_>, &mut dyn Slots<T>) -> Result<()>,
     ) -> Result<()> {
         match (&mut self.source, self.part) {
-            (Source::Parsed(values), Some(part)) if !part.is_in_order() => {
+            (Supplier::Parsed(values), Some(part)) if !part.is_in_order() => {
                 let mut kept = Vec::new();
                 parse(values, &mut kept)?;
                 gather(slots, self.count, part.ranks().map(|rank| kept.get(rank).copied()))
             }
-            (Source::Parsed(values), _) => parse(values, slots),
-            (Source::Stored(_, data @ Data::Lent(_), _), part) => {
-                match part.filter(|part| !part.is_all_of(data)) {
-                    Some(part) => {
-                        let kept = subset_of(data, part)?;
-                        match part.is_in_order() {
-                            true => gather(
-                                slots,
-                                self.count,
-                                (0..self.count).map(|at| stored(&kept, at)),
-                            ),
-                            false => gather(
-                                slots,
-                                self.count,
-                                part.ranks().map(|rank| stored(&kept, rank)),
-                            ),
-                        }
-                    }
-                    // From the end, so that the lender's memory can shrink as the host's fills.
-                    None => data.blocks().rev().try_for_each(|block| {
-                        let values = data.slice(block.clone())?;
-                        data.release_lent_from(block.start);
-                        for (index, slot) in slots.span(self.count, block)?.iter_mut().enumerate() {
-                            *slot = stored(&values, index).ok_or_else(mismatch)?;
-                        }
-                        Ok(())
-                    }),
+            (Supplier::Parsed(values), _) => parse(values, slots),
+            (Supplier::Stored(_, data @ Data::Lent(_), _), Some(part)) => {
+                let kept = subset_of(data, part)?;
+                gather(slots, self.count, part.ranks().map(|rank| stored(&kept, rank)))
+            }
+            (Supplier::Stored(_, data, _), None) => data.each_block(|start, values| {
+                for (index, slot) in
+                    slots.span(self.count, start..start + values.count())?.iter_mut().enumerate()
+                {
+                    *slot = stored(values, index).ok_or_else(mismatch)?;
                 }
-            }
-            (Source::Stored(_, data, _), None) => {
-                gather(slots, self.count, (0..self.count).map(|index| stored(data, index)))
-            }
-            (Source::Stored(_, data, _), Some(part)) => {
+                Ok(())
+            }),
+            (Supplier::Stored(_, data, _), Some(part)) => {
                 gather(slots, self.count, part.indices().map(|index| stored(data, index)))
             }
         }

@@ -1,5 +1,7 @@
 //! What each attribute is about, which decides its fate when rows are cut or joined.
 
+use std::sync::OnceLock;
+
 use super::class::{CODES, CYCLIC};
 
 /// What an attribute says something of.
@@ -9,32 +11,68 @@ pub enum Subject {
     Variable,
     /// How to show the values. In an append, the table's wins.
     Display,
-    /// Values, as a vector of them whose names are their labels. United if they agree.
+    /// Certain values, wherever they are. Their labels are united if they agree.
     Values,
     /// The levels of a factor, with one entry for each. United if they agree.
     Levels,
-    /// The type that a host had, which it uses only as far as that still holds the values.
+    /// The length or the dimensions. It is cut with the values.
+    Shape,
+    /// Each row. It is cut with them.
+    Rows,
+    /// The order of a table's rows, so that it is wrong for any others.
+    Order,
+    /// The columns of a table, by their names, so that it holds for any of them.
+    Columns,
+    /// The type that a host had, which it uses only as far as that still holds the values. On a
+    /// table it has a string for each column, by name.
     HostType,
 }
 
-const SUBJECTS: [(&str, Subject); 14] = [
-    ("display_width", Subject::Display),
-    ("format.sas", Subject::Display),
-    ("format.spss", Subject::Display),
-    ("format.stata", Subject::Display),
-    ("tzone", Subject::Display),
-    ("labels", Subject::Values),
-    ("value.labels", Subject::Values),
-    (CODES, Subject::Levels),
-    ("SDMLvalues", Subject::Levels),
-    ("python.categories", Subject::Levels),
-    ("octave.class", Subject::HostType),
-    ("python.dtype", Subject::HostType),
-    ("python.dtypes", Subject::HostType),
-    (CYCLIC, Subject::Variable),
+const SUBJECTS: [(Subject, &[&str]); 7] = [
+    (
+        Subject::Variable,
+        &["balanced", "class", "comment", "contrasts", "levels", "ptype", "units", CYCLIC],
+    ),
+    (Subject::Display, &["display_width", "format.sas", "format.spss", "format.stata", "tzone"]),
+    (Subject::Values, &["labels", "na_range", "na_values", "value.labels"]),
+    (Subject::Levels, &[CODES, "SDMLvalues"]),
+    (Subject::Shape, &["dim", "dimnames", "tsp"]),
+    (Subject::Rows, &["info", "names", "row.names"]),
+    (Subject::Order, &["groups", "index", "key", "sorted"]),
 ];
 
-/// The subject of the attribute of this name.
-pub fn subject_of(name: &str) -> Subject {
-    SUBJECTS.iter().find(|known| known.0 == name).map_or(Subject::Variable, |known| known.1)
+/// The attributes in which hosts note what only they tell apart.
+#[derive(Debug)]
+pub struct Notes {
+    /// Their names, by subject.
+    pub subjects: &'static [(Subject, &'static [&'static str])],
+    /// The [`Subject::HostType`] that holds the rows of a column, and new rows that have the other.
+    pub wider_type: fn(&str, Option<&str>) -> String,
+}
+
+static NOTES: OnceLock<&Notes> = OnceLock::new();
+
+/// Adds the hosts' rows to the table, once for the process.
+pub fn register(notes: &'static Notes) {
+    NOTES.get_or_init(|| notes);
+}
+
+/// `None` for an attribute that is not known, and so may be about anything.
+pub fn subject_of(name: impl AsRef<[u8]>) -> Option<Subject> {
+    let mut all = SUBJECTS.iter().chain(NOTES.get().map_or(&[][..], |notes| notes.subjects));
+    all.find(|(_, names)| names.iter().any(|own| own.as_bytes() == name.as_ref())).map(|row| row.0)
+}
+
+/// Whether the attribute holds for any of a variable's values.
+pub fn is_descriptive(name: impl AsRef<[u8]>) -> bool {
+    !matches!(subject_of(name), None | Some(Subject::Shape | Subject::Rows | Subject::Order))
+}
+
+/// Whether the attribute is cut along with the values.
+pub(crate) fn is_cut(name: impl AsRef<[u8]>) -> bool {
+    matches!(subject_of(name), Some(Subject::Shape | Subject::Rows))
+}
+
+pub(crate) fn wider_type(own: &str, other: Option<&str>) -> String {
+    NOTES.get().map_or_else(|| own.into(), |notes| (notes.wider_type)(own, other))
 }

@@ -1,6 +1,6 @@
 //! The classes that mean something to the format, or whose parts the core can take.
 
-use crate::model::{Mode, Strings};
+use crate::model::{Mode, Shape, Strings};
 
 /// The class that a `datetime` array has if it states none.
 pub const TIME_CLASS: [&str; 2] = ["POSIXct", "POSIXt"];
@@ -88,8 +88,17 @@ impl Class {
         (has_dimension_name || self.has("table")) && !self.is_table()
     }
 
+    /// Whether a node of this shape is an array or matrix. `mark` is [`super::Marks::is_array`].
+    #[inline]
+    pub fn has_array_shape(&self, shape: &Shape, mark: Option<bool>) -> bool {
+        match shape.dims.as_slice() {
+            [only] => mark.unwrap_or_else(|| self.makes_array(only.name.is_some())),
+            dims => !dims.is_empty(),
+        }
+    }
+
     /// Whether the object is a list whose items each have all its rows.
-    pub(super) fn is_record(&self) -> bool {
+    pub(crate) fn is_record(&self) -> bool {
         self.is_table() || self.has("POSIXlt") || self.has("vctrs_rcrd")
     }
 
@@ -106,11 +115,11 @@ impl Class {
     }
 
     /// The first name for which the core does not know what `[` does.
-    pub(super) fn first_unknown(&self) -> Option<&str> {
+    pub(crate) fn first_unknown(&self) -> Option<&str> {
         self.names().find(|name| !self.is_known_name(name))
     }
 
-    pub(super) fn retained(&self, keeps: impl Fn(&str) -> bool) -> Self {
+    pub(crate) fn retained(&self, keeps: impl Fn(&str) -> bool) -> Self {
         Self::of(self.names().filter(|name| keeps(name)).map(str::as_bytes))
     }
 }

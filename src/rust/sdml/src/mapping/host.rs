@@ -1,5 +1,6 @@
 //! What a host implements to make its own objects from a document.
 
+use std::ops::Range;
 use std::vec::Drain;
 
 use super::array::Array;
@@ -10,7 +11,7 @@ use super::meaning::{ArrayMeaning, ListMeaning};
 use super::selection::Choice;
 use super::storage::Storage;
 use crate::Result;
-use crate::model::{Creator, Shape};
+use crate::model::{Creator, Data, Shape};
 
 /// Why a node is where it is.
 #[derive(Clone, Copy, Debug)]
@@ -154,6 +155,11 @@ pub trait Host {
         true
     }
 
+    /// Its own vectors, if it lets the core fill them. That saves a copy of a table of parts.
+    fn vectors(&mut self) -> Option<&mut dyn Vectors> {
+        None
+    }
+
     /// The same object again, for a row that was chosen twice.
     fn duplicate(&mut self, node: &Self::Node) -> Result<Self::Node>;
 
@@ -174,60 +180,21 @@ pub trait Host {
     }
 }
 
-impl<H: Host> Host for &mut H {
-    type Node = H::Node;
-    type Scope = H::Scope;
-
-    fn enter(&mut self, parent: Option<H::Scope>, place: Place<'_>) -> Option<H::Scope> {
-        H::enter(self, parent, place)
-    }
-
-    fn null(&mut self, scope: H::Scope) -> Result<H::Node> {
-        H::null(self, scope)
-    }
-
-    fn array(
+/// A host's own vectors, into which the parts of a table are read one below the other.
+/// [`Array::host_vector`] then says which of them an array is.
+pub trait Vectors {
+    /// Stores values that are in memory in the vector of this number, from `rows.start` on.
+    /// `rows.end` is the length that it must have room for, which only grows. `escapes` has the
+    /// encoding of each string that a file would escape, by its index among these values.
+    fn put(
         &mut self,
-        scope: H::Scope,
+        vector: usize,
         meaning: ArrayMeaning,
-        head: Head<'_, H::Node>,
-        values: &mut Array<'_, '_, '_, '_>,
-    ) -> Result<H::Node> {
-        H::array(self, scope, meaning, head, values)
-    }
+        rows: Range<usize>,
+        values: &Data,
+        escapes: &[(usize, Encoding)],
+    ) -> Result<()>;
 
-    fn begin_list(
-        &mut self,
-        scope: &mut H::Scope,
-        class: &Class,
-        storage: Option<Storage>,
-    ) -> Result<()> {
-        H::begin_list(self, scope, class, storage)
-    }
-
-    fn list(
-        &mut self,
-        scope: H::Scope,
-        meaning: ListMeaning,
-        head: Head<'_, H::Node>,
-        items: Drain<'_, H::Node>,
-    ) -> Result<H::Node> {
-        H::list(self, scope, meaning, head, items)
-    }
-
-    fn keeps_values(&self) -> bool {
-        H::keeps_values(self)
-    }
-
-    fn duplicate(&mut self, node: &H::Node) -> Result<H::Node> {
-        H::duplicate(self, node)
-    }
-
-    fn can_cut(&mut self, classes: &Class, is_s4: bool) -> Result<bool> {
-        H::can_cut(self, classes, is_s4)
-    }
-
-    fn cut(&mut self, node: H::Node, cut: Cut, rows: Option<&Choice>) -> Result<H::Node> {
-        H::cut(self, node, cut, rows)
-    }
+    /// Gives back what is in a vector of integers, since larger ones have turned up.
+    fn take_integers(&mut self, vector: usize) -> Vec<i32>;
 }

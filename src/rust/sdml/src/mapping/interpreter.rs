@@ -3,30 +3,42 @@
 use std::sync::Arc;
 use std::vec::Drain;
 
-use super::array::{Collected, Source};
+use super::array::{Collected, Supplier};
+use super::attributes::{Subject, subject_of};
 use super::host::{Host, Place};
-use super::nodes::{Maker, OpenList, Options, Wanted};
+use super::nodes::{Maker, Need, OpenList, Options};
 use super::plan::{Demand, Plan};
 use super::properties::{Finished, Name, Properties};
 use super::reserved::Reserved;
+use super::selection::Selection;
 use super::soundness::Summary;
+use crate::model::Node;
 use crate::read::{self, Builder, Items, Role, Runs, Values};
 use crate::{Error, Result};
 
 /// The attributes that the core needs, whether or not the host does.
-const ALWAYS_READ: [&[u8]; 8] =
-    [b"class", b"dim", b"levels", b"octave.class", b"python.dtype", b"row.names", b"tsp", b"tzone"];
-/// And those that it needs in order to take a part.
-const READ_FOR_PARTS: [&[u8]; 5] =
-    [b"dimnames", b"info", b"names", b"python.nanoseconds", b"sorted"];
+const ALWAYS_READ: [&[u8]; 6] = [b"class", b"dim", b"levels", b"row.names", b"tsp", b"tzone"];
 
-pub(super) struct Interpreter<'o, H: Host> {
-    pub maker: Maker<'o, H>,
-    /// The properties of the open nodes that are still being read, outermost first.
-    gathering: Vec<Box<Properties<H::Node>>>,
+/// What is known of a table of parts before its items are read.
+pub(crate) struct PartsHead<'h> {
+    /// The rows in each part.
+    pub rows: &'h [usize],
+    /// With a selection that starts at the table.
+    pub options: Options,
 }
 
-pub(super) struct Scope<H: Host> {
+/// Reads the items of such a table, and gives one node with what is left to select from it.
+pub(crate) type Join<'j, H> =
+    &'j dyn Fn(&mut H, PartsHead<'_>, &mut Items<'_, '_, '_>) -> Result<(Node, Selection)>;
+
+pub(crate) struct Interpreter<'j, H: Host> {
+    pub(super) maker: Maker<H>,
+    join: Option<Join<'j, H>>,
+    /// The properties of the open nodes that are still being read, outermost first.
+    pub(super) gathering: Vec<Box<Properties<H::Node>>>,
+}
+
+pub(crate) struct Scope<H: Host> {
     depth: usize,
     /// Its index in its list.
     index: usize,
@@ -42,31 +54,42 @@ enum Purpose {
     Value(Demand),
     /// The properties of a node that has this demand on it.
     Properties(Demand),
-    Property(Box<Name>, Wanted),
+    Property(Box<Name>, Need),
     /// An item of `dimnames`.
-    NamesAlong(Wanted),
+    NamesAlong(Need),
 }
 
 /// A finished item of a list, which may be one that nobody wants.
-pub(super) struct Item<N> {
-    pub index: usize,
-    pub value: Finished<N>,
+pub(crate) struct Item<N> {
+    index: usize,
+    pub(super) value: Finished<N>,
 }
 
-impl<'o, H: Host> Interpreter<'o, H> {
-    pub fn new(host: H, options: &'o Options) -> Self {
-        Self { maker: Maker::new(host, options), gathering: Vec::new() }
+impl<N> Item<N> {
+    pub fn into_node(self) -> Option<N> {
+        self.value.node
+    }
+}
+
+impl<'j, H: Host> Interpreter<'j, H> {
+    pub fn new(host: H, options: &Options, join: Option<Join<'j, H>>) -> Self {
+        Self { maker: Maker::new(host, options.clone()), join, gathering: Vec::new() }
     }
 
     /// One that reads a part of a table.
-    pub fn of_part(host: H, options: &'o Options) -> Self {
-        let mut interpreter = Self::new(host, options);
+    pub fn of_part(host: H, options: &Options) -> Self {
+        let mut interpreter = Self::new(host, options, None);
         interpreter.maker.is_in_part = true;
         interpreter
     }
 
+    /// The rows that the dataset has in all, if only some of them were read.
+    pub fn total_rows(&self) -> Option<usize> {
+        self.maker.planner.total
+    }
+
     /// The scope of a dataset that the host has already entered.
-    pub fn entered(&self, host: Option<H::Scope>) -> Scope<H> {
+    pub(super) fn entered(&self, host: Option<H::Scope>) -> Scope<H> {
         let purpose = Purpose::Value(self.maker.planner.demand_at(0));
         Scope { depth: 0, index: 0, host, purpose, list: None, parts: None }
     }
@@ -91,38 +114,42 @@ impl<'o, H: Host> Interpreter<'o, H> {
         index: usize,
         shown: Option<&[u8]>,
     ) -> Option<(Option<H::Scope>, Purpose)> {
-        let (selection, host) = (&self.maker.options.selection, list.host);
+        let Selection { rows, builds_everything, .. } = &self.maker.options.selection;
+        let (has_rows, builds_everything, host) = (rows.is_some(), *builds_everything, list.host);
         let properties = self.gathered(list.depth - 1)?;
         let name = properties.next_name(index, shown)?;
         let is_plain_table =
             properties.class.is_table() && properties.class.first_unknown().is_none();
         let (place, wanted) = match &name {
-            Name::Reserved(Reserved::Parent) => (Some(Place::Parent), Wanted::Nothing),
+            Name::Reserved(Reserved::Parent) => (Some(Place::Parent), Need::Nothing),
             Name::Reserved(name) if properties.marks.slot(*name).is_some() => {
-                (Some(Place::Mark), Wanted::Nothing)
+                (Some(Place::Mark), Need::Nothing)
             }
-            Name::Reserved(_) => (None, Wanted::Values),
+            Name::Reserved(_) => (None, Need::Values),
             Name::Attribute(name, _) => {
-                let cuts_rows = selection.rows.is_some()
-                    && matches!(demand, Demand::Target | Demand::Column { .. });
+                let cuts_rows =
+                    has_rows && matches!(demand, Demand::Target | Demand::Column { .. });
                 let wanted = match name.as_slice() {
-                    b"row.names" if cuts_rows && is_plain_table => Wanted::ChosenRowNames,
-                    b"row.names" if cuts_rows => Wanted::Values,
-                    b"row.names" => Wanted::RowCount,
-                    name if ALWAYS_READ.contains(&name) => Wanted::Values,
-                    name if demand != Demand::Whole && READ_FOR_PARTS.contains(&name) => {
-                        Wanted::Values
-                    }
-                    _ => Wanted::Nothing,
+                    b"row.names" if cuts_rows && is_plain_table => Need::ChosenRowNames,
+                    b"row.names" if cuts_rows => Need::Values,
+                    b"row.names" => Need::RowCount,
+                    name if ALWAYS_READ.contains(&name) => Need::Values,
+                    name => match subject_of(name) {
+                        Some(Subject::HostType) => Need::Values,
+                        Some(Subject::Shape | Subject::Rows) if demand != Demand::Whole => {
+                            Need::Values
+                        }
+                        _ if demand != Demand::Whole && name == b"sorted" => Need::Values,
+                        _ => Need::Nothing,
+                    },
                 };
                 (Some(Place::Attribute(name)), wanted)
             }
         };
-        let host =
-            host.filter(|_| selection.builds_everything || !matches!(demand, Demand::OnPath(_)));
+        let host = host.filter(|_| builds_everything || !matches!(demand, Demand::OnPath(_)));
         let host =
             host.zip(place).and_then(|(parent, place)| self.maker.host.enter(Some(parent), place));
-        (host.is_some() || wanted != Wanted::Nothing)
+        (host.is_some() || wanted != Need::Nothing)
             .then(|| (host, Purpose::Property(Box::new(name), wanted)))
     }
 
@@ -170,7 +197,7 @@ impl<'o, H: Host> Interpreter<'o, H> {
         match std::mem::replace(&mut scope.purpose, Purpose::Value(Demand::Whole)) {
             Purpose::Property(name, wanted) => {
                 let is_cut =
-                    wanted == Wanted::ChosenRowNames && value.summary.count > 2 && values.is_some();
+                    wanted == Need::ChosenRowNames && value.summary.count > 2 && values.is_some();
                 if let Some(properties) = self.gathered(scope.depth - 2) {
                     properties.has_cut_row_names |= is_cut;
                     properties.add(*name, value, values)?;
@@ -190,20 +217,20 @@ impl<'o, H: Host> Interpreter<'o, H> {
 
     /// Makes an array whose values come from the parser or from memory.
     #[inline]
-    pub fn array_from(
+    pub(super) fn array_from(
         &mut self,
         scope: &mut Scope<H>,
-        head: read::Head<'_, Item<H::Node>>,
-        source: Source<'_, '_, '_, '_>,
+        head: read::ParsedHead<'_, Item<H::Node>>,
+        source: Supplier<'_, '_, '_, '_>,
     ) -> Result<Item<H::Node>> {
         let properties = self.take_properties(scope.depth, head.properties.is_some());
         let (demand, wanted) = match scope.purpose {
-            Purpose::Value(demand) => (demand, Wanted::Nothing),
+            Purpose::Value(demand) => (demand, Need::Nothing),
             Purpose::Property(_, wanted) | Purpose::NamesAlong(wanted) => (Demand::Whole, wanted),
-            Purpose::Properties(_) => (Demand::Whole, Wanted::Nothing),
+            Purpose::Properties(_) => (Demand::Whole, Need::Nothing),
         };
         let (value, values) =
-            self.maker.array(scope.host, (demand, wanted), head.into(), properties, source)?;
+            self.maker.array(scope.host, demand, wanted, head.into(), properties, source)?;
         self.finish(scope, value, values)
     }
 }
@@ -290,14 +317,18 @@ impl<H: Host> Builder for Interpreter<'_, H> {
     fn array(
         &mut self,
         scope: &mut Scope<H>,
-        head: read::Head<'_, Self::Node>,
+        head: read::ParsedHead<'_, Self::Node>,
         values: &mut Values<'_, '_, '_>,
     ) -> Result<Self::Node> {
-        self.array_from(scope, head, Source::Parsed(values))
+        self.array_from(scope, head, Supplier::Parsed(values))
     }
 
     #[inline]
-    fn begin_list(&mut self, scope: &mut Scope<H>, head: read::Head<'_, Self::Node>) -> Result<()> {
+    fn begin_list(
+        &mut self,
+        scope: &mut Scope<H>,
+        head: read::ParsedHead<'_, Self::Node>,
+    ) -> Result<()> {
         let properties = self.take_properties(scope.depth, head.properties.is_some());
         let demand = match scope.purpose {
             Purpose::Properties(_) => {
@@ -313,7 +344,7 @@ impl<H: Host> Builder for Interpreter<'_, H> {
             properties.as_ref().and_then(|properties| properties.marks.parts.as_deref())
         {
             scope.parts = Some(rows.into());
-            return if self.maker.is_in_part {
+            return if self.join.is_none() {
                 Err(Error::content("a part of a table cannot have parts of its own"))
             } else {
                 Ok(())
@@ -338,22 +369,42 @@ impl<H: Host> Builder for Interpreter<'_, H> {
     fn join(
         &mut self,
         scope: &mut Scope<H>,
-        head: read::Head<'_, Self::Node>,
+        head: read::ParsedHead<'_, Self::Node>,
         items: &mut Items<'_, '_, '_>,
     ) -> Result<Self::Node> {
-        let demand =
-            if let Purpose::Value(demand) = scope.purpose { demand } else { Demand::Whole };
         let rows = scope.parts.take().filter(|rows| rows.len() + 1 == head.shape.count());
-        let rows = rows.ok_or_else(|| Reserved::Parts.malformed())?;
-        let value = self.maker.join(scope.host, demand, &rows, items, head.warnings)?;
-        self.finish(scope, value, None)
+        let (rows, join) = rows.zip(self.join).ok_or_else(|| Reserved::Parts.malformed())?;
+        let (total, own) = (rows.iter().sum(), &self.maker.options.selection);
+        let selection = match scope.purpose {
+            Purpose::Value(Demand::OnPath(step)) => {
+                Selection { element: own.element[step..].to_vec(), ..own.clone() }
+            }
+            Purpose::Value(Demand::Target) => Selection { element: Vec::new(), ..own.clone() },
+            Purpose::Value(Demand::Column { .. }) => {
+                self.maker.planner.check_column(total)?;
+                Selection { rows: own.rows.clone(), ..Selection::default() }
+            }
+            _ => Selection::default(),
+        };
+        let options = Options { selection, ..self.maker.options.clone() };
+        let (table, remaining) =
+            join(&mut self.maker.host, PartsHead { rows: &rows, options }, items)?;
+        let (item, problems) = self.substitute(scope.host, &table, remaining)?;
+        head.warnings.extend(problems.into_iter().map(|problem| {
+            match problem.path.filter(|path| !path.is_empty()) {
+                Some(path) => format!("in {path}, {}", problem.message),
+                None => problem.message,
+            }
+        }));
+        let rows = if items.is_strict() { Some(total) } else { item.value.rows };
+        self.finish(scope, Finished { rows, ..item.value }, None)
     }
 
     #[inline]
     fn list(
         &mut self,
         scope: &mut Scope<H>,
-        head: read::Head<'_, Self::Node>,
+        head: read::ParsedHead<'_, Self::Node>,
         items: Drain<'_, Self::Node>,
     ) -> Result<Self::Node> {
         if matches!(scope.purpose, Purpose::Properties(_)) {

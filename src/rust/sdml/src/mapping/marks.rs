@@ -3,7 +3,7 @@
 use super::escape::{Encoding, Escapes};
 use super::reserved::Reserved;
 use super::storage::Storage;
-use crate::model::{Content, Data, NA_INTEGER, Node, Type, is_unusual_nan};
+use crate::model::{Data, Node, Type, is_unusual_nan};
 use crate::{Error, Result, limits};
 
 const ESCAPES: [(Reserved, Encoding); 4] = [
@@ -14,7 +14,7 @@ const ESCAPES: [(Reserved, Encoding); 4] = [
 ];
 
 /// What the DTD cannot say about a node. `N` is a node of the host's.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Marks<N> {
     /// What the node stands for.
     pub storage: Option<Storage>,
@@ -57,26 +57,29 @@ pub enum MarkValue<N> {
 impl<N> Default for Marks<N> {
     #[inline]
     fn default() -> Self {
-        Self {
-            storage: None,
-            is_array: None,
-            is_s4: false,
-            nans: Vec::new(),
-            escapes: Vec::new(),
-            id: None,
-            name: None,
-            is_locked: false,
-            defaults: None,
-            parent: None,
-            locked_bindings: None,
-            active_bindings: None,
-            description: None,
-            parts: None,
-        }
+        Self::NONE
     }
 }
 
 impl<N> Marks<N> {
+    /// Those of a node that has none.
+    pub const NONE: Self = Self {
+        storage: None,
+        is_array: None,
+        is_s4: false,
+        nans: Vec::new(),
+        escapes: Vec::new(),
+        id: None,
+        name: None,
+        is_locked: false,
+        defaults: None,
+        parent: None,
+        locked_bindings: None,
+        active_bindings: None,
+        description: None,
+        parts: None,
+    };
+
     /// The marks of a node that stands for this.
     pub fn of(storage: Storage) -> Self {
         Self { storage: Some(storage), ..Self::default() }
@@ -180,7 +183,7 @@ impl<N> Marks<N> {
             let words =
                 || if let Data::Strings(words) = data { Ok(words) } else { Err(malformed()) };
             let word = || words()?.get(0).ok_or_else(malformed);
-            let number = || match numbers(data).as_deref() {
+            let number = || match data.numbers().as_deref() {
                 Some(&[number]) => Ok(number),
                 _ => Err(malformed()),
             };
@@ -252,19 +255,14 @@ pub fn malformed_description() -> Error {
     Reserved::Description.malformed()
 }
 
+/// The error for a list that is not the table of parts that it is marked as.
+pub fn malformed_parts() -> Error {
+    Reserved::Parts.malformed()
+}
+
 /// Whether any string of an array in memory is escaped.
 pub fn has_escapes(node: &Node) -> bool {
     ESCAPES.iter().any(|(name, _)| node.property(name.name()).is_some())
-}
-
-pub(super) fn escapes_in(node: &Node) -> Escapes {
-    let listed = |&(name, encoding): &(Reserved, Encoding)| {
-        let Content::Array(_, positions) = &node.property(name.name())?.content else {
-            return None;
-        };
-        Some(indices(positions)?.into_iter().map(move |index| (index, encoding)))
-    };
-    ESCAPES.iter().filter_map(listed).flatten().collect()
 }
 
 pub(super) fn malformed_escapes(encoding: Encoding) -> Error {
@@ -275,17 +273,6 @@ pub(super) fn malformed_escapes(encoding: Encoding) -> Error {
         .malformed()
 }
 
-/// The values of a numeric or logical array, with NaN for NA.
-pub(super) fn numbers(data: &Data) -> Option<Vec<f64>> {
-    let real = |&value: &i32| if value == NA_INTEGER { f64::NAN } else { value.into() };
-    match data {
-        Data::Integers(values) => Some(values.iter().map(real).collect()),
-        Data::Reals(values) => Some(values.clone()),
-        Data::Wide(values) => Some(values.iter().map(|&value| value as f64).collect()),
-        _ => None,
-    }
-}
-
 fn positions(indices: impl Iterator<Item = usize>) -> Option<Node> {
     let positions: Vec<i128> = indices.map(|index| index as i128 + 1).collect();
     (!positions.is_empty()).then(|| Node::vector(Type::INTEGER, Data::Wide(positions)))
@@ -294,19 +281,14 @@ fn positions(indices: impl Iterator<Item = usize>) -> Option<Node> {
 fn indices(positions: &Data) -> Option<Vec<usize>> {
     let index =
         |position: f64| (position >= 1.0 && position.fract() == 0.0).then(|| position as usize - 1);
-    numbers(positions)?.into_iter().map(index).collect()
+    positions.numbers()?.into_iter().map(index).collect()
 }
 
 fn row_counts(counts: &Data) -> Option<Vec<usize>> {
-    let counts = numbers(counts)?;
+    let counts = counts.numbers()?;
     let are_counts = counts.iter().all(|count| *count >= 0.0 && count.fract() == 0.0);
     (are_counts && counts.iter().sum::<f64>() <= limits::LENGTH as f64)
         .then(|| counts.into_iter().map(|count| count as usize).collect())
-}
-
-/// Whether a property is one of those that say which strings are escaped.
-pub(super) fn is_escape_mark(name: &str) -> bool {
-    ESCAPES.iter().any(|(known, _)| known.name() == name)
 }
 
 fn nan_of(bits: Option<&[u8]>) -> Option<f64> {

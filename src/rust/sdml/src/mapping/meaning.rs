@@ -87,7 +87,7 @@ impl ArrayMeaning {
             (Type::Complex, None) => Self::Complex,
             (Type::Character, None) => Self::Text,
             (Type::Categorical(_), None) => Self::Factor,
-            (Type::Integer(_) | Type::Datetime, None | Some(Storage::Integer))
+            (Type::Integer(_) | Type::Datetime(_), None | Some(Storage::Integer))
             | (Type::Real(_), None) => {
                 match kind {
                     Type::Integer(_) if class.has("factor") => Self::Factor,
@@ -95,7 +95,9 @@ impl ArrayMeaning {
                         if storage.is_none() { Self::Integer64 } else { Self::Integer }
                     }
                     _ if class.has("Date") => Self::Date { is_whole },
-                    _ if *kind == Type::Datetime || class.has("POSIXct") => Self::Time { is_whole },
+                    _ if matches!(kind, Type::Datetime(_)) || class.has("POSIXct") => {
+                        Self::Time { is_whole }
+                    }
                     Type::Integer(_) => Self::Integer,
                     _ => Self::Real,
                 }
@@ -134,7 +136,7 @@ pub fn class_of(node: &Node) -> Class {
 }
 
 /// What a node in memory says it stands for.
-pub fn storage_of(node: &Node) -> Result<Option<Storage>> {
+fn storage_of(node: &Node) -> Result<Option<Storage>> {
     let word = node
         .property(Reserved::Type.name())
         .map(|word| word.strings().and_then(|words| words.get(0)));

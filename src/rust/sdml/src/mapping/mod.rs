@@ -3,7 +3,7 @@
 //! From a node's type, shape and properties, this module says once what it is: a date, a factor,
 //! a table of so many rows, a function. It undoes escapes and NaN payloads, applies the rules for
 //! earlier releases, refuses malformed objects and plans a selection. A [`Host`] only matches on
-//! the answer. For writing, [`compose`] and [`Marks`] hold the same rules in reverse.
+//! the answer. For writing, [`construct`] and [`Marks`] hold the same rules in reverse.
 //!
 //! This host adds up the real numbers in the columns that were chosen:
 //!
@@ -55,16 +55,16 @@
 //! );
 //! let mut options = mapping::Options::default();
 //! options.selection.select = Some(vec![Key::Name("b".into())]);
-//! let outcome = mapping::read(&Source::bytes(text.as_bytes()), &options, || Sum)?;
+//! let outcome = sdml::read_document(&Source::bytes(text.as_bytes()), &options, || Sum)?;
 //! assert_eq!(outcome.document.dataset, Some(10.5));
 //! # Ok::<(), sdml::Error>(())
 //! ```
 
 mod array;
-mod attributes;
+pub mod attributes;
 mod class;
 pub mod code;
-pub mod compose;
+pub mod construct;
 mod escape;
 mod host;
 mod interpreter;
@@ -72,10 +72,7 @@ mod marks;
 mod meaning;
 mod narrowing;
 mod nodes;
-pub mod parts;
-pub mod plain;
 mod plan;
-mod prepared;
 mod properties;
 mod replay;
 mod reserved;
@@ -86,15 +83,14 @@ mod zones;
 
 pub use array::{Array, Integers};
 pub use class::{CODES, CYCLIC, Class};
-pub use escape::{Encoding, Escapes, escape};
-pub use host::{Attribute, Cut, Head, Host, Place};
+pub use escape::{Encoding, Escapes, encoding_to_escape, escape};
+pub use host::{Attribute, Cut, Head, Host, Place, Vectors};
 pub use marks::{
     MarkValue, Marks, has_escapes, id_of, malformed_defaults, malformed_description,
-    malformed_environment, malformed_storage,
+    malformed_environment, malformed_parts, malformed_storage,
 };
-pub use meaning::{ArrayMeaning, ListMeaning, RowNames, class_of, storage_of};
+pub use meaning::{ArrayMeaning, ListMeaning, RowNames, class_of};
 pub use nodes::Options;
-pub use prepared::Prepared;
 pub use reserved::escape_name;
 pub use selection::{Choice, Key, Selection};
 pub use storage::Storage;
@@ -105,7 +101,8 @@ use crate::error::Problem;
 use crate::input::Source;
 use crate::model::Node;
 use crate::read::{self, Builder, Document, Finding, Role};
-use interpreter::{Interpreter, Item};
+use interpreter::Item;
+pub(crate) use interpreter::{Interpreter, Join, PartsHead};
 use replay::Replay;
 
 /// What a host made of a document.
@@ -118,31 +115,31 @@ pub struct Outcome<H: Host> {
     pub warnings: Vec<Problem>,
 }
 
-/// Reads a document, and stops at its first error.
-///
-/// `new_host` is called again if the text has to be read in another encoding.
-pub fn read<H: Host>(
+/// As [`crate::read_document`]. What is a table of parts is left to `join`.
+pub(crate) fn read<H: Host>(
     source: &Source<'_>,
     options: &Options,
+    join: Join<'_, H>,
     mut new_host: impl FnMut() -> H,
 ) -> Result<Outcome<H>> {
-    let outcome = read::read(
-        source,
-        read::Options {
-            skips: options.read.skips || options.selection.is_partial(),
-            ..options.read
-        },
-        || Interpreter::new(new_host(), options),
-    )?;
+    let parsing = read::ParseOptions {
+        skips: options.read.skips || options.selection.is_partial(),
+        ..options.read
+    };
+    let outcome =
+        read::read(source, parsing, || Interpreter::new(new_host(), options, Some(join)))?;
     finish(outcome.builder, outcome.document, outcome.warnings)
 }
 
 /// Gives a host a node in memory, as if it were the dataset of a document.
 pub fn replay<H: Host>(node: &Node, options: &Options, host: H) -> Result<Outcome<H>> {
-    replay_to(node, Interpreter::new(host, options))
+    replay_to(node, Interpreter::new(host, options, None))
 }
 
-fn replay_to<H: Host>(node: &Node, mut interpreter: Interpreter<'_, H>) -> Result<Outcome<H>> {
+pub(crate) fn replay_to<H: Host>(
+    node: &Node,
+    mut interpreter: Interpreter<'_, H>,
+) -> Result<Outcome<H>> {
     let scope = interpreter.enter(None, Role::Dataset);
     let replayed = scope.map(|scope| Replay::run(&mut interpreter, node, scope)).transpose()?;
     let (dataset, warnings) =
@@ -154,14 +151,15 @@ fn replay_to<H: Host>(node: &Node, mut interpreter: Interpreter<'_, H>) -> Resul
 pub(crate) fn examine<H: Host>(
     source: &Source<'_>,
     options: &Options,
+    join: Join<'_, H>,
     host: H,
 ) -> Result<(Vec<Finding>, H)> {
-    let mut interpreter = Interpreter::new(host, options);
+    let mut interpreter = Interpreter::new(host, options, Some(join));
     let findings = read::examine(source, options.read, &mut interpreter)?;
     Ok((findings, interpreter.maker.host))
 }
 
-fn finish<H: Host>(
+pub(crate) fn finish<H: Host>(
     interpreter: Interpreter<'_, H>,
     document: Document<Item<H::Node>>,
     warnings: Vec<Problem>,

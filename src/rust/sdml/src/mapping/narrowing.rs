@@ -1,47 +1,15 @@
 //! Makes a node's attributes fit the part of it that is kept, as R's `[` would.
 
 use super::array::Collected;
-use super::class::{CODES, CYCLIC, Class, GROUPED_TABLES, SERIES};
+use super::attributes::{Subject, is_cut, is_descriptive, subject_of};
+use super::class::{Class, GROUPED_TABLES, SERIES};
 use super::meaning::RowNames;
-use super::properties::{Content, Properties, Property};
+use super::properties::{Making, Properties, Property};
 use super::selection::{Choice, Part};
 use super::soundness::Kind;
 use crate::Result;
 use crate::error::quoted;
 use crate::model::{Shape, Strings, Type};
-
-/// Attributes that describe a variable, and so hold for any of its values. So does one string.
-const DESCRIPTIVE: [&str; 21] = [
-    "balanced",
-    "class",
-    "comment",
-    "contrasts",
-    "display_width",
-    "labels",
-    "levels",
-    "na_range",
-    "na_values",
-    "octave.fields",
-    "ptype",
-    "python.categories",
-    "python.columns",
-    "python.dtypes",
-    "python.index",
-    "SDMLvalues",
-    "tzone",
-    "units",
-    "value.labels",
-    CODES,
-    CYCLIC,
-];
-/// Those that are cut along with the values.
-const STRUCTURAL: [&str; 7] =
-    ["dim", "dimnames", "info", "names", "python.nanoseconds", "row.names", "tsp"];
-
-/// Whether an attribute of this name holds for any of a variable's values.
-pub(super) fn is_descriptive(name: &str) -> bool {
-    DESCRIPTIVE.contains(&name)
-}
 
 impl<N> Property<N> {
     fn is_among(&self, names: &[&str]) -> bool {
@@ -51,7 +19,7 @@ impl<N> Property<N> {
     /// Whether it might say something of single rows or columns, or sum them all up.
     fn may_be_stale(&self) -> bool {
         let is_label = self.summary.kind == Kind::Text && self.summary.count == 1;
-        !(is_label || self.is_null() || self.is_among(&DESCRIPTIVE) || self.is_among(&STRUCTURAL))
+        !(is_label || self.is_null() || is_descriptive(&self.name) || is_cut(&self.name))
     }
 
     fn has_one_entry_for_each(&self, total: usize) -> bool {
@@ -122,7 +90,7 @@ impl<N> Properties<N> {
         else {
             return Ok(());
         };
-        dimnames.content = Content::Pending;
+        dimnames.making = Making::Pending;
         let axes =
             [&part.rows, &part.columns].into_iter().take(if whole.dims.len() == 2 { 2 } else { 1 });
         for ((summary, values), choice) in dimnames.items.iter_mut().zip(axes) {
@@ -138,8 +106,14 @@ impl<N> Properties<N> {
     /// `keeps_all` is for a column of a tibble or a data.table.
     pub fn narrow_vector(&mut self, whole: &Shape, part: &Part, keeps_all: bool) -> Result<Shape> {
         let mut shape = part.shape(whole)?;
-        self.cut("info", part, whole.count())?;
-        self.cut("python.nanoseconds", part, whole.count())?;
+        let is_by_row = |own: &&Property<N>| {
+            subject_of(&own.name) == Some(Subject::Rows) && !own.is_among(&["names", "row.names"])
+        };
+        for name in
+            self.attributes.iter().filter(is_by_row).map(|own| own.name.clone()).collect::<Vec<_>>()
+        {
+            self.cut(&String::from_utf8_lossy(&name), part, whole.count())?;
+        }
         self.cut_names(whole, part)?;
         self.cut_dimnames(whole, part)?;
         self.remove("dim");
@@ -213,18 +187,17 @@ impl<N> Properties<N> {
             self.drop_entries_for_each(whole.count(), "column");
             self.attributes.extend(groups);
         } else {
-            // Python's notes go by the names of the columns, so they hold for any of them.
             let is_kept = |property: &Property<N>| {
                 property.is_among(&["class", "names", "row.names"])
-                    || property.name.starts_with(b"python.")
+                    || matches!(
+                        subject_of(&property.name),
+                        Some(Subject::Columns | Subject::HostType)
+                    )
             };
-            let is_data_table_cache =
-                |property: &Property<N>| property.is_among(&["sorted", "index"]);
-            if !self
-                .attributes
-                .iter()
-                .all(|property| is_kept(property) || is_data_table_cache(property))
-            {
+            let is_cache = |property: &Property<N>| {
+                self.class.has("data.table") && subject_of(&property.name) == Some(Subject::Order)
+            };
+            if !self.attributes.iter().all(|property| is_kept(property) || is_cache(property)) {
                 self.drop_unknown_classes();
             }
             self.attributes.retain(is_kept);

@@ -1,12 +1,12 @@
 //! Takes one node from its head to the host: checks it, cuts it, and adds what its type implies.
 
-use super::array::{Array, Collected, Source};
+use super::array::{Array, Collected, Supplier};
 use super::class::{CODES, CYCLIC, Class, TIME_CLASS, factor_class};
 use super::host::{Attribute, Cut, Head, Host, Place};
 use super::marks::{Marks, malformed_storage};
 use super::meaning::{ArrayMeaning, ListMeaning, RowNames};
 use super::plan::{Demand, Plan, Planner};
-use super::properties::{Content, Finished, Properties, Property};
+use super::properties::{Finished, Making, Properties, Property};
 use super::selection::{Part, Selection};
 use super::soundness::{self, Kind, Summary};
 use super::storage::Storage;
@@ -17,7 +17,7 @@ use crate::{Result, read};
 #[derive(Clone, Debug, Default)]
 pub struct Options {
     /// How to parse it.
-    pub read: read::Options,
+    pub read: read::ParseOptions,
     /// The part that is wanted.
     pub selection: Selection,
     /// Never rounds an integer to a double. A file can ask for this too.
@@ -30,7 +30,7 @@ pub struct Options {
 
 /// What the core needs of a property's value.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(super) enum Wanted {
+pub(super) enum Need {
     Nothing,
     Values,
     /// Enough of `row.names` to tell how many rows there are, and whether they are automatic.
@@ -40,15 +40,15 @@ pub(super) enum Wanted {
 }
 
 /// What the parser knows of a node.
-pub(super) struct Parsed<'p> {
+pub(super) struct Heading<'p> {
     shape: &'p Shape,
     creator: Creator,
     warnings: &'p mut Vec<String>,
 }
 
-impl<'p, N> From<read::Head<'p, N>> for Parsed<'p> {
+impl<'p, N> From<read::ParsedHead<'p, N>> for Heading<'p> {
     #[inline]
-    fn from(head: read::Head<'p, N>) -> Self {
+    fn from(head: read::ParsedHead<'p, N>) -> Self {
         Self { shape: head.shape, creator: head.creator, warnings: head.warnings }
     }
 }
@@ -59,10 +59,10 @@ pub(super) struct OpenList<N> {
     properties: Properties<N>,
 }
 
-pub(super) struct Maker<'o, H: Host> {
+pub(super) struct Maker<H: Host> {
     pub host: H,
-    pub options: &'o Options,
-    pub planner: Planner<'o>,
+    pub options: Options,
+    pub planner: Planner,
     /// It reads one part of a table, and leaves row numbers and warnings to the whole.
     pub is_in_part: bool,
     /// Those of a node that has none.
@@ -70,9 +70,9 @@ pub(super) struct Maker<'o, H: Host> {
     items: Vec<H::Node>,
 }
 
-impl<'o, H: Host> Maker<'o, H> {
-    pub fn new(host: H, options: &'o Options) -> Self {
-        let planner = Planner { selection: &options.selection, total: None };
+impl<H: Host> Maker<H> {
+    pub fn new(host: H, options: Options) -> Self {
+        let planner = Planner { selection: options.selection.clone(), total: None };
         Self {
             host,
             options,
@@ -88,34 +88,23 @@ impl<'o, H: Host> Maker<'o, H> {
     pub fn array(
         &mut self,
         scope: Option<H::Scope>,
-        (demand, wanted): (Demand, Wanted),
-        parsed: Parsed<'_>,
+        demand: Demand,
+        wanted: Need,
+        parsed: Heading<'_>,
         properties: Option<Box<Properties<H::Node>>>,
-        mut source: Source<'_, '_, '_, '_>,
+        mut source: Supplier<'_, '_, '_, '_>,
     ) -> Result<(Finished<H::Node>, Option<Collected>)> {
         let known = properties.as_deref().unwrap_or(&self.no_properties);
-        let mut meaning = ArrayMeaning::of(source.kind(), &known.class, known.marks.storage)?;
-        // Release 1.0-27 declared raw vectors as complex.
-        if let (ArrayMeaning::Complex, Creator::Legacy, Source::Parsed(values)) =
-            (meaning, parsed.creator, &mut source)
-        {
-            meaning = if values.starts_with_hex_byte()? { ArrayMeaning::Raw } else { meaning };
-        }
+        let meaning = source.meaning(&known.class, known.marks.storage, parsed.creator)?;
         let is_plain = properties.is_none()
             && !matches!(meaning, ArrayMeaning::Factor | ArrayMeaning::Time { .. });
-        let (Some(scope), true, Demand::Whole, Wanted::Nothing) = (scope, is_plain, demand, wanted)
+        let (Some(scope), true, Demand::Whole, Need::Nothing) = (scope, is_plain, demand, wanted)
         else {
             let properties = properties.map_or_else(|| Properties::new(0), |boxed| *boxed);
-            return self.array_in_full(
-                scope,
-                (meaning, demand, wanted),
-                parsed,
-                properties,
-                source,
-            );
+            return self.array_in_full(scope, demand, wanted, parsed, properties, source);
         };
         let (shape, count) = (parsed.shape, parsed.shape.count());
-        let mut values = array_of(source, meaning, count, known, self.options);
+        let mut values = array_of(source, meaning, count, known, &self.options);
         let head = head_of(shape, known, Vec::new(), parsed);
         let rows = if head.is_array { shape.dims[0].size } else { count };
         let node = Some(self.host.array(scope, meaning, head, &mut values)?);
@@ -125,11 +114,14 @@ impl<'o, H: Host> Maker<'o, H> {
     fn array_in_full(
         &mut self,
         scope: Option<H::Scope>,
-        (meaning, demand, wanted): (ArrayMeaning, Demand, Wanted),
-        parsed: Parsed<'_>,
+        demand: Demand,
+        wanted: Need,
+        parsed: Heading<'_>,
         mut properties: Properties<H::Node>,
-        mut source: Source<'_, '_, '_, '_>,
+        mut source: Supplier<'_, '_, '_, '_>,
     ) -> Result<(Finished<H::Node>, Option<Collected>)> {
+        let meaning =
+            source.meaning(&properties.class, properties.marks.storage, parsed.creator)?;
         let (whole, summary) = (parsed.shape, summary_of(meaning, parsed.shape.count()));
         properties.marks.check_positions(source.kind(), whole.count())?;
         add_implied_class(&mut properties, source.kind(), meaning);
@@ -145,23 +137,25 @@ impl<'o, H: Host> Maker<'o, H> {
         );
         let is_collected = is_collectable
             && match wanted {
-                Wanted::Nothing => false,
-                Wanted::Values | Wanted::ChosenRowNames => true,
-                Wanted::RowCount => {
+                Need::Nothing => false,
+                Need::Values | Need::ChosenRowNames => true,
+                Need::RowCount => {
                     meaning == ArrayMeaning::Integer
                         && (whole.count() == 2 || (scope.is_some() && self.host.keeps_values()))
                 }
             };
         let plan = match self.options.selection.rows.as_ref() {
             // Two values may be R's compact form.
-            Some(rows) if is_collected && wanted == Wanted::ChosenRowNames && whole.count() > 2 => {
+            Some(rows) if is_collected && wanted == Need::ChosenRowNames && whole.count() > 2 => {
                 self.planner.set_total(whole.count(), "data frame")?;
                 Plan::Part(Part::of_vector(rows.clone(), whole.count()))
             }
             _ => self.planner.plan(
                 &mut self.host,
                 demand,
-                (whole, false, parsed.creator),
+                whole,
+                false,
+                parsed.creator,
                 &properties,
             )?,
         };
@@ -174,7 +168,7 @@ impl<'o, H: Host> Maker<'o, H> {
             (None, None) => None,
         };
         let shape = narrowed.as_ref().unwrap_or(whole);
-        if let (Some(part), Source::Parsed(values)) = (part, &mut source) {
+        if let (Some(part), Supplier::Parsed(values)) = (part, &mut source) {
             values.keep(part.subset.clone());
         }
         let rows = rows_in_column(
@@ -189,10 +183,7 @@ impl<'o, H: Host> Maker<'o, H> {
         }
         let own_zone = properties.word("tzone").map(str::to_owned);
         let keeps_large_integers = self.options.keeps_large_integers
-            || matches!(
-                properties.word("octave.class").or(properties.word("python.dtype")),
-                Some("int64" | "uint64")
-            );
+            || properties.attributes.iter().any(Property::states_64_bits);
         let attributes = self.attributes(scope, shape, &mut properties, parsed.warnings)?;
         let (levels, own_zone) = (levels.as_ref(), own_zone.as_deref());
         let mut values = Array {
@@ -200,7 +191,7 @@ impl<'o, H: Host> Maker<'o, H> {
             levels,
             own_zone,
             keeps_large_integers,
-            ..array_of(source, meaning, shape.count(), &properties, self.options)
+            ..array_of(source, meaning, shape.count(), &properties, &self.options)
         };
         let collected = is_collected.then(|| values.collect()).transpose()?;
         let head = head_of(shape, &properties, attributes, parsed);
@@ -223,7 +214,7 @@ impl<'o, H: Host> Maker<'o, H> {
         &mut self,
         scope: &mut Option<H::Scope>,
         demand: Demand,
-        parsed: Parsed<'_>,
+        parsed: Heading<'_>,
         properties: Option<Box<Properties<H::Node>>>,
     ) -> Result<Option<Box<OpenList<H::Node>>>> {
         if let Some(scope) = scope.as_mut().filter(|_| !matches!(demand, Demand::OnPath(_))) {
@@ -237,7 +228,9 @@ impl<'o, H: Host> Maker<'o, H> {
         let plan = self.planner.plan(
             &mut self.host,
             demand,
-            (parsed.shape, true, parsed.creator),
+            parsed.shape,
+            true,
+            parsed.creator,
             &properties,
         )?;
         Ok(Some(Box::new(OpenList { plan, demand, properties })))
@@ -248,7 +241,7 @@ impl<'o, H: Host> Maker<'o, H> {
     pub fn list(
         &mut self,
         scope: Option<H::Scope>,
-        parsed: Parsed<'_>,
+        parsed: Heading<'_>,
         open: Option<Box<OpenList<H::Node>>>,
         items: impl Iterator<Item = (usize, Finished<H::Node>)>,
     ) -> Result<Finished<H::Node>> {
@@ -269,7 +262,7 @@ impl<'o, H: Host> Maker<'o, H> {
     fn list_in_full(
         &mut self,
         scope: Option<H::Scope>,
-        parsed: Parsed<'_>,
+        parsed: Heading<'_>,
         OpenList { plan, demand, mut properties }: OpenList<H::Node>,
         mut items: Vec<(usize, Finished<H::Node>)>,
     ) -> Result<Finished<H::Node>> {
@@ -339,7 +332,7 @@ impl<'o, H: Host> Maker<'o, H> {
     fn table(
         &mut self,
         plan: &Plan,
-        parsed: &Parsed<'_>,
+        parsed: &Heading<'_>,
         properties: &mut Properties<H::Node>,
         columns: &[(usize, Finished<H::Node>)],
     ) -> Result<ListMeaning> {
@@ -418,10 +411,10 @@ impl<'o, H: Host> Maker<'o, H> {
         warnings.extend(properties.warnings.drain(..).filter(|_| !self.is_in_part));
         let mut attributes = Vec::new();
         for property in properties.attributes.drain(..).filter(|property| !property.is_null()) {
-            let Property { name, encoding, content, values, items, is_stale, .. } = property;
-            let value = match content {
-                Content::Made(node) => node,
-                Content::Pending => {
+            let Property { name, encoding, making, values, items, is_stale, .. } = property;
+            let value = match making {
+                Making::Made(node) => node,
+                Making::Pending => {
                     let scope = scope
                         .and_then(|scope| self.host.enter(Some(scope), Place::Attribute(&name)));
                     let make = |scope| match &values {
@@ -438,7 +431,7 @@ impl<'o, H: Host> Maker<'o, H> {
 
     fn made_from(&mut self, scope: H::Scope, values: &Collected) -> Result<H::Node> {
         let (shape, mut values) = (Shape::vector(values.data.count()), values.array(None)?);
-        let parsed = Parsed { shape: &shape, creator: Creator::Other, warnings: &mut Vec::new() };
+        let parsed = Heading { shape: &shape, creator: Creator::Other, warnings: &mut Vec::new() };
         self.host.array(
             scope,
             values.meaning,
@@ -462,15 +455,13 @@ impl<'o, H: Host> Maker<'o, H> {
                 });
             }
         }
-        if of.dims.iter().any(|dim| dim.name.is_some()) {
-            shape.dims[0].names = of
-                .dims
-                .iter()
-                .take(items.len())
-                .map(|dim| dim.name.as_deref().or(Some("")))
-                .collect();
-        }
-        let parsed = Parsed { shape: &shape, creator: Creator::Other, warnings: &mut Vec::new() };
+        shape.dims[0].names = of
+            .titles()
+            .iter()
+            .take(items.len())
+            .map(|title| title.map(String::from_utf8_lossy))
+            .collect();
+        let parsed = Heading { shape: &shape, creator: Creator::Other, warnings: &mut Vec::new() };
         self.host.list(
             scope,
             ListMeaning::Plain,
@@ -485,7 +476,7 @@ fn head_of<'h, N>(
     shape: &'h Shape,
     properties: &'h Properties<N>,
     attributes: Vec<Attribute<N>>,
-    parsed: Parsed<'h>,
+    parsed: Heading<'h>,
 ) -> Head<'h, N> {
     let (is_array, class, marks) =
         (properties.is_array(shape), &properties.class, &properties.marks);
@@ -502,7 +493,7 @@ fn head_of<'h, N>(
 
 #[inline]
 fn array_of<'r, 'v, 'a, 'f, N>(
-    source: Source<'r, 'v, 'a, 'f>,
+    source: Supplier<'r, 'v, 'a, 'f>,
     meaning: ArrayMeaning,
     count: usize,
     properties: &'r Properties<N>,
@@ -572,7 +563,7 @@ fn summary_of_list(storage: Option<Storage>, shape: &Shape) -> Result<Summary> {
 fn add_implied_class<N>(properties: &mut Properties<N>, kind: &Type, meaning: ArrayMeaning) {
     let implied = match (kind, meaning) {
         (Type::Categorical(categories), _) => factor_class(categories.mode),
-        (Type::Datetime, ArrayMeaning::Time { .. }) => &TIME_CLASS,
+        (Type::Datetime(_), ArrayMeaning::Time { .. }) => &TIME_CLASS,
         _ => return,
     };
     if !implied.iter().any(|name| properties.class.has(name)) {

@@ -40,13 +40,13 @@ pub(super) enum Plan {
     ByHost(Cut),
 }
 
-pub(super) struct Planner<'o> {
-    pub selection: &'o Selection,
+pub(super) struct Planner {
+    pub selection: Selection,
     /// The rows of the target, once its row names or its first column have told.
     pub total: Option<usize>,
 }
 
-impl Planner<'_> {
+impl Planner {
     pub fn demand_at(&self, step: usize) -> Demand {
         match self.selection.element.get(step) {
             Some(_) => Demand::OnPath(step),
@@ -68,7 +68,9 @@ impl Planner<'_> {
         &mut self,
         host: &mut H,
         demand: Demand,
-        (shape, is_list, creator): (&Shape, bool, Creator),
+        shape: &Shape,
+        is_list: bool,
+        creator: Creator,
         properties: &Properties<H::Node>,
     ) -> Result<Plan> {
         let is_vector = matches!(
@@ -108,7 +110,7 @@ impl Planner<'_> {
         }
         let select = self.selection.select.as_deref().filter(|_| is_target);
         if is_list && class.is_record() && (class.is_table() || select.is_none()) {
-            return self.plan_fields(host, is_target, (shape, creator), properties);
+            return self.plan_fields(host, is_target, shape, creator, properties);
         }
         let height = shape.dims.first().map_or(0, |dim| dim.size);
         let is_matrix = shape.dims.len() == 2;
@@ -137,7 +139,7 @@ impl Planner<'_> {
                 0..shape.dims.iter().skip(1).fold(1, |count, dim| dim.size.saturating_mul(count)),
             ),
         };
-        let Some(rows) = &self.selection.rows else {
+        let Some(rows) = self.selection.rows.clone() else {
             return Ok(Plan::Part(Part::new(Choice::range(0..height), columns, height)));
         };
         match (demand, self.total) {
@@ -154,14 +156,15 @@ impl Planner<'_> {
             (Demand::Column { .. }, _) => self.set_total(height, "data frame")?,
             _ => self.set_total(height, if is_matrix { "matrix" } else { "vector" })?,
         }
-        Ok(Plan::Part(Part::new(rows.clone(), columns, height)))
+        Ok(Plan::Part(Part::new(rows, columns, height)))
     }
 
     fn plan_fields<H: Host>(
         &mut self,
         host: &mut H,
         is_target: bool,
-        (shape, creator): (&Shape, Creator),
+        shape: &Shape,
+        creator: Creator,
         properties: &Properties<H::Node>,
     ) -> Result<Plan> {
         let class = &properties.class;

@@ -5,9 +5,10 @@ use std::borrow::Cow;
 use foldhash::HashSet;
 
 use super::array::Collected;
+use super::attributes::{Subject, subject_of};
 use super::class::Class;
 use super::escape::Encoding;
-use super::marks::{self, Marks};
+use super::marks::Marks;
 use super::meaning::RowNames;
 use super::reserved::{self, PropertyName, Reserved};
 use super::soundness::{self, Kind, Owner, Summary, Value};
@@ -31,7 +32,7 @@ pub(super) struct Finished<N> {
     pub rows: Option<usize>,
 }
 
-pub(super) enum Content<N> {
+pub(super) enum Making<N> {
     /// The host has made it, or has passed over it.
     Made(Option<N>),
     /// The core has changed or added it, so the host has yet to make it from the values.
@@ -43,7 +44,7 @@ pub(super) struct Property<N> {
     pub encoding: Encoding,
     pub summary: Summary,
     pub rows: Option<usize>,
-    pub content: Content<N>,
+    pub making: Making<N>,
     /// Its values, if the core needs them.
     pub values: Option<Collected>,
     /// The items of `dimnames`.
@@ -80,13 +81,23 @@ impl<N> Property<N> {
         self.summary.kind == Kind::Null
     }
 
+    /// Whether a host has noted in it that the integers had 64 bits, so that none may be rounded.
+    pub fn states_64_bits(&self) -> bool {
+        let words = self
+            .values
+            .as_ref()
+            .map(|values| &values.data)
+            .filter(|_| subject_of(&self.name) == Some(Subject::HostType));
+        matches!(words, Some(Data::Strings(words)) if matches!(words.get_str(0), Some("int64" | "uint64")))
+    }
+
     /// Its numbers, if it is one of the attributes whose numbers the rules need.
     fn numbers(&self) -> Vec<f64> {
         let is_needed = self.name != b"row.names" || self.summary.count == 2;
         self.values
             .as_ref()
             .filter(|_| is_needed)
-            .and_then(|values| marks::numbers(&values.data))
+            .and_then(|values| values.data.numbers())
             .unwrap_or_default()
     }
 
@@ -167,14 +178,13 @@ impl<N> Properties<N> {
                 if let (b"class", Some(values)) = (name.as_slice(), &values) {
                     self.class = Class(values.texts()?.unwrap_or_default().into_owned());
                 }
-                let (summary, rows, content) =
-                    (value.summary, value.rows, Content::Made(value.node));
+                let (summary, rows, making) = (value.summary, value.rows, Making::Made(value.node));
                 let property = Property {
                     name,
                     encoding,
                     summary,
                     rows,
-                    content,
+                    making,
                     values,
                     items,
                     is_stale: false,
@@ -228,7 +238,7 @@ impl<N> Properties<N> {
             encoding: Encoding::Utf8,
             summary: Summary { kind, count: values.data.count() },
             rows: None,
-            content: Content::Pending,
+            making: Making::Pending,
             values: Some(values),
             items: Vec::new(),
             is_stale: false,
@@ -250,13 +260,7 @@ impl<N> Properties<N> {
 
     #[inline]
     pub fn is_array(&self, shape: &Shape) -> bool {
-        match shape.dims.as_slice() {
-            [] => false,
-            [only] => {
-                self.marks.is_array.unwrap_or_else(|| self.class.makes_array(only.name.is_some()))
-            }
-            _ => true,
-        }
+        self.class.has_array_shape(shape, self.marks.is_array)
     }
 
     /// The sizes that the object will have, since a `dim` property outranks the shape.

@@ -1,13 +1,15 @@
 //! Gives a node in memory to the interpreter, as the parser would have.
 
-use super::array::Source;
+use super::array::Supplier;
 use super::host::Host;
 use super::interpreter::{Interpreter, Item, Scope};
+use super::plan::Planner;
+use super::selection::Selection;
 use crate::Result;
 use crate::error::Problem;
 use crate::model::{Content, Creator, Node, Shape};
 use crate::path::{self, Step};
-use crate::read::{Builder, Head, Role};
+use crate::read::{Builder, ParsedHead, Role};
 
 pub(super) struct Replay<'r, 'o, H: Host> {
     interpreter: &'r mut Interpreter<'o, H>,
@@ -35,7 +37,7 @@ impl<'r, 'o, H: Host> Replay<'r, 'o, H> {
             Content::Empty => self.interpreter.empty(scope)?,
             Content::Array(kind, data) => {
                 let head = head(shape, properties.as_ref(), &mut warnings);
-                self.interpreter.array_from(&mut scope, head, Source::Stored(kind, data, &[]))?
+                self.interpreter.array_from(&mut scope, head, Supplier::Stored(kind, data, &[]))?
             }
             Content::List(items) => {
                 self.interpreter
@@ -99,10 +101,33 @@ impl<'r, 'o, H: Host> Replay<'r, 'o, H> {
     }
 }
 
+impl<H: Host> Interpreter<'_, H> {
+    /// Gives the host a node in place of one that it has entered, under a selection of its own.
+    pub(super) fn substitute(
+        &mut self,
+        host: Option<H::Scope>,
+        node: &Node,
+        selection: Selection,
+    ) -> Result<(Item<H::Node>, Vec<Problem>)> {
+        let planner = std::mem::replace(
+            &mut self.maker.planner,
+            Planner { selection: selection.clone(), total: None },
+        );
+        let (outer, gathering) = (
+            std::mem::replace(&mut self.maker.options.selection, selection),
+            std::mem::take(&mut self.gathering),
+        );
+        let replayed = Replay::run(self, node, self.entered(host));
+        (self.maker.planner, self.maker.options.selection, self.gathering) =
+            (planner, outer, gathering);
+        replayed
+    }
+}
+
 fn head<'h, N>(
     shape: &'h Shape,
     properties: Option<&'h N>,
     warnings: &'h mut Vec<String>,
-) -> Head<'h, N> {
-    Head { shape, properties, creator: Creator::Other, warnings }
+) -> ParsedHead<'h, N> {
+    ParsedHead { shape, properties, creator: Creator::Other, warnings }
 }

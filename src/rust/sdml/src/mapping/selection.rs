@@ -22,9 +22,9 @@ pub enum Key {
 /// Positions counted from 0, in any order and perhaps repeated.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Choice {
-    pub(super) set: Arc<Runs>,
+    pub(crate) set: Arc<Runs>,
     /// The rank in the set of each position, unless they are all in order.
-    pub(super) order: Option<Arc<[usize]>>,
+    pub(crate) order: Option<Arc<[usize]>>,
 }
 
 /// Which node of the dataset to read, and which of its rows and columns.
@@ -78,11 +78,11 @@ impl Choice {
     }
 
     /// The same choice among only the positions that it has.
-    pub(super) fn among_own(&self) -> Self {
+    pub(crate) fn among_own(&self) -> Self {
         Self { set: Arc::new(Runs::of_range(0..self.set.count())), order: self.order.clone() }
     }
 
-    pub(super) fn of_set(set: Runs) -> Self {
+    pub(crate) fn of_set(set: Runs) -> Self {
         Self { set: Arc::new(set), order: None }
     }
 
@@ -127,7 +127,7 @@ impl Choice {
     }
 
     /// The items with these keys, among `total` that have these `names`.
-    pub(super) fn of_keys(
+    pub(crate) fn of_keys(
         keys: &[Key],
         names: &Strings,
         total: usize,
@@ -202,10 +202,6 @@ impl Part {
     /// Whether the values are wanted once each, in the order of the file.
     pub fn is_in_order(&self) -> bool {
         self.rows.order.is_none() && self.columns.order.is_none()
-    }
-
-    pub fn is_all_of(&self, data: &Data) -> bool {
-        self.is_in_order() && self.count() == data.count()
     }
 
     /// For each value that is wanted, its index in the whole.

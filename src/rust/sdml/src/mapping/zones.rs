@@ -5,7 +5,7 @@ use std::sync::Arc;
 use foldhash::HashMap;
 
 use crate::Result;
-use crate::text::zone::Zone;
+use crate::model::Zone;
 
 type Lookup<'a> = dyn FnMut(&str, &[i64]) -> Result<Vec<i32>> + 'a;
 

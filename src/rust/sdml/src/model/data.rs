@@ -12,10 +12,8 @@ use crate::{Error, Result};
 pub enum Data {
     /// Logical values, integers, or the positions of labels counted from 1.
     Integers(Vec<i32>),
-    /// Reals, integers past 32 bits, or times as seconds since 1970.
+    /// Reals, integers past 32 bits, or dates and times.
     Reals(Vec<f64>),
-    /// Dates in a `datetime` array, as days since 1970.
-    Days(Vec<f64>),
     /// Integers of 64 bits.
     Longs(Vec<i64>),
     /// Integers of any size, which must not be rounded.
@@ -41,8 +39,10 @@ pub trait Lend: Debug + Send + Sync {
         None
     }
 
-    /// Says that a reader has finished with the values from this one on.
-    fn release_from(&self, _start: usize) {}
+    /// The number of the host's own vector that has the values, if they are nowhere else.
+    fn host_vector(&self) -> Option<usize> {
+        None
+    }
 }
 
 /// A shared [`Lend`], which equals only itself.
@@ -61,22 +61,23 @@ fn extend<T: Copy>(values: &mut Vec<T>, more: &[T]) -> Result<()> {
     Ok(())
 }
 
-fn keep_first<T>(values: &mut Vec<T>, count: usize) {
-    values.truncate(count);
-    values.shrink_to_fit();
-}
-
 impl Data {
     /// Values that stay where they are until they are needed.
     pub fn lent(values: impl Lend + 'static) -> Self {
         Self::Lent(Lent(Arc::new(values)))
     }
 
+    /// R's compact form of the row names of so many rows, if it can count them.
+    pub fn automatic_row_names(rows: usize) -> Option<Self> {
+        let rows = i32::try_from(rows).ok()?;
+        Some(Self::Integers(if rows > 0 { vec![NA_INTEGER, -rows] } else { Vec::new() }))
+    }
+
     /// The number of values.
     pub fn count(&self) -> usize {
         match self {
             Self::Integers(values) => values.len(),
-            Self::Reals(values) | Self::Days(values) => values.len(),
+            Self::Reals(values) => values.len(),
             Self::Longs(values) => values.len(),
             Self::Wide(values) => values.len(),
             Self::Complex(values) => values.len(),
@@ -93,7 +94,6 @@ impl Data {
         Ok(match self {
             Self::Integers(values) => Self::Integers(values[range].to_vec()),
             Self::Reals(values) => Self::Reals(values[range].to_vec()),
-            Self::Days(values) => Self::Days(values[range].to_vec()),
             Self::Longs(values) => Self::Longs(values[range].to_vec()),
             Self::Wide(values) => Self::Wide(values[range].to_vec()),
             Self::Complex(values) => Self::Complex(values[range].to_vec()),
@@ -103,10 +103,33 @@ impl Data {
     }
 
     /// Ranges that cover all the values, each short enough to copy. There is always one.
-    pub fn blocks(&self) -> impl DoubleEndedIterator<Item = Range<usize>> + use<> {
+    pub fn blocks(&self) -> impl Iterator<Item = Range<usize>> + use<> {
         const BLOCK: usize = 1 << 14;
         let count = self.count();
         (0..count.div_ceil(BLOCK).max(1)).map(move |at| at * BLOCK..count.min((at + 1) * BLOCK))
+    }
+
+    /// Visits all the values in memory, a block at a time if they are lent, with the index of the first.
+    pub(crate) fn each_block(
+        &self,
+        mut visit: impl FnMut(usize, &Self) -> Result<()>,
+    ) -> Result<()> {
+        match self {
+            Self::Lent(_) => {
+                self.blocks().try_for_each(|block| visit(block.start, &self.slice(block)?))
+            }
+            _ => visit(0, self),
+        }
+    }
+
+    /// Makes room for exactly so many more numbers.
+    pub(crate) fn reserve(&mut self, more: usize) -> Result<()> {
+        Ok(match self {
+            Self::Integers(values) => values.try_reserve_exact(more),
+            Self::Reals(values) => values.try_reserve_exact(more),
+            Self::Longs(values) => values.try_reserve_exact(more),
+            _ => Ok(()),
+        }?)
     }
 
     /// Adds values in memory to the end. Integers of two widths all become wide.
@@ -132,35 +155,10 @@ impl Data {
         (0..self.count()).map(wide).collect()
     }
 
-    /// Makes room for so many values in all, if there is the memory. It may be only a file's claim.
-    pub(crate) fn expect(&mut self, total: usize) {
-        let more = total.saturating_sub(self.count());
-        let _ = match self {
-            Self::Integers(values) => values.try_reserve_exact(more),
-            Self::Reals(values) => values.try_reserve_exact(more),
-            Self::Longs(values) => values.try_reserve_exact(more),
-            _ => Ok(()),
-        };
-    }
-
-    /// Tells any lender that the values from this one on will not be asked for again.
-    pub(crate) fn release_lent_from(&self, start: usize) {
-        if let Self::Lent(values) = self {
-            values.0.release_from(start);
-        }
-    }
-
-    /// Gives back the memory of the values from this one on.
-    pub(crate) fn release_from(&mut self, start: usize) {
-        match self {
-            Self::Integers(values) => keep_first(values, start),
-            Self::Reals(values) | Self::Days(values) => keep_first(values, start),
-            Self::Longs(values) => keep_first(values, start),
-            Self::Wide(values) => keep_first(values, start),
-            Self::Complex(values) => keep_first(values, start),
-            Self::Strings(values) if start == 0 => *values = Strings::default(),
-            Self::Strings(_) | Self::Lent(_) => {}
-        }
+    /// The values of a numeric or logical array in memory, with NaN for NA.
+    pub(crate) fn numbers(&self) -> Option<Vec<f64>> {
+        let is_numeric = matches!(self, Self::Integers(_) | Self::Reals(_) | Self::Wide(_));
+        is_numeric.then(|| (0..self.count()).filter_map(|index| self.real_at(index)).collect())
     }
 
     /// A whole number in memory, or [`NA_WIDE`].
@@ -188,7 +186,7 @@ impl Data {
             Self::Integers(values) => values
                 .get(index)
                 .map(|&value| if value == NA_INTEGER { NA_REAL } else { value.into() }),
-            Self::Reals(values) | Self::Days(values) => values.get(index).copied(),
+            Self::Reals(values) => values.get(index).copied(),
             Self::Longs(values) => values
                 .get(index)
                 .map(|&value| if value == NA_LONG { NA_REAL } else { value as f64 }),

@@ -19,6 +19,12 @@ pub fn is_na(value: f64) -> bool {
     value.is_nan() && value.to_bits() & 0xFFFF_FFFF == NA_PAYLOAD
 }
 
+/// A missing value that says no more than that.
+#[inline]
+pub fn is_plain_na(value: f64) -> bool {
+    is_na(value) && !is_unusual_nan(value)
+}
+
 /// A NaN that `<na/>` and `<nan/>` would not bring back, such as a tagged NA.
 #[inline]
 pub fn is_unusual_nan(value: f64) -> bool {

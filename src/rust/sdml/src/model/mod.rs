@@ -1,17 +1,21 @@
 //! What a document says about its lists and arrays, and a tree to hold them in memory.
 
 mod data;
+mod lent;
 mod missing;
 mod node;
 mod strings;
 mod text_format;
+mod zone;
 
 pub use data::{Data, Lend, Lent};
-pub use missing::{NA_INTEGER, NA_LONG, NA_REAL, NA_WIDE, is_na, is_unusual_nan};
+pub(crate) use lent::Absent;
+pub use missing::{NA_INTEGER, NA_LONG, NA_REAL, NA_WIDE, is_na, is_plain_na, is_unusual_nan};
 pub use node::{Content, Node};
 pub use num_complex::Complex64;
 pub use strings::Strings;
 pub use text_format::{Marker, TextFormat};
+pub use zone::{DAY, Zone};
 
 /// The namespace of the elements.
 pub const NAMESPACE: &str = "http://www.omegahat.org/StatDataML/";
@@ -48,6 +52,12 @@ impl Shape {
     /// Dimensions of these sizes, with no names.
     pub fn of(sizes: &[usize]) -> Self {
         Self { dims: sizes.iter().map(|&size| Dim { size, ..Dim::default() }).collect() }
+    }
+
+    /// The names of the dimensions themselves; none unless one of them has a name.
+    pub fn titles(&self) -> Strings {
+        let has_any = self.dims.iter().any(|dim| dim.name.is_some());
+        self.dims.iter().filter(|_| has_any).map(|dim| dim.name.as_deref().or(Some(""))).collect()
     }
 
     /// The number of values or items. A shape with no dimension has none.
@@ -134,7 +144,18 @@ pub enum Type {
     /// Strings.
     Character,
     /// Dates and times.
-    Datetime,
+    Datetime(Clock),
+}
+
+/// How the numbers of a `datetime` array in memory are meant.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Clock {
+    /// As seconds since 1970, which are written in UTC. A parser knows no better.
+    Utc,
+    /// The same, to be written in a zone that has learnt them all.
+    Zoned(std::sync::Arc<Zone>),
+    /// As days since 1970.
+    Days,
 }
 
 impl Type {
@@ -142,6 +163,9 @@ impl Type {
     pub const INTEGER: Self = Self::Integer(Bounds { min: None, max: None });
     /// Reals with no bounds.
     pub const REAL: Self = Self::Real(Bounds { min: None, max: None });
+
+    /// The bytes of a raw vector.
+    pub const RAW: Self = Self::Integer(Bounds { min: Some(0.0), max: Some(255.0) });
 
     /// The name of its element.
     pub fn name(&self) -> &'static str {
@@ -152,7 +176,7 @@ impl Type {
             Self::Real(_) => "real",
             Self::Complex => "complex",
             Self::Character => "character",
-            Self::Datetime => "datetime",
+            Self::Datetime(_) => "datetime",
         }
     }
 }
@@ -168,9 +192,22 @@ impl Description {
     /// The names of the fields.
     pub const FIELDS: [&str; 6] = ["title", "source", "date", "version", "comment", "creator"];
 
+    /// The field `creator`.
+    pub fn creator_name(&self) -> Option<&str> {
+        let [.., creator] = &self.fields;
+        creator.as_deref()
+    }
+
+    /// The same with another `creator`.
+    pub fn with_creator(mut self, name: Option<&str>) -> Self {
+        let [.., creator] = &mut self.fields;
+        *creator = name.map(str::to_owned);
+        self
+    }
+
     /// What the `creator` field says wrote the file.
     pub fn creator(&self) -> Creator {
-        let [.., Some(creator)] = &self.fields else { return Creator::Other };
+        let Some(creator) = self.creator_name() else { return Creator::Other };
         let release =
             creator.trim().strip_prefix("R-").and_then(|rest| rest.split_once(":StatDataML_"));
         match release {

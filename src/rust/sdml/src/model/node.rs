@@ -13,14 +13,14 @@ pub struct Node {
     pub content: Content,
 }
 
-/// What a [`Node`] holds.
+/// What a [`Node`] holds, or an object whose items are of type `N`.
 #[derive(Clone, Debug, Default, PartialEq)]
-pub enum Content {
+pub enum Content<N = Node> {
     /// Nothing: R's `NULL`.
     #[default]
     Empty,
     /// Other nodes.
-    List(Vec<Node>),
+    List(Vec<N>),
     /// Values of one type.
     Array(Type, Data),
 }

@@ -16,6 +16,14 @@ pub struct Strings {
 const MISSING: usize = 1 << (usize::BITS - 1);
 
 impl Strings {
+    /// No strings.
+    pub const NONE: Self = Self { bytes: Vec::new(), ends: Vec::new() };
+
+    /// Adds blank strings until there are so many.
+    pub(crate) fn pad(&mut self, count: usize) -> Result<()> {
+        (self.len()..count).try_for_each(|_| self.push(Some(b"")))
+    }
+
     /// The number of strings.
     pub fn len(&self) -> usize {
         self.ends.len()

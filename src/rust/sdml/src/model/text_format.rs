@@ -51,7 +51,7 @@ impl Marker {
         match kind {
             Type::Logical => &[Self::Na, Self::True, Self::False, Self::Null],
             Type::Integer(_) | Type::Real(_) | Type::Complex => &Self::ALL[..5],
-            Type::Categorical(_) | Type::Character | Type::Datetime => &Self::ALL[..2],
+            Type::Categorical(_) | Type::Character | Type::Datetime(_) => &Self::ALL[..2],
         }
     }
 }

@@ -7,7 +7,7 @@ use crc32fast::Hasher;
 use flate2::{Compress, FlushCompress};
 use zstd::zstd_safe::CParameter;
 
-use crate::input::{Compression, seek_table};
+use crate::compression::{Compression, seek_table};
 
 /// A longer text is cut into several blocks.
 pub const BLOCK_BYTES: usize = 1 << 20;
@@ -72,7 +72,7 @@ pub(crate) fn release_compressor() {
 }
 
 /// Writes blocks in order, with whatever their compression puts around them.
-pub(super) enum Joiner<W: Write> {
+pub(super) enum Framing<W: Write> {
     Plain(W),
     Gzip {
         out: W,
@@ -85,7 +85,7 @@ pub(super) enum Joiner<W: Write> {
     Xz(Box<lzma_rust2::XzWriter<W>>),
 }
 
-impl<W: Write> Joiner<W> {
+impl<W: Write> Framing<W> {
     pub fn new(mut out: W, compression: Compression) -> io::Result<Self> {
         const GZIP_HEADER: [u8; 10] = [0x1F, 0x8B, 8, 0, 0, 0, 0, 0, 0, 255];
         Ok(match compression {

@@ -1,9 +1,9 @@
 //! Writes a file so that the old one stays whole until the new one is complete.
 
 mod blocks;
-mod finished;
 pub(crate) mod lock;
 pub(crate) mod rights;
+mod staged;
 mod temporary;
 
 use std::fs::{self, File, Metadata, OpenOptions};
@@ -13,19 +13,19 @@ use std::path::{Path, PathBuf};
 use tempfile::TempPath;
 
 pub use blocks::Block;
-use blocks::Joiner;
+use blocks::Framing;
 pub(crate) use blocks::{BLOCK_BYTES, release_compressor};
-pub(crate) use finished::{Finished, sync_folder};
+pub(crate) use staged::{Staged, sync_folder};
 
+use crate::compression::Compression;
 use crate::error::Problem;
 use crate::files::{folder_of, if_found};
-use crate::input::Compression;
 use crate::monitor::Monitor;
 use crate::{Error, Result};
 
 /// A file being written. Dropping it before [`Output::commit`] leaves no trace.
 pub struct Output {
-    joiner: Joiner<File>,
+    framing: Framing<File>,
     compression: Compression,
     /// The temporary file and what it will replace; absent for a device or pipe.
     replacement: Option<(TempPath, PathBuf)>,
@@ -70,7 +70,7 @@ impl Output {
     pub fn create(path: &Path, compression: Compression) -> Result<Self> {
         let (file, replacement) = open(path).map_err(write_failure)?;
         Ok(Self {
-            joiner: Joiner::new(file, compression).map_err(write_failure)?,
+            framing: Framing::new(file, compression).map_err(write_failure)?,
             compression,
             replacement,
             syncs: false,
@@ -89,23 +89,18 @@ impl Output {
 
     /// Ends the file, puts it in place, and gives any warnings. After an error, the old file stays.
     pub fn commit(self) -> Result<Vec<Problem>> {
-        self.finish()?.map_or(Ok(Vec::new()), |finished| finished.commit().map_err(write_failure))
+        self.finish()?.map_or(Ok(Vec::new()), |staged| staged.commit().map_err(write_failure))
     }
 
     /// Ends the file under its temporary name. `None` for a device or pipe.
-    pub(crate) fn finish(self) -> Result<Option<Finished>> {
-        let Self { joiner, compression, replacement, syncs } = self;
-        let file = joiner.finish().map_err(write_failure)?;
+    pub(crate) fn finish(self) -> Result<Option<Staged>> {
+        let Self { framing, compression, replacement, syncs } = self;
+        let file = framing.finish().map_err(write_failure)?;
         if syncs && replacement.is_some() {
             file.sync_all().map_err(write_failure)?;
         }
-        finished::close(file).map_err(write_failure)?;
-        Ok(replacement.map(|(temporary, target)| Finished {
-            temporary,
-            target,
-            compression,
-            syncs,
-        }))
+        staged::close(file).map_err(write_failure)?;
+        Ok(replacement.map(|(temporary, target)| Staged { temporary, target, compression, syncs }))
     }
 
     /// Takes all the bytes of a stream.
@@ -125,7 +120,7 @@ impl Destination for Output {
     }
 
     fn put(&mut self, text: &[u8], block: &Block) -> Result<()> {
-        self.joiner.put(text, block).map_err(write_failure)
+        self.framing.put(text, block).map_err(write_failure)
     }
 }
 

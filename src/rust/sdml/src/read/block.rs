@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::Parser;
-use super::decode::{self, Item};
+use super::decode::{self, Spelt};
 use super::words::{Splitter, Syntax};
 use crate::error::Position;
 use crate::index::Sequence;
@@ -20,7 +20,7 @@ pub(super) enum Held {
     Complex(Complex64),
 }
 
-pub(super) struct Block<'p, 'a, 'f> {
+pub(super) struct ValueBlock<'p, 'a, 'f> {
     pub parser: &'p mut Parser<'a, 'f>,
     pub syntax: Cow<'static, Syntax>,
     /// The markers to look for in the text of a value.
@@ -44,7 +44,7 @@ pub(super) struct Block<'p, 'a, 'f> {
     is_ended: bool,
 }
 
-impl<'p, 'a, 'f> Block<'p, 'a, 'f> {
+impl<'p, 'a, 'f> ValueBlock<'p, 'a, 'f> {
     /// The `<data>` or `<textdata>` whose start tag has just been read.
     #[inline]
     pub fn of_values(parser: &'p mut Parser<'a, 'f>, kind: &Type) -> Result<Self> {
@@ -114,17 +114,17 @@ impl<'p, 'a, 'f> Block<'p, 'a, 'f> {
     }
 
     /// The next value, which stays next until it is consumed.
-    pub fn peek(&mut self) -> Result<Option<Item<'_>>> {
+    pub fn peek(&mut self) -> Result<Option<Spelt<'_>>> {
         if self.held.is_none() && !self.is_ended {
             self.held = self.read_value()?;
             self.is_ended = self.held.is_none();
         }
         Ok(self.held.map(|held| match held {
-            Held::Marker(marker) => Item::Marker(marker),
-            Held::Complex(value) => Item::Complex(value),
+            Held::Marker(marker) => Spelt::Marker(marker),
+            Held::Complex(value) => Spelt::Complex(value),
             Held::Text => {
                 let text = if self.holds_strings { &self.text } else { self.text.trim_ascii() };
-                Item::of_text(text, &self.syntax.format, self.markers)
+                Spelt::of_text(text, &self.syntax.format, self.markers)
             }
         }))
     }
@@ -219,8 +219,8 @@ impl Parser<'_, '_> {
             }
             self.allow_attributes(&[])?;
             let item = match self.text_or_special(text, limits::TOKEN_BYTES)? {
-                Some(marker) => Item::Marker(marker),
-                None => Item::Text(text.trim_ascii()),
+                Some(marker) => Spelt::Marker(marker),
+                None => Spelt::Text(text.trim_ascii()),
             };
             *part = decode::real(item).map_err(|error| error.at(self.xml.tag_position()))?;
         }
@@ -235,7 +235,7 @@ impl Parser<'_, '_> {
         let text = text.trim_ascii();
         let value = match parse_real(text).or_else(|| decode::days(text, self.is_legacy())) {
             Some(value) if special.is_none() => Ok(value),
-            _ => decode::real(special.map_or(Item::Text(text), Item::Marker)),
+            _ => decode::real(special.map_or(Spelt::Text(text), Spelt::Marker)),
         };
         value.map_err(|error| error.at(self.xml.tag_position()))
     }

@@ -26,7 +26,7 @@ pub enum Role<'a> {
 }
 
 /// What is known of a list or array before its content.
-pub struct Head<'a, N> {
+pub struct ParsedHead<'a, N> {
     /// Its dimensions.
     pub shape: &'a Shape,
     /// What the builder made of its list of properties.
@@ -36,7 +36,7 @@ pub struct Head<'a, N> {
     pub(crate) warnings: &'a mut Vec<String>,
 }
 
-impl<N> Head<'_, N> {
+impl<N> ParsedHead<'_, N> {
     /// Gives a warning that carries the line and place of this node.
     pub fn warn(&mut self, message: String) {
         self.warnings.push(message);
@@ -70,12 +70,16 @@ pub trait Builder {
     fn array(
         &mut self,
         scope: &mut Self::Scope,
-        head: Head<'_, Self::Node>,
+        head: ParsedHead<'_, Self::Node>,
         values: &mut Values<'_, '_, '_>,
     ) -> Result<Self::Node>;
 
     /// Called before the first item of a list.
-    fn begin_list(&mut self, _scope: &mut Self::Scope, _head: Head<'_, Self::Node>) -> Result<()> {
+    fn begin_list(
+        &mut self,
+        _scope: &mut Self::Scope,
+        _head: ParsedHead<'_, Self::Node>,
+    ) -> Result<()> {
         Ok(())
     }
 
@@ -93,7 +97,7 @@ pub trait Builder {
     fn join(
         &mut self,
         _scope: &mut Self::Scope,
-        _head: Head<'_, Self::Node>,
+        _head: ParsedHead<'_, Self::Node>,
         _items: &mut Items<'_, '_, '_>,
     ) -> Result<Self::Node> {
         Err(Error::internal("a builder cannot join a list"))
@@ -103,7 +107,7 @@ pub trait Builder {
     fn list(
         &mut self,
         scope: &mut Self::Scope,
-        head: Head<'_, Self::Node>,
+        head: ParsedHead<'_, Self::Node>,
         items: Drain<'_, Self::Node>,
     ) -> Result<Self::Node>;
 }

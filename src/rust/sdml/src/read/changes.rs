@@ -2,14 +2,15 @@
 
 use std::ops::Range;
 
+use super::changed_blocks::changed_blocks;
 use super::findings::{Finding, NamedNodes, Severity};
 use crate::error::{Problem, quoted};
-use crate::index::{SequenceKind, changed_blocks, describe};
-use crate::input::{DAMAGE, Source};
+use crate::index::SequenceKind;
+use crate::input::{DAMAGE, Opened, Source};
 use crate::model::Shape;
 use crate::{Result, limits};
 
-/// For each run of changed blocks, what [`describe`] says of it.
+/// For each run of changed blocks, what the index says of it.
 #[derive(Default)]
 pub(super) struct Changes {
     runs: Vec<Option<(u64, SequenceKind, Range<u64>)>>,
@@ -19,17 +20,18 @@ pub(super) struct Changes {
 
 impl Changes {
     pub fn find(source: &Source<'_>) -> Result<Self> {
-        let Some((index, start)) = source.index() else { return Ok(Self::default()) };
-        let blocks = match source.parse(|input| changed_blocks(&index, start, input)) {
+        source.with_opened(Self::find_in)
+    }
+
+    fn find_in(source: &Source<'_>, opened: &Opened<'_>) -> Result<Self> {
+        let Some((index, start)) = opened.stated_index() else { return Ok(Self::default()) };
+        let blocks = match source.parse(|input| changed_blocks(index, start, input)) {
             Err(error) if error.is_cancelled() => return Err(error),
             // The validation itself will say why the text cannot be read.
             found => found.map(|(blocks, _)| blocks).unwrap_or_default(),
         };
-        let mut changes: Vec<_> = blocks
-            .into_iter()
-            .take(limits::PROBLEMS)
-            .map(|block| describe(&index, block))
-            .collect();
+        let mut changes: Vec<_> =
+            blocks.into_iter().take(limits::PROBLEMS).map(|block| index.describe(block)).collect();
         changes.dedup();
         Ok(Self { runs: changes, may_be_damage: index.document_bytes() == start })
     }

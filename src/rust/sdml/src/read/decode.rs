@@ -3,23 +3,23 @@
 use foldhash::HashMap;
 
 use crate::error::{quoted, stray_code};
+use crate::model::Zone;
 use crate::model::{
     Bounds, Categories, Complex64, Marker, NA_INTEGER, NA_REAL, NA_WIDE, TextFormat, is_na,
 };
 use crate::text::number::{self, integer_prefix, parse_integer, real_prefix, real_text};
 use crate::text::number::{WORD_LOOKBEHIND, WordWindow, decimal_word, hex_byte};
 use crate::text::time::{self, DAY, Stamp};
-use crate::text::zone::Zone;
 use crate::{Error, Result};
 
 #[derive(Clone, Copy)]
-pub(super) enum Item<'a> {
+pub(super) enum Spelt<'a> {
     Text(&'a [u8]),
     Marker(Marker),
     Complex(Complex64),
 }
 
-impl<'a> Item<'a> {
+impl<'a> Spelt<'a> {
     #[inline]
     pub fn of_text(text: &'a [u8], format: &TextFormat, markers: &[Marker]) -> Self {
         format.find(text, markers).map_or(Self::Text(text), Self::Marker)
@@ -75,16 +75,16 @@ pub(super) trait Decode: Sync {
             .map(|found| found.0)
     }
 
-    fn decode(&self, item: Item<'_>) -> Decoded<Self::Value>;
+    fn decode(&self, item: Spelt<'_>) -> Decoded<Self::Value>;
 }
 
-pub(super) fn real(item: Item<'_>) -> Result<f64> {
+pub(super) fn real(item: Spelt<'_>) -> Result<f64> {
     match item {
         _ if item.is_missing() => Ok(NA_REAL),
-        Item::Text(text) => number::require_real(text),
-        Item::Marker(Marker::PosInf) => Ok(f64::INFINITY),
-        Item::Marker(Marker::NegInf) => Ok(f64::NEG_INFINITY),
-        Item::Marker(Marker::Nan) => Ok(f64::NAN),
+        Spelt::Text(text) => number::require_real(text),
+        Spelt::Marker(Marker::PosInf) => Ok(f64::INFINITY),
+        Spelt::Marker(Marker::NegInf) => Ok(f64::NEG_INFINITY),
+        Spelt::Marker(Marker::Nan) => Ok(f64::NAN),
         _ => Err(item.is_not("a real number")),
     }
 }
@@ -111,7 +111,7 @@ impl Decode for Ignore {
     }
 
     #[inline(always)]
-    fn decode(&self, _: Item<'_>) -> Decoded<()> {
+    fn decode(&self, _: Spelt<'_>) -> Decoded<()> {
         Ok(())
     }
 }
@@ -141,17 +141,17 @@ impl Decode for Logical {
     }
 
     #[inline]
-    fn decode(&self, item: Item<'_>) -> Decoded<i32> {
+    fn decode(&self, item: Spelt<'_>) -> Decoded<i32> {
         let says = |text: &[u8], word: &[u8]| {
             self.is_standard
                 && (text.eq_ignore_ascii_case(word) || text.eq_ignore_ascii_case(&word[..1]))
         };
         match item {
-            Item::Marker(Marker::True) => Ok(1),
-            Item::Marker(Marker::False) => Ok(0),
+            Spelt::Marker(Marker::True) => Ok(1),
+            Spelt::Marker(Marker::False) => Ok(0),
             _ if item.is_missing() => Ok(NA_INTEGER),
-            Item::Text(text) if says(text, b"true") => Ok(1),
-            Item::Text(text) if says(text, b"false") => Ok(0),
+            Spelt::Text(text) if says(text, b"true") => Ok(1),
+            Spelt::Text(text) if says(text, b"false") => Ok(0),
             _ => Err(item.is_not("a logical value").into()),
         }
     }
@@ -187,8 +187,8 @@ impl Numbers {
         Err(Reject::Suspect(value, format!("{number} is outside the stated range, {min} to {max}")))
     }
 
-    fn date(&self, item: Item<'_>) -> Option<f64> {
-        let Item::Text(text) = item else { return None };
+    fn date(&self, item: Spelt<'_>) -> Option<f64> {
+        let Spelt::Text(text) = item else { return None };
         (self.may_be_dates && number::parse_real(text).is_none())
             .then(|| days(text, self.is_legacy))?
     }
@@ -224,9 +224,9 @@ impl Decode for Real {
         self.numbers.holds(value).then_some(value)
     }
 
-    fn decode(&self, item: Item<'_>) -> Decoded<f64> {
+    fn decode(&self, item: Spelt<'_>) -> Decoded<f64> {
         let mut value = self.numbers.date(item).map_or_else(|| real(item), Ok)?;
-        if let (true, Item::Text(text)) = (self.is_whole && value.is_finite(), item) {
+        if let (true, Spelt::Text(text)) = (self.is_whole && value.is_finite(), item) {
             let exact = parse_integer(text);
             let is_huge = value.abs() >= i128::MAX as f64;
             if exact.is_none() && !is_huge && self.numbers.date(item).is_none() {
@@ -281,13 +281,13 @@ impl<W: Whole> Decode for Integer<W> {
         self.numbers.holds(number as f64).then_some((value, length))
     }
 
-    fn decode(&self, item: Item<'_>) -> Decoded<W> {
+    fn decode(&self, item: Spelt<'_>) -> Decoded<W> {
         if item.is_missing() {
             return W::NA.ok_or(Reject::Blocked);
         }
         let number = match (self.numbers.date(item), item) {
             (Some(days), _) => Some(days as i128).filter(|&whole| whole as f64 == days),
-            (None, Item::Text(text)) => parse_integer(text),
+            (None, Spelt::Text(text)) => parse_integer(text),
             _ => None,
         };
         let number = number.ok_or(Reject::Blocked)?;
@@ -301,10 +301,10 @@ pub(super) struct Complex;
 impl Decode for Complex {
     type Value = Complex64;
 
-    fn decode(&self, item: Item<'_>) -> Decoded<Complex64> {
+    fn decode(&self, item: Spelt<'_>) -> Decoded<Complex64> {
         let value = match item {
-            Item::Complex(value) => return Ok(value),
-            Item::Text(text) if !item.is_missing() => number::parse_complex(text),
+            Spelt::Complex(value) => return Ok(value),
+            Spelt::Text(text) if !item.is_missing() => number::parse_complex(text),
             _ => real(item).ok().map(|re| Complex64::new(re, if is_na(re) { re } else { 0.0 })),
         };
         Ok(value.ok_or_else(|| item.is_not("a complex number"))?)
@@ -317,8 +317,8 @@ pub(super) struct Hex;
 impl Decode for Hex {
     type Value = u8;
 
-    fn decode(&self, item: Item<'_>) -> Decoded<u8> {
-        let byte = if let Item::Text(text) = item { hex_byte(text) } else { None };
+    fn decode(&self, item: Spelt<'_>) -> Decoded<u8> {
+        let byte = if let Spelt::Text(text) = item { hex_byte(text) } else { None };
         Ok(byte.ok_or_else(|| item.is_not("a byte"))?)
     }
 }
@@ -364,16 +364,16 @@ impl Decode for Category {
         Some((self.position(code)?, length))
     }
 
-    fn decode(&self, item: Item<'_>) -> Decoded<i32> {
+    fn decode(&self, item: Spelt<'_>) -> Decoded<i32> {
         let position = match item {
             _ if item.is_missing() => Some(NA_INTEGER),
-            Item::Text(text) => {
+            Spelt::Text(text) => {
                 parse_integer(text).and_then(|code| self.position(code.try_into().ok()?))
             }
             _ => None,
         };
         let stray = || match item {
-            Item::Text(text) if !self.has_labels => {
+            Spelt::Text(text) if !self.has_labels => {
                 stray_code(String::from_utf8_lossy(text), self.count as usize)
             }
             _ => item.is_not("the code of any label"),
@@ -413,14 +413,14 @@ impl Decode for Time<'_> {
         Some((self.value(stamp)?, length))
     }
 
-    fn decode(&self, item: Item<'_>) -> Decoded<f64> {
+    fn decode(&self, item: Spelt<'_>) -> Decoded<f64> {
         let stamp = match item {
-            Item::Text(text) if !item.is_missing() => time::parse_stamp(text, self.is_legacy),
-            Item::Complex(_) | Item::Marker(Marker::True | Marker::False) => None,
+            Spelt::Text(text) if !item.is_missing() => time::parse_stamp(text, self.is_legacy),
+            Spelt::Complex(_) | Spelt::Marker(Marker::True | Marker::False) => None,
             _ => return Ok(real(item)?),
         };
         let stamp = stamp.ok_or_else(|| match item {
-            Item::Text(text) if is_time_of_day(text) => {
+            Spelt::Text(text) if is_time_of_day(text) => {
                 item.is_not(&format!("a date or time ({SPACE_IN_TIME})"))
             }
             _ => item.is_not("a valid ISO 8601 date or time"),

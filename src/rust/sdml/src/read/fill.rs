@@ -1,7 +1,7 @@
 //! Fills a slice from a block: by scanner where it can, by the general path where it must.
 
-use super::block::Block;
-use super::decode::{Decode, Ignore, Item, Reject};
+use super::block::ValueBlock;
+use super::decode::{Decode, Ignore, Reject, Spelt};
 use super::scan::{self, Scanner};
 use super::subset::Runs;
 use super::{parallel, ranges};
@@ -14,7 +14,7 @@ const PARALLEL_VALUES: usize = 20_000;
 /// and this many bytes in a row have been plain, so that they are unlikely to stop at once.
 const PARALLEL_STREAK: usize = 8 << 10;
 
-impl Block<'_, '_, '_> {
+impl ValueBlock<'_, '_, '_> {
     /// Stops early at the end of the block, or before a value that blocks the decoder.
     pub fn fill<D: Decode>(&mut self, decoder: &D, out: &mut [D::Value]) -> Result<usize> {
         let mut filled = 0;
@@ -175,21 +175,21 @@ impl Block<'_, '_, '_> {
     }
 }
 
-fn string(item: Item<'_>, is_strict: bool) -> Result<Option<&[u8]>> {
+fn string(item: Spelt<'_>, is_strict: bool) -> Result<Option<&[u8]>> {
     Ok(Some(match item {
-        Item::Text(text) => {
+        Spelt::Text(text) => {
             require_utf8(text)?;
             if is_strict && !is_xml_text(text) {
                 return Err(item.is_not("text that XML allows"));
             }
             text
         }
-        Item::Marker(Marker::Na) => return Ok(None),
-        Item::Marker(Marker::Null) => b"",
-        Item::Marker(Marker::PosInf) => b"Inf",
-        Item::Marker(Marker::NegInf) => b"-Inf",
-        Item::Marker(Marker::Nan) => b"NaN",
-        Item::Marker(Marker::True | Marker::False) | Item::Complex(_) => {
+        Spelt::Marker(Marker::Na) => return Ok(None),
+        Spelt::Marker(Marker::Null) => b"",
+        Spelt::Marker(Marker::PosInf) => b"Inf",
+        Spelt::Marker(Marker::NegInf) => b"-Inf",
+        Spelt::Marker(Marker::Nan) => b"NaN",
+        Spelt::Marker(Marker::True | Marker::False) | Spelt::Complex(_) => {
             return Err(item.is_not("a string"));
         }
     }))

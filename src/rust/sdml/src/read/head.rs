@@ -3,10 +3,10 @@
 use foldhash::HashSet;
 
 use super::Parser;
-use super::block::Block;
+use super::block::ValueBlock;
 use super::subset::Runs;
 use crate::error::{Error, counted, quoted};
-use crate::model::{Bounds, Categories, Dim, Mode, Shape, Strings, Type};
+use crate::model::{Bounds, Categories, Clock, Dim, Mode, Shape, Strings, Type};
 use crate::text::number::{integer_prefix, parse_integer};
 use crate::{Result, limits};
 
@@ -41,7 +41,7 @@ impl Parser<'_, '_> {
             return Ok(Dim { size, name, ..Dim::default() });
         }
         let position = self.xml.tag_position();
-        let mut block = Block::of_names(self);
+        let mut block = ValueBlock::of_names(self);
         let wanted = wanted.filter(|wanted| block.sequence.is_some() && wanted.count() > 0);
         if let Some(wanted) = wanted {
             names = block.strings_at(wanted)?;
@@ -91,7 +91,7 @@ impl Parser<'_, '_> {
             b"numeric" => self.numeric()?,
             b"character" => self.bare(Type::Character)?,
             b"logical" => self.bare(Type::Logical)?,
-            b"datetime" => self.bare(Type::Datetime)?,
+            b"datetime" => self.bare(Type::Datetime(Clock::Utc))?,
             b"categorical" => self.categories()?,
             _ => return Err(self.unexpected("type")),
         };
@@ -193,7 +193,7 @@ impl Parser<'_, '_> {
                     Some("real" | "numeric") => Type::REAL,
                     Some("complex") => Type::Complex,
                     Some("character") => Type::Character,
-                    Some("datetime") => Type::Datetime,
+                    Some("datetime") => Type::Datetime(Clock::Utc),
                     _ => return Err(self.invalid("<array> has no <type>".into())),
                 };
                 self.report_dtd_violation(|_| {

@@ -4,15 +4,15 @@ use std::ops::Range;
 use std::path::Path;
 
 use super::changes::Changes;
-use super::{Options, Parser};
+use super::{ParseOptions, Parser};
 use crate::error::{Cause, Position, quoted};
 use crate::input::links::{Link, Target, with_base};
-use crate::input::{ByIndex, Checksum, Input, Linked, Source, stale_index};
+use crate::input::{ByIndex, Checksum, Input, Linked, Opened, Source, stale_index};
 use crate::xml::XmlReader;
 use crate::{Error, Result, limits};
 
 /// Reads the element whose start tag the parser has just read.
-pub(super) type Visit<'v, T> = &'v mut dyn FnMut(&mut Parser<'_, '_>) -> Result<T>;
+pub(super) type Visitor<'v, T> = &'v mut dyn FnMut(&mut Parser<'_, '_>) -> Result<T>;
 
 /// What came of an element that may be a link.
 pub(super) enum Resolved<T> {
@@ -70,7 +70,7 @@ impl Parser<'_, '_> {
     pub(super) fn resolved<T>(
         &mut self,
         share: Range<f64>,
-        visit: Visit<'_, T>,
+        visit: Visitor<'_, T>,
     ) -> Result<Resolved<T>> {
         if !self.is_at_link() {
             return visit(self).map(Resolved::Read);
@@ -85,7 +85,7 @@ impl Parser<'_, '_> {
         &mut self,
         pending: &Pending,
         share: Range<f64>,
-        visit: Visit<'_, T>,
+        visit: Visitor<'_, T>,
     ) -> Result<Resolved<T>> {
         let position = pending.position;
         if self.links.depth >= limits::LINK_DEPTH {
@@ -105,7 +105,7 @@ impl Parser<'_, '_> {
         &mut self,
         Pending { link, has_child, .. }: &Pending,
         share: Range<f64>,
-        visit: Visit<'_, T>,
+        visit: Visitor<'_, T>,
     ) -> Result<Resolved<T>> {
         let outside = self.xml.depth() - if *has_child { 2 } else { 0 };
         let why = match self.links.resolve(&link.href)? {
@@ -144,7 +144,7 @@ impl Parser<'_, '_> {
         path: &Path,
         link: &Link,
         share: Range<f64>,
-        visit: Visit<'_, T>,
+        visit: Visitor<'_, T>,
     ) -> Result<Option<Resolved<T>>> {
         let is_first = self.links.enter(path, link)?;
         let (outer, first_finding) = (self.monitor, self.findings.count());
@@ -156,10 +156,12 @@ impl Parser<'_, '_> {
         let changes = if checks_bytes { Changes::find(&source)? } else { Changes::default() };
         let outer_nodes = std::mem::replace(&mut self.findings.named_nodes, changes.nodes());
         let mut length = 0;
-        let result = self.parse_linked(path, &Source { linked, ..source }, &mut |part| {
-            let found = part.pointed_to(link.pointer.as_deref(), visit);
-            length = part.xml.offset();
-            found
+        let result = Source { linked, ..source }.with_opened(|source, opened| {
+            self.parse_linked(path, source, opened, &mut |part| {
+                let found = part.pointed_to(link.pointer.as_deref(), visit);
+                length = part.xml.offset();
+                found
+            })
         });
         self.links.leave(is_first, length);
         let named_nodes = std::mem::replace(&mut self.findings.named_nodes, outer_nodes);
@@ -191,7 +193,8 @@ impl Parser<'_, '_> {
         &mut self,
         path: &Path,
         source: &Source<'_>,
-        visit: Visit<'_, T>,
+        opened: &Opened<'_>,
+        visit: Visitor<'_, T>,
     ) -> Result<T> {
         let (options, uses_index) = (self.options, self.findings.indexes.is_trusted(path));
         let mut parse = |input: Input<'_>| {
@@ -204,7 +207,7 @@ impl Parser<'_, '_> {
             )
         };
         let by_index = match uses_index {
-            true => source.parse_indexed(options.threads, options.skips, &mut parse),
+            true => source.parse_indexed(opened, options.threads, options.skips, &mut parse),
             false => ByIndex::Absent,
         };
         match by_index {
@@ -222,7 +225,7 @@ impl Parser<'_, '_> {
     fn pointed_to<T>(
         &mut self,
         pointer: Option<&str>,
-        visit: Visit<'_, T>,
+        visit: Visitor<'_, T>,
     ) -> Result<Option<Resolved<T>>> {
         if !self.move_to(pointer)? {
             return Ok(None);
@@ -239,7 +242,7 @@ impl Parser<'_, '_> {
     /// Runs something with other options, as when a part of a table needs only some of its rows.
     pub(super) fn with_options<T>(
         &mut self,
-        options: Options,
+        options: ParseOptions,
         run: impl FnOnce(&mut Self) -> T,
     ) -> T {
         let outer = std::mem::replace(&mut self.options, options);

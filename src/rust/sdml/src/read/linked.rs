@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use super::include::{Pending, Resolved};
 use super::renamed::follow_rename;
-use super::{Builder, Finding, Options, Parser, Role, Severity};
+use super::{Builder, Finding, ParseOptions, Parser, Role, Severity};
 use crate::error::Problem;
 use crate::input::links::{Link, Links};
 use crate::monitor::Monitor;
@@ -142,7 +142,7 @@ impl<'f> Items<'_, '_, 'f> {
     }
 
     /// Reads the item or its `link`, which is this share of the work. `None` if it stands for
-    /// nothing, or if a validation has noted why it cannot be read. `skips` is as in [`Options`].
+    /// nothing, or if a validation has noted why it cannot be read. `skips` is as in [`ParseOptions`].
     pub(crate) fn read<B: Builder>(
         &mut self,
         link: Option<&Pending>,
@@ -150,7 +150,7 @@ impl<'f> Items<'_, '_, 'f> {
         skips: bool,
         share: Range<f64>,
     ) -> Result<Option<B::Node>> {
-        let (options, path) = (Options { skips, ..self.options() }, self.path);
+        let (options, path) = (ParseOptions { skips, ..self.options() }, self.path);
         self.parser.with_options(options, |parser| match link {
             Some(link) => parser.node_of_link(builder, link, path, share),
             None => {
@@ -161,13 +161,20 @@ impl<'f> Items<'_, '_, 'f> {
     }
 
     /// How its items are parsed.
-    pub(crate) fn options(&self) -> Options {
-        Options { nesting: self.nesting.min(crate::limits::TREE_NESTING), ..self.parser.options }
+    pub(crate) fn options(&self) -> ParseOptions {
+        ParseOptions {
+            nesting: self.nesting.min(crate::limits::TREE_NESTING),
+            ..self.parser.options
+        }
     }
 
-    /// What is needed to follow its links later, and to watch that work.
-    pub(crate) fn surroundings(&self) -> (Links, Monitor<'f>) {
-        (self.parser.links.clone(), self.parser.monitor)
+    /// What is needed to follow its links later.
+    pub(crate) fn links(&self) -> Links {
+        self.parser.links.clone()
+    }
+
+    pub(crate) fn monitor(&self) -> Monitor<'f> {
+        self.parser.monitor
     }
 
     /// Takes the list for a table, whose file may have been renamed together with its folder.

@@ -5,12 +5,12 @@ use std::path::{Path, PathBuf};
 use foldhash::HashSet;
 
 use super::renamed::follow_rename;
-use super::{Findings, Options, Parser, read_description};
+use super::{Parser, read_description, with_parser};
 use crate::files::{folder_of, real_path};
 use crate::input::links::{Link, Links, Target, path_in};
 use crate::input::{Origin, Source};
 use crate::model::PARTS_PROPERTY;
-use crate::xml::{Token, XmlReader};
+use crate::xml::Token;
 use crate::{Error, Result};
 
 /// One of the files that a document is made of.
@@ -33,12 +33,12 @@ struct Found {
 /// A file, and then all its parts. A part that is absent is an error, unless a fallback stands in
 /// for it.
 pub fn linked_files(source: &Source<'_>) -> Result<Vec<LinkedFile>> {
-    let Origin::File(file) = source.origin else { return Ok(Vec::new()) };
+    let Some(file) = source.path() else { return Ok(Vec::new()) };
     let real = |path: &Path| real_path(path, "cannot open the file");
     let spelt = real(folder_of(file))?.join(file.file_name().unwrap_or_default());
     let mut files = vec![LinkedFile { spelt: spelt.clone(), real: real(file)? }];
     let (mut listed, mut searched) = (HashSet::from_iter([spelt]), HashSet::default());
-    let (mut links, mut next) = (Links::of(source), 0);
+    let (links, mut next) = (Links::of(source), 0);
     while let Some(file) = files.get(next).map(|file| file.real.clone()) {
         next += 1;
         if !searched.insert(file.clone()) {
@@ -46,7 +46,7 @@ pub fn linked_files(source: &Source<'_>) -> Result<Vec<LinkedFile>> {
         }
         let name = links.name_of(&file);
         let place = |error: Error| if next > 1 { error.in_part(&name) } else { error };
-        for Found { link, is_needed, .. } in links_in(source, &file, &mut links).map_err(place)? {
+        for Found { link, is_needed, .. } in links_in(source, &file).map_err(place)? {
             match links.resolve_in(Some(&file), &link.href).map_err(place)? {
                 Target::File(_) if link.href.is_empty() => {}
                 Target::File(real) => {
@@ -64,12 +64,9 @@ pub fn linked_files(source: &Source<'_>) -> Result<Vec<LinkedFile>> {
     Ok(files)
 }
 
-fn links_in(source: &Source<'_>, file: &Path, links: &mut Links) -> Result<Vec<Found>> {
+fn links_in(source: &Source<'_>, file: &Path) -> Result<Vec<Found>> {
     let source = Source { origin: Origin::File(file), ..*source };
-    let (mut found, _) = source.parse(|input| {
-        let (xml, mut findings) = (XmlReader::open(input, true)?, Findings::lenient());
-        Parser::new(xml, Options::default(), &mut findings, links, source.monitor).all_links()
-    })?;
+    let mut found = with_parser(&source, |parser| parser.all_links())?;
     if found.iter().any(|found| found.is_part) {
         let parts = found.iter_mut().filter(|found| found.is_part && found.is_needed);
         follow_rename(file, read_description(&source)?.as_ref(), parts.map(|part| &mut part.link))?;

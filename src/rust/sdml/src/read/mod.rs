@@ -4,6 +4,7 @@
 
 mod block;
 mod builder;
+mod changed_blocks;
 mod changes;
 mod decode;
 mod document;
@@ -26,7 +27,7 @@ mod subset;
 mod values;
 mod words;
 
-pub use builder::{Builder, Head, Role};
+pub use builder::{Builder, ParsedHead, Role};
 pub use decode::Whole;
 pub use findings::{Finding, Severity};
 pub(crate) use include::Pending;
@@ -40,8 +41,8 @@ use std::cell::RefCell;
 
 use crate::error::{Error, Problem};
 use crate::input::links::Links;
-use crate::input::{ByIndex, DAMAGE, Input, Source};
-use crate::model::{Creator, Description, Strings};
+use crate::input::{ByIndex, DAMAGE, Input, Opened, Source};
+use crate::model::{Creator, Description, PARTS_PROPERTY, Strings};
 use crate::monitor::Monitor;
 use crate::xml::{Token, XmlReader};
 use crate::{Result, limits};
@@ -50,7 +51,7 @@ use findings::{Findings, Indexes};
 
 /// How to parse a document.
 #[derive(Clone, Copy, Debug)]
-pub struct Options {
+pub struct ParseOptions {
     /// Changes the speed, never the result.
     pub threads: usize,
     /// How deep lists may nest, for a host that can take less than [`limits::NESTING`].
@@ -61,9 +62,16 @@ pub struct Options {
     pub skips: bool,
 }
 
-impl Default for Options {
+impl Default for ParseOptions {
     fn default() -> Self {
         Self { threads: 1, nesting: limits::NESTING, shortcuts: true, skips: false }
+    }
+}
+
+impl ParseOptions {
+    /// For nodes or objects that are kept in memory.
+    pub fn for_trees(threads: usize) -> Self {
+        Self { threads, nesting: limits::TREE_NESTING, ..Self::default() }
     }
 }
 
@@ -79,7 +87,7 @@ pub struct Document<N> {
 }
 
 /// What a builder made of a document.
-pub struct Outcome<B: Builder> {
+pub struct Parsed<B: Builder> {
     /// The description and the nodes.
     pub document: Document<B::Node>,
     /// The builder, as the read left it.
@@ -93,16 +101,15 @@ pub struct Outcome<B: Builder> {
 /// `new_builder` is called again if the text has to be read in another encoding, or without its index.
 pub fn read<B: Builder>(
     source: &Source<'_>,
-    options: Options,
+    options: ParseOptions,
     new_builder: impl FnMut() -> B,
-) -> Result<Outcome<B>> {
-    attempt(
-        source,
-        || Links::of(source),
-        options,
-        new_builder,
-        |parser, builder| parser.document(builder),
-    )
+) -> Result<Parsed<B>> {
+    let new_links = || Links::of(source);
+    source.with_opened(|source, opened| {
+        attempt(source, opened, new_links, options, new_builder, |parser, builder| {
+            parser.document(builder)
+        })
+    })
 }
 
 /// Reads what a link that was noted earlier stands for, as if it were the dataset.
@@ -110,42 +117,77 @@ pub(crate) fn read_link<B: Builder>(
     links: &Links,
     pending: &Pending,
     monitor: Monitor<'_>,
-    options: Options,
+    options: ParseOptions,
     new_builder: impl FnMut() -> B,
-) -> Result<Outcome<B>> {
+) -> Result<Parsed<B>> {
     // The text that has the link is not needed again.
     let stand_in = Source { monitor, ..Source::bytes(b"<StatDataML/>") };
-    attempt(
-        &stand_in,
-        || links.clone(),
-        options,
-        new_builder,
-        |parser, builder| {
-            let dataset = parser.node_of_link(builder, pending, "", 0.0..1.0)?;
-            Ok(Document { description: None, properties: None, dataset })
-        },
-    )
+    stand_in.with_opened(|source, opened| {
+        attempt(
+            source,
+            opened,
+            || links.clone(),
+            options,
+            new_builder,
+            |parser, builder| {
+                let dataset = parser.node_of_link(builder, pending, "", 0.0..1.0)?;
+                Ok(Document { description: None, properties: None, dataset })
+            },
+        )
+    })
 }
 
 /// The description that a document starts with. Nothing after it is read.
 fn read_description(source: &Source<'_>) -> Result<Option<Description>> {
-    let (description, _) = source.parse(|input| {
+    with_parser(source, |parser| parser.text_fields())
+}
+
+/// Whether the dataset is a list that is marked as a table of parts. None of its data are read.
+pub(crate) fn has_parts(source: &Source<'_>) -> Result<bool> {
+    with_parser(source, |parser| {
+        for name in ["dataset", "list", "properties", "list", "dimension"] {
+            loop {
+                if !parser.next_child()? || matches!(parser.xml.name(), b"array" | b"listdata") {
+                    return Ok(false);
+                }
+                if parser.xml.name() == name.as_bytes() {
+                    break;
+                }
+                parser.skip_to(parser.xml.depth() - 1)?;
+            }
+        }
+        Ok(parser.dimension(None)?.dims.iter().any(|dim| dim.names.contains(PARTS_PROPERTY)))
+    })
+}
+
+/// Runs `work` on a parser that has read the root's start tag.
+fn with_parser<T>(
+    source: &Source<'_>,
+    mut work: impl FnMut(&mut Parser<'_, '_>) -> Result<T>,
+) -> Result<T> {
+    let (value, _) = source.parse(|input| {
         let (mut findings, mut links) = (Findings::lenient(), Links::of(source));
         let xml = XmlReader::open(input, true)?;
-        Parser::new(xml, Options::default(), &mut findings, &mut links, source.monitor)
-            .text_fields()
+        work(&mut Parser::new(
+            xml,
+            ParseOptions::default(),
+            &mut findings,
+            &mut links,
+            source.monitor,
+        ))
     })?;
-    Ok(description)
+    Ok(value)
 }
 
 /// Parses a document with its index and those of its parts, and again without any that went wrong.
 fn attempt<B: Builder>(
     source: &Source<'_>,
+    opened: &Opened<'_>,
     new_links: impl Fn() -> Links,
-    options: Options,
+    options: ParseOptions,
     mut new_builder: impl FnMut() -> B,
     mut parse: impl FnMut(&mut Parser<'_, '_>, &mut B) -> Result<Document<B::Node>>,
-) -> Result<Outcome<B>> {
+) -> Result<Parsed<B>> {
     let indexes = RefCell::new(Indexes { are_used: options.shortcuts, ..Indexes::default() });
     let mut once = |input: Input<'_>| {
         let (mut findings, mut links, mut builder) =
@@ -158,10 +200,10 @@ fn attempt<B: Builder>(
         );
         indexes.replace(std::mem::take(&mut findings.indexes));
         let warnings = findings.into_list().into_iter().map(|found| found.problem).collect();
-        Ok(Outcome { document: document?, builder, warnings })
+        Ok(Parsed { document: document?, builder, warnings })
     };
     let mut by_index = match options.shortcuts {
-        true => source.parse_indexed(options.threads, options.skips, &mut once),
+        true => source.parse_indexed(opened, options.threads, options.skips, &mut once),
         false => ByIndex::Absent,
     };
     let damage = matches!(by_index, ByIndex::Damaged).then(|| Problem::new(DAMAGE, None));
@@ -182,7 +224,7 @@ fn attempt<B: Builder>(
 /// Reads a document strictly, and goes on after each error that leaves the XML intact.
 pub(crate) fn examine(
     source: &Source<'_>,
-    options: Options,
+    options: ParseOptions,
     builder: &mut impl Builder,
 ) -> Result<Vec<Finding>> {
     source.require_readable()?;
@@ -214,7 +256,7 @@ pub(crate) fn examine(
 
 struct Parser<'a, 'f> {
     xml: XmlReader<'a>,
-    options: Options,
+    options: ParseOptions,
     findings: &'f mut Findings,
     links: &'f mut Links,
     monitor: Monitor<'f>,
@@ -229,7 +271,7 @@ struct Parser<'a, 'f> {
 impl<'a, 'f> Parser<'a, 'f> {
     fn new(
         xml: XmlReader<'a>,
-        options: Options,
+        options: ParseOptions,
         findings: &'f mut Findings,
         links: &'f mut Links,
         monitor: Monitor<'f>,

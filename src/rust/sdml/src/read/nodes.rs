@@ -2,7 +2,7 @@
 
 use super::include::{Resolved, UNKNOWN_SHARE};
 use super::linked::Site;
-use super::{Builder, Head, Items, Options, Parser, Role, Values};
+use super::{Builder, Items, ParseOptions, ParsedHead, Parser, Role, Values};
 use crate::Result;
 use crate::error::{Error, Position, counted};
 use crate::index::Sequence;
@@ -176,11 +176,11 @@ impl<B: Builder> Walk<'_, '_, '_, B> {
         properties: &'h Option<B::Node>,
         parser: &mut Parser<'_, '_>,
         warnings: &'h mut Vec<String>,
-    ) -> Result<Head<'h, B::Node>> {
+    ) -> Result<ParsedHead<'h, B::Node>> {
         let Some(shape) = shape else {
             return Err(parser.invalid("<dimension> must come before the data".into()));
         };
-        Ok(Head { shape, properties: properties.as_ref(), creator: parser.creator, warnings })
+        Ok(ParsedHead { shape, properties: properties.as_ref(), creator: parser.creator, warnings })
     }
 
     /// Starts on the list or array just opened, or passes over it if it has no scope.
@@ -239,7 +239,7 @@ impl<B: Builder> Walk<'_, '_, '_, B> {
         parent: &'static str,
         path: String,
     ) -> Result<Resolved<B::Node>> {
-        let options = Options {
+        let options = ParseOptions {
             nesting: self.parser.options.nesting - self.frames.len(),
             ..self.parser.options
         };

@@ -15,13 +15,13 @@ use crate::input::{Advance, Input};
 use crate::threads::{FlagOnPanic, lock};
 use crate::{Error, Result};
 
-struct Feed<'i, 'a> {
+struct Supply<'i, 'a> {
     input: &'i mut Input<'a>,
     next_ticket: usize,
     error: Option<Error>,
 }
 
-struct Output<'o, V> {
+struct Claims<'o, V> {
     free: &'o mut [V],
     parsed: Advance,
     /// Text that was taken from the input and has to go back, once there is any.
@@ -30,8 +30,8 @@ struct Output<'o, V> {
 
 struct Shared<'s, 'a, D: Decode> {
     scanner: &'s Scanner<'s, D>,
-    feed: Mutex<Feed<'s, 'a>>,
-    output: Mutex<Output<'s, D::Value>>,
+    feed: Mutex<Supply<'s, 'a>>,
+    output: Mutex<Claims<'s, D::Value>>,
     turn: AtomicUsize,
     is_stopping: AtomicBool,
     /// A thread has panicked, so its turn will never end.
@@ -48,8 +48,8 @@ pub(super) fn scan<'s, D: Decode>(
     let room = out.len();
     let shared = Shared {
         scanner,
-        feed: Mutex::new(Feed { input, next_ticket: 0, error: None }),
-        output: Mutex::new(Output { free: out, parsed: Advance::default(), unparsed: None }),
+        feed: Mutex::new(Supply { input, next_ticket: 0, error: None }),
+        output: Mutex::new(Claims { free: out, parsed: Advance::default(), unparsed: None }),
         turn: AtomicUsize::new(0),
         is_stopping: AtomicBool::new(false),
         is_broken: AtomicBool::new(false),

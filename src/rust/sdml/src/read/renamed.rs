@@ -10,7 +10,7 @@ use foldhash::HashMap;
 use super::read_description;
 use crate::Result;
 use crate::error::quoted;
-use crate::files::{Stamp, folder_of, parts_folder_of};
+use crate::files::{FileStamp, folder_of, parts_folder_of};
 use crate::input::links::{Link, path_in, uri_from};
 use crate::input::{Origin, Source};
 use crate::model::Description;
@@ -36,14 +36,14 @@ pub(super) fn follow_rename<'l>(
     // A table starts with the description of its first part.
     let starts_table = |href: &str| {
         let path = path_in(folder, href).canonicalize().ok();
-        let Some(path) = path.filter(|path| path.starts_with(folder)) else { return None };
+        let path = path.filter(|path| path.starts_with(folder))?;
         description.zip(description_in(path)).map(|(list, part)| is_same(list, &part))
     };
     for (named, mut parts) in by_folder {
         let moved = |link: &Link| format!("{own}{}", &link.href[named.len()..]);
         let mut has_moved = false;
         for link in &parts {
-            has_moved = has_moved || Stamp::at(&path_in(folder, &moved(link)))?.is_some();
+            has_moved = has_moved || FileStamp::at(&path_in(folder, &moved(link)))?.is_some();
         }
         let as_named = starts_table(&parts[0].href);
         // The file's own folder may be left from an earlier table of its name.
@@ -66,5 +66,5 @@ fn description_in(path: PathBuf) -> Option<Description> {
 
 /// The creator is left out, since an append changes that of the table.
 fn is_same(one: &Description, other: &Description) -> bool {
-    one.fields[..5] == other.fields[..5]
+    one.clone().with_creator(other.creator_name()) == *other
 }

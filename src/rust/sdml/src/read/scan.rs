@@ -1,7 +1,7 @@
 //! The fast scanners. Each takes whole, plainly spelt values from raw bytes and stops at
 //! anything else, errors included, which the general path then deals with.
 
-use super::decode::{Decode, Item};
+use super::decode::{Decode, Spelt};
 use super::separators::{CHUNK_BYTES, Ends, find_ends};
 use super::words::Syntax;
 use crate::model::{Marker, Strings};
@@ -169,7 +169,7 @@ impl<D: Decode> Scanner<'_, D> {
 
     #[inline]
     fn decode_text(&self, text: &[u8]) -> Option<D::Value> {
-        let item = Item::of_text(text, &self.syntax.format, self.markers);
+        let item = Spelt::of_text(text, &self.syntax.format, self.markers);
         self.decoder.decode(item).ok().filter(|_| text.len() < limits::TOKEN_BYTES)
     }
 
@@ -222,7 +222,7 @@ impl<D: Decode> Scanner<'_, D> {
         ];
         let (spelling, marker) =
             SPELLINGS.iter().find(|(spelling, _)| bytes.starts_with(spelling))?;
-        Some((self.decoder.decode(Item::Marker(*marker)).ok()?, spelling.len()))
+        Some((self.decoder.decode(Spelt::Marker(*marker)).ok()?, spelling.len()))
     }
 }
 

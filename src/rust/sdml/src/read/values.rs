@@ -4,14 +4,14 @@ use std::marker::PhantomData;
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::block::Block;
-use super::decode::{self, Decode, Item, Numbers, Whole};
+use super::block::ValueBlock;
+use super::decode::{self, Decode, Numbers, Spelt, Whole};
 use super::{Parser, Subset};
 use crate::error::{Position, counted, quoted};
+use crate::model::Zone;
 use crate::model::{Bounds, Complex64, Marker, NA_INTEGER, NA_REAL, NA_WIDE, Strings, Type};
 use crate::text::number::hex_byte;
 use crate::text::time::parse_stamp;
-use crate::text::zone::Zone;
 use crate::{Error, Result};
 
 /// Memory of the host's that values are read into.
@@ -57,7 +57,7 @@ const LONGEST_RUN: usize = 1 << 22;
 
 /// The `<data>` or `<textdata>` that the parser has reached.
 pub struct Values<'v, 'a, 'f> {
-    block: Block<'v, 'a, 'f>,
+    block: ValueBlock<'v, 'a, 'f>,
     kind: &'v Type,
     position: Position,
     /// Values in the array, and those of them that the host wants and already has.
@@ -81,7 +81,7 @@ impl<'v, 'a, 'f> Values<'v, 'a, 'f> {
         let fits_in_file =
             parser.xml.input().remaining().is_some_and(|left| count as u64 <= left / 2);
         Ok(Self {
-            block: Block::of_values(parser, kind)?,
+            block: ValueBlock::of_values(parser, kind)?,
             kind,
             position,
             count,
@@ -200,7 +200,7 @@ impl<'v, 'a, 'f> Values<'v, 'a, 'f> {
         if self.read(&decode::Integer { numbers: self.numbers(), storage: PhantomData }, slots)? {
             return Ok(());
         }
-        let item = self.block.peek()?.unwrap_or(Item::Marker(Marker::Na));
+        let item = self.block.peek()?.unwrap_or(Spelt::Marker(Marker::Na));
         Err(item.is_not(&format!("a value of type {type_name}")).at(self.block.value_position()))
     }
 
@@ -221,7 +221,7 @@ impl<'v, 'a, 'f> Values<'v, 'a, 'f> {
 
     /// Whether the first value is two hexadecimal digits.
     pub fn starts_with_hex_byte(&mut self) -> Result<bool> {
-        Ok(matches!(self.block.peek()?, Some(Item::Text(text)) if hex_byte(text).is_some()))
+        Ok(matches!(self.block.peek()?, Some(Spelt::Text(text)) if hex_byte(text).is_some()))
     }
 
     /// Reads bytes that are each two hexadecimal digits.
@@ -247,7 +247,7 @@ impl<'v, 'a, 'f> Values<'v, 'a, 'f> {
         while !self.read(&decode::Time { zone: Some(&zone), is_legacy }, slots)? {
             drop(zone); // So that the host can extend its own copy in place.
             let position = self.block.value_position();
-            let text = if let Some(Item::Text(text)) = self.block.peek()? { text } else { &[] };
+            let text = if let Some(Spelt::Text(text)) = self.block.peek()? { text } else { &[] };
             let wall = parse_stamp(text, is_legacy).map_or(0, |stamp| stamp.wall);
             zone =
                 zone_covering(Zone::instants_around(wall)).map_err(|error| error.at(position))?;
@@ -345,7 +345,7 @@ impl<'v, 'a, 'f> Values<'v, 'a, 'f> {
     }
 
     fn check_count(&mut self) -> Result<()> {
-        let is_split = *self.kind == Type::Datetime
+        let is_split = matches!(self.kind, Type::Datetime(_))
             && self.block.splitter.is_some()
             && self.block.syntax.separators.contains(b' ');
         let found = self.block.count_to_end()?;

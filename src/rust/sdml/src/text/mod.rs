@@ -3,4 +3,3 @@
 mod digits;
 pub mod number;
 pub mod time;
-pub mod zone;

@@ -4,8 +4,7 @@ use std::ops::Range;
 
 use chrono::{Datelike, NaiveDate};
 
-/// The seconds in a day.
-pub const DAY: i64 = 86_400;
+pub use crate::model::DAY;
 const DAYS_BEFORE_1970: i32 = 719_163;
 /// The years 1 to 9999, which are all that the format's `CCYY` can hold.
 const WRITABLE_SECONDS: Range<i64> = -62_135_596_800..253_402_300_800;
@@ -41,7 +40,7 @@ pub fn stamp_prefix(bytes: &[u8]) -> Option<(Stamp<'_>, usize)> {
     if hour > 23 || minute > 59 || second > 59 {
         return None;
     }
-    let mut rest = Cursor(&bytes[19..]);
+    let mut rest = Digits(&bytes[19..]);
     let fraction = if rest.eat(b".") { rest.digits()? } else { &[] };
     let mut offset = None;
     if let [sign @ (b'+' | b'-'), h1, h2, b':', m1, m2, after @ ..] = rest.0 {
@@ -59,7 +58,7 @@ pub fn stamp_prefix(bytes: &[u8]) -> Option<(Stamp<'_>, usize)> {
 /// A year needs four digits, as `01-02-03` is anyone's guess, unless `short_years` says that
 /// the writer is known not to pad them.
 pub fn parse_stamp(text: &[u8], short_years: bool) -> Option<Stamp<'_>> {
-    let mut rest = Cursor(text);
+    let mut rest = Digits(text);
     let mut wall = rest.date(short_years)? * DAY;
     let mut fraction: &[u8] = &[];
     if rest.eat(b"Tt ") {
@@ -79,7 +78,7 @@ pub fn parse_stamp(text: &[u8], short_years: bool) -> Option<Stamp<'_>> {
         b"" => None,
         b"Z" | b"z" | b"UTC" | b"GMT" => Some(0),
         [sign @ (b'+' | b'-'), digits @ ..] => {
-            let mut rest = Cursor(digits);
+            let mut rest = Digits(digits);
             let [hour, minute, second] = rest.clock().filter(|_| rest.0.is_empty())?;
             Some(signed_offset(*sign, hour?, minute.unwrap_or(0), second.unwrap_or(0))?)
         }
@@ -104,9 +103,9 @@ fn signed_offset(sign: u8, hour: u32, minute: u32, second: u32) -> Option<i32> {
     })
 }
 
-struct Cursor<'a>(&'a [u8]);
+struct Digits<'a>(&'a [u8]);
 
-impl<'a> Cursor<'a> {
+impl<'a> Digits<'a> {
     /// Takes the next byte if it is one of `choices`.
     #[inline(always)]
     fn eat(&mut self, choices: &[u8]) -> bool {

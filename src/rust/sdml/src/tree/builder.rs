@@ -5,14 +5,14 @@ use std::vec::Drain;
 
 use crate::Result;
 use crate::mapping::{ArrayMeaning, class_of};
-use crate::model::{Content, Data, Node, Type};
-use crate::read::{Builder, Head, Role, Values, Width};
-use crate::text::zone::Zone;
+use crate::model::Zone;
+use crate::model::{Clock, Content, Data, Node, Type};
+use crate::read::{Builder, ParsedHead, Role, Values, Width};
 
 pub struct TreeBuilder;
 
 /// A node with its shape and properties, and no content yet.
-fn start(head: &Head<'_, Node>) -> Node {
+fn start(head: &ParsedHead<'_, Node>) -> Node {
     let items = head.properties.into_iter().flat_map(Node::items);
     let properties = items.map(|(name, value)| (name.to_owned(), value.clone())).collect();
     Node { shape: head.shape.clone(), properties, content: Content::Empty }
@@ -38,8 +38,8 @@ fn read_data(values: &mut Values<'_, '_, '_>, meaning: ArrayMeaning) -> Result<D
             Width::Wide => Data::Reals(reals),
         }),
         Type::Real(_) => values.read_reals(&mut reals).map(|()| Data::Reals(reals)),
-        Type::Datetime if is_date => values.read_days(&mut reals).map(|()| Data::Days(reals)),
-        Type::Datetime => values
+        Type::Datetime(_) if is_date => values.read_days(&mut reals).map(|()| Data::Reals(reals)),
+        Type::Datetime(_) => values
             .read_times(&mut reals, |_| Ok(Arc::new(Zone::utc())))
             .map(|()| Data::Reals(reals)),
         Type::Complex => values.read_complex(&mut complex).map(|()| Data::Complex(complex)),
@@ -62,15 +62,24 @@ impl Builder for TreeBuilder {
     fn array(
         &mut self,
         (): &mut (),
-        head: Head<'_, Node>,
+        head: ParsedHead<'_, Node>,
         values: &mut Values<'_, '_, '_>,
     ) -> Result<Node> {
         let node = start(&head);
-        let data = read_data(values, ArrayMeaning::of(values.kind(), &class_of(&node), None)?)?;
-        Ok(Node { content: Content::Array(values.kind().clone(), data), ..node })
+        let meaning = ArrayMeaning::of(values.kind(), &class_of(&node), None)?;
+        let kind = match (values.kind(), meaning) {
+            (Type::Datetime(_), ArrayMeaning::Date { .. }) => Type::Datetime(Clock::Days),
+            (kind, _) => kind.clone(),
+        };
+        Ok(Node { content: Content::Array(kind, read_data(values, meaning)?), ..node })
     }
 
-    fn list(&mut self, (): &mut (), head: Head<'_, Node>, items: Drain<'_, Node>) -> Result<Node> {
+    fn list(
+        &mut self,
+        (): &mut (),
+        head: ParsedHead<'_, Node>,
+        items: Drain<'_, Node>,
+    ) -> Result<Node> {
         Ok(Node { content: Content::List(items.collect()), ..start(&head) })
     }
 }

@@ -2,7 +2,7 @@
 
 use foldhash::HashMap;
 
-use super::NESTING;
+use crate::limits::TREE_NESTING as NESTING;
 use crate::model::{Content, Data, Dim, NA_INTEGER, Node, Strings, Type};
 use crate::write::{Chunk, Column, Sink};
 use crate::{Error, Result};
@@ -121,8 +121,9 @@ impl<'v> Sink<'v> for TreeSink {
                 Data::Integers(values.into_owned())
             }
             (Chunk::Wide(values), _) => Data::Wide(values.into_owned()),
-            (Chunk::Real(values) | Chunk::Time(values, _), _) => Data::Reals(values.into_owned()),
-            (Chunk::Date(values), _) => Data::Days(values.into_owned()),
+            (Chunk::Real(values) | Chunk::Time(values, _) | Chunk::Date(values), _) => {
+                Data::Reals(values.into_owned())
+            }
             (Chunk::Complex(values), _) => Data::Complex(values.into_owned()),
             (Chunk::OwnedText(values), _) => Data::Strings(values),
             (Chunk::Text(values), _) => Data::Strings(strings(values.into_iter())?),

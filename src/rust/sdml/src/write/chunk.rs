@@ -3,10 +3,12 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
-use crate::model::{Complex64, Marker, NA_INTEGER, NA_WIDE, Strings, is_na};
+use crate::model::Zone;
+use crate::model::{
+    Clock, Complex64, Marker, NA_INTEGER, NA_LONG, NA_REAL, NA_WIDE, Strings, Type, is_na,
+};
 use crate::text::number::{write_complex, write_i32, write_integer, write_real};
 use crate::text::time::{DAY, whole_seconds, write_time};
-use crate::text::zone::Zone;
 use crate::xml::escape_text;
 use crate::{Error, Result};
 
@@ -42,12 +44,50 @@ pub(super) trait Visit {
     fn visit<S: Spell>(self, spell: S, values: &[S::Value]) -> Self::Output;
 }
 
-impl Chunk<'_> {
-    /// The codes of the labels at these positions, which count from 1.
-    pub fn of_positions(positions: &[i32], codes: &[i64]) -> Self {
-        let code = |position: i32| codes.get(usize::try_from(position).ok()?.checked_sub(1)?);
+impl<'v> Chunk<'v> {
+    /// Integers in an array of this type. Those of a categorical one are positions, from 1.
+    #[inline]
+    pub fn of_integers(kind: &Type, values: Cow<'v, [i32]>) -> Self {
+        match kind {
+            Type::Logical => Self::Logical(values),
+            Type::Categorical(categories) if !categories.has_default_codes() => {
+                let code = |position: i32| {
+                    categories.codes.get(usize::try_from(position).ok()?.checked_sub(1)?)
+                };
+                Self::Wide(
+                    values
+                        .iter()
+                        .map(|&at| code(at).map_or(NA_WIDE, |&code| code.into()))
+                        .collect(),
+                )
+            }
+            Type::Datetime(_) => {
+                let double =
+                    |&value: &i32| if value == NA_INTEGER { NA_REAL } else { value.into() };
+                Self::of_doubles(kind, values.iter().map(double).collect())
+            }
+            _ => Self::Integer(values),
+        }
+    }
+
+    /// Doubles in an array of this type.
+    #[inline]
+    pub fn of_doubles(kind: &Type, values: Cow<'v, [f64]>) -> Self {
+        match kind {
+            Type::Datetime(Clock::Days) => Self::Date(values),
+            Type::Datetime(Clock::Zoned(zone)) => Self::Time(values, zone.clone()),
+            Type::Datetime(Clock::Utc) => Self::Time(values, Arc::new(Zone::utc())),
+            _ => Self::Real(values),
+        }
+    }
+
+    /// Integers of 64 bits.
+    pub fn of_longs(values: &[i64]) -> Self {
         Self::Wide(
-            positions.iter().map(|&at| code(at).map_or(NA_WIDE, |&code| code.into())).collect(),
+            values
+                .iter()
+                .map(|&value| if value == NA_LONG { NA_WIDE } else { value.into() })
+                .collect(),
         )
     }
 
@@ -77,7 +117,7 @@ impl Chunk<'_> {
     pub(super) fn accept<V: Visit>(&self, visitor: V) -> V::Output {
         match self {
             Self::Logical(values) => visitor.visit(Logicals, values),
-            Self::Integer(values) => visitor.visit(Integers, values),
+            Self::Integer(values) => visitor.visit(Narrows, values),
             Self::Wide(values) => visitor.visit(Wides, values),
             Self::Real(values) => visitor.visit(Reals, values),
             Self::Complex(values) => visitor.visit(Complexes, values),
@@ -125,9 +165,9 @@ impl Spell for Logicals {
     }
 }
 
-struct Integers;
+struct Narrows;
 
-impl Spell for Integers {
+impl Spell for Narrows {
     type Value = i32;
     const WEIGHT: usize = 8;
 

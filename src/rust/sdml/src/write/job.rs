@@ -2,8 +2,8 @@
 
 use super::render::{Punctuation, Run};
 use crate::Result;
+use crate::compression::Compression;
 use crate::index::{SequenceId, Stop};
-use crate::input::Compression;
 use crate::output::{BLOCK_BYTES, Block, write_failure};
 
 pub(super) const JOB_BYTES: usize = 256 << 10;
@@ -15,12 +15,12 @@ pub(super) struct Job<'v> {
     runs: Vec<(usize, Run<'v>)>,
     run_bytes: usize,
     /// For the index: a sequence, how many of its values or items come before, and where.
-    pub stops: Vec<(SequenceId, u64, Place)>,
+    pub stops: Vec<(SequenceId, u64, Spot)>,
 }
 
 /// A place in a job, whose offset is known only once the runs before it are rendered.
 #[derive(Clone, Copy)]
-pub(super) struct Place {
+pub(super) struct Spot {
     markup: usize,
     runs: usize,
 }
@@ -39,8 +39,8 @@ impl<'v> Job<'v> {
     }
 
     #[inline]
-    pub fn end(&self) -> Place {
-        Place { markup: self.markup.len(), runs: self.runs.len() }
+    pub fn end(&self) -> Spot {
+        Spot { markup: self.markup.len(), runs: self.runs.len() }
     }
 
     pub fn weight(&self) -> usize {
@@ -76,7 +76,7 @@ impl<'v> Job<'v> {
         keep_going: &dyn Fn() -> Result<()>,
     ) -> Result<Rendered> {
         let run_bytes = self.render(punctuation, &mut text)?;
-        let offset = |place: Place| {
+        let offset = |place: Spot| {
             (place.markup + place.runs.checked_sub(1).map_or(0, |last| run_bytes[last])) as u64
         };
         let stops = self

@@ -191,7 +191,7 @@ impl<'v> Sink<'v> for Writer<'_, 'v> {
         match kind {
             Type::Logical => self.put("<logical/>"),
             Type::Character => self.put("<character/>"),
-            Type::Datetime => self.put("<datetime/>"),
+            Type::Datetime(_) => self.put("<datetime/>"),
             Type::Complex => self.put("<numeric><complex/></numeric>"),
             Type::Integer(bounds) | Type::Real(bounds) => self.numeric(kind.name(), *bounds),
             Type::Categorical(categories) => self.categorical(categories)?,
@@ -209,7 +209,7 @@ impl<'v> Sink<'v> for Writer<'_, 'v> {
     }
 
     fn preferred_layout(&self, kind: &Type) -> Layout {
-        let is_wordy = matches!(kind, Type::Character | Type::Datetime);
+        let is_wordy = matches!(kind, Type::Character | Type::Datetime(_));
         self.options.layout.unwrap_or(if is_wordy { Layout::Data } else { Layout::Text })
     }
 

@@ -6,7 +6,7 @@
 //!
 //! let heights = Node::vector(Type::REAL, Data::Reals(vec![1.62, 1.8]));
 //! let mut bytes = Vec::new();
-//! write::write(&mut bytes, &write::Options::default(), |writer| {
+//! write::write(&mut bytes, &write::WriteOptions::default(), |writer| {
 //!     writer.begin_dataset();
 //!     write_node(&heights, writer)?;
 //!     writer.end_dataset();
@@ -33,8 +33,7 @@ use std::thread;
 
 pub use chunk::{Chunk, Text};
 pub use node::write_node;
-pub(crate) use node::{Array, Clock};
-pub use options::Options;
+pub use options::WriteOptions;
 pub use sink::{Column, Layout, Sink};
 
 use crate::index::SequenceKind;
@@ -48,7 +47,7 @@ use stops::Stops;
 
 /// The [`Sink`] that writes XML.
 pub struct Writer<'w, 'v> {
-    options: &'w Options<'w>,
+    options: &'w WriteOptions<'w>,
     is_default_format: bool,
     punctuation: &'w Punctuation,
     job: Job<'v>,
@@ -64,7 +63,7 @@ pub struct Writer<'w, 'v> {
 /// Writes the XML prolog and the root element around what `content` writes.
 pub fn write<'v>(
     sink: &mut dyn Destination,
-    options: &Options<'_>,
+    options: &WriteOptions<'_>,
     content: impl FnOnce(&mut Writer<'_, 'v>) -> Result<()>,
 ) -> Result<()> {
     let pipeline = Pipeline::new(sink, options);

@@ -2,25 +2,38 @@
 
 use std::borrow::Cow;
 use std::ops::Range;
-use std::sync::Arc;
 
 use super::chunk::Chunk;
 use super::sink::{Column, Sink};
-use crate::model::{Content, Data, NA_WIDE, Node, Type};
-use crate::text::zone::Zone;
+use crate::model::{Content, Data, Node, Type};
 use crate::{Error, Result};
 
 /// Writes a node, borrowing its values. It recurses, so the node may not be deep.
 pub fn write_node<'v>(node: &'v Node, sink: &mut dyn Sink<'v>) -> Result<()> {
+    write_share(node, sink, 0.0..1.0)
+}
+
+/// `share` is the part of the whole work that the node stands for.
+fn write_share<'v>(node: &'v Node, sink: &mut dyn Sink<'v>, share: Range<f64>) -> Result<()> {
+    let properties = |sink: &mut dyn Sink<'v>| {
+        sink.properties(&node.properties, &mut |sink, index| {
+            write_share(&node.properties[index].1, sink, 0.0..0.0)
+        })
+    };
     match &node.content {
         Content::Empty => sink.empty(),
         Content::List(items) => {
             sink.begin_list()?;
             sink.dims(&node.shape)?;
             sink.end_dimension();
-            sink.properties_now(&node.properties)?;
+            properties(sink)?;
             sink.begin_items();
-            items.iter().try_for_each(|item| write_node(item, sink))?;
+            let at = |index: usize| {
+                share.start + (share.end - share.start) * index as f64 / items.len() as f64
+            };
+            for (index, item) in items.iter().enumerate() {
+                write_share(item, sink, at(index)..at(index + 1))?;
+            }
             sink.end_list();
             Ok(())
         }
@@ -28,78 +41,71 @@ pub fn write_node<'v>(node: &'v Node, sink: &mut dyn Sink<'v>) -> Result<()> {
             sink.begin_array()?;
             sink.dims(&node.shape)?;
             sink.array_type(kind)?;
-            sink.properties_now(&node.properties)?;
-            sink.values(kind, &Array { kind, data, clock: None })
+            properties(sink)?;
+            sink.set_share(share);
+            sink.values(kind, &TypedData { kind, data })
         }
     }
 }
 
-/// How the doubles of a `datetime` array are meant.
-#[derive(Clone)]
-pub(crate) enum Clock {
-    Days,
-    /// Seconds, to be written in a zone that has learnt them all.
-    Seconds(Arc<Zone>),
-}
-
-/// The values of a node. With no clock, its times are seconds in UTC.
-pub(crate) struct Array<'k, 'v> {
-    pub kind: &'k Type,
-    pub data: &'v Data,
-    pub clock: Option<Clock>,
-}
-
-impl<'v> Array<'_, 'v> {
-    fn integers(&self, values: Cow<'v, [i32]>) -> Chunk<'v> {
-        match self.kind {
-            Type::Logical => Chunk::Logical(values),
-            Type::Categorical(categories) if !categories.has_default_codes() => {
-                Chunk::of_positions(&values, &categories.codes)
-            }
-            _ => Chunk::Integer(values),
+impl<'v> dyn Sink<'v> + '_ {
+    /// Takes the properties of the current node, if there are any. `write` gives each by its index.
+    pub fn properties(
+        &mut self,
+        properties: &[(String, Node)],
+        write: &mut dyn FnMut(&mut dyn Sink<'v>, usize) -> Result<()>,
+    ) -> Result<()> {
+        if properties.is_empty() {
+            return Ok(());
         }
+        self.begin_properties();
+        self.begin_list()?;
+        self.dim(properties.len(), None, &mut properties.iter().map(|(name, _)| name.as_bytes()))?;
+        self.end_dimension();
+        self.begin_items();
+        (0..properties.len()).try_for_each(|index| write(self, index))?;
+        self.end_list();
+        self.end_properties();
+        Ok(())
     }
 
-    fn doubles(&self, values: Cow<'v, [f64]>) -> Chunk<'v> {
-        match (self.kind, &self.clock) {
-            (Type::Datetime, Some(Clock::Days)) => Chunk::Date(values),
-            (Type::Datetime, Some(Clock::Seconds(zone))) => Chunk::Time(values, zone.clone()),
-            (Type::Datetime, None) => Chunk::Time(values, Arc::new(Zone::utc())),
-            _ => Chunk::Real(values),
-        }
-    }
-
-    fn owned(&self, data: Data) -> Result<Chunk<'v>> {
-        Ok(match data {
-            Data::Integers(values) => self.integers(values.into()),
-            Data::Reals(values) => self.doubles(values.into()),
-            Data::Days(values) => Chunk::Date(values.into()),
-            Data::Longs(_) => Chunk::Wide(
-                (0..data.count()).map(|at| data.whole_at(at).unwrap_or(NA_WIDE)).collect(),
-            ),
-            Data::Wide(values) => Chunk::Wide(values.into()),
-            Data::Complex(values) => Chunk::Complex(values.into()),
-            Data::Strings(values) => Chunk::OwnedText(values),
-            Data::Lent(_) => return Err(Error::internal("lent values were lent again")),
-        })
+    /// The same, for properties that will not live until the end of the document.
+    pub fn properties_now(&mut self, properties: &[(String, Node)]) -> Result<()> {
+        self.properties(properties, &mut |sink, index| sink.node_now(&properties[index].1))
     }
 }
 
-impl<'v> Column<'v> for Array<'_, 'v> {
+struct TypedData<'k, 'v> {
+    kind: &'k Type,
+    data: &'v Data,
+}
+
+impl<'v> Column<'v> for TypedData<'_, 'v> {
     fn count(&self) -> usize {
         self.data.count()
     }
 
     fn chunk(&self, range: Range<usize>) -> Result<Chunk<'v>> {
+        let kind = self.kind;
         Ok(match self.data {
-            Data::Integers(values) => self.integers(values[range].into()),
-            Data::Reals(values) => self.doubles(values[range].into()),
+            Data::Integers(values) => Chunk::of_integers(kind, values[range].into()),
+            Data::Reals(values) => Chunk::of_doubles(kind, values[range].into()),
+            Data::Longs(values) => Chunk::of_longs(&values[range]),
+            Data::Wide(values) => Chunk::Wide(values[range].into()),
+            Data::Complex(values) => Chunk::Complex(values[range].into()),
             Data::Strings(values) => Chunk::Text(range.map(|index| values.get(index)).collect()),
             Data::Lent(values) => match values.0.texts(range.clone()) {
                 Some(texts) => Chunk::Text(texts),
-                None => self.owned(self.data.slice(range)?)?,
+                None => match self.data.slice(range)? {
+                    Data::Integers(values) => Chunk::of_integers(kind, values.into()),
+                    Data::Reals(values) => Chunk::of_doubles(kind, values.into()),
+                    Data::Longs(values) => Chunk::of_longs(&values),
+                    Data::Wide(values) => Chunk::Wide(Cow::Owned(values)),
+                    Data::Complex(values) => Chunk::Complex(values.into()),
+                    Data::Strings(values) => Chunk::OwnedText(values),
+                    Data::Lent(_) => return Err(Error::internal("lent values were lent again")),
+                },
             },
-            data => self.owned(data.slice(range)?)?,
         })
     }
 }

@@ -5,7 +5,7 @@ use crate::model::TextFormat;
 use crate::monitor::{Monitor, UNWATCHED};
 
 /// How to write a document.
-pub struct Options<'a> {
+pub struct WriteOptions<'a> {
     /// `None` is `data` for strings and times, and `textdata` for the rest.
     pub layout: Option<Layout>,
     /// The separators and markers of `<textdata>`.
@@ -18,7 +18,7 @@ pub struct Options<'a> {
     pub monitor: Monitor<'a>,
 }
 
-impl Default for Options<'_> {
+impl Default for WriteOptions<'_> {
     fn default() -> Self {
         let format = TextFormat::default();
         Self { layout: None, format, dtd: None, threads: 1, monitor: UNWATCHED }

@@ -9,10 +9,10 @@ use std::sync::{Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use super::job::{JOB_BYTES, Job, Rendered};
-use super::options::Options;
+use super::options::WriteOptions;
 use super::render::Punctuation;
+use crate::compression::Compression;
 use crate::index::{Draft, Stop};
-use crate::input::Compression;
 use crate::monitor::Monitor;
 use crate::output::{BLOCK_BYTES, Destination};
 use crate::threads::{FlagOnPanic, lock};
@@ -22,7 +22,7 @@ use crate::{Error, Result};
 const MOST_PENDING_BYTES: usize = 8 << 20;
 
 #[derive(Default)]
-struct State<'v> {
+struct Queue<'v> {
     waiting: VecDeque<(usize, Job<'v>)>,
     /// Text and weight by ticket.
     rendered: BTreeMap<usize, (Rendered, usize)>,
@@ -34,7 +34,7 @@ struct State<'v> {
 }
 
 pub(super) struct Pipeline<'p, 'v> {
-    state: Mutex<State<'v>>,
+    state: Mutex<Queue<'v>>,
     changed: Condvar,
     sink: Mutex<(&'p mut dyn Destination, Draft)>,
     compression: Compression,
@@ -55,7 +55,7 @@ impl Drop for Closer<'_, '_, '_> {
 }
 
 impl<'p, 'v> Pipeline<'p, 'v> {
-    pub fn new(sink: &'p mut dyn Destination, options: &'p Options<'_>) -> Self {
+    pub fn new(sink: &'p mut dyn Destination, options: &'p WriteOptions<'_>) -> Self {
         Self {
             state: Mutex::default(),
             changed: Condvar::new(),
@@ -149,7 +149,7 @@ impl<'p, 'v> Pipeline<'p, 'v> {
     }
 
     /// Writes the job that is due, or else renders one, or else waits briefly.
-    fn step<'g>(&'g self, mut state: MutexGuard<'g, State<'v>>) {
+    fn step<'g>(&'g self, mut state: MutexGuard<'g, Queue<'v>>) {
         let due = state.written;
         let result = if let Some((mut rendered, weight)) = state.rendered.remove(&due) {
             drop(state);

@@ -108,20 +108,4 @@ pub trait Sink<'v> {
             self.dim(dim.size, dim.name.as_deref().map(str::as_bytes), &mut names)
         })
     }
-
-    /// Takes the properties of the current node at once, if there are any.
-    fn properties_now(&mut self, properties: &[(String, Node)]) -> Result<()> {
-        if properties.is_empty() {
-            return Ok(());
-        }
-        self.begin_properties();
-        self.begin_list()?;
-        self.dim(properties.len(), None, &mut properties.iter().map(|(name, _)| name.as_bytes()))?;
-        self.end_dimension();
-        self.begin_items();
-        properties.iter().try_for_each(|(_, value)| self.node_now(value))?;
-        self.end_list();
-        self.end_properties();
-        Ok(())
-    }
 }

@@ -2,7 +2,7 @@
 //!
 //! A sequence is in the index only if it spans more than one job.
 
-use super::job::{Job, Place};
+use super::job::{Job, Spot};
 use crate::index::{SequenceId, SequenceKind};
 
 #[derive(Default)]
@@ -20,7 +20,7 @@ struct Open {
     depth: usize,
     count: u64,
     /// Until the job in which it starts is handed over.
-    start: Option<Place>,
+    start: Option<Spot>,
     job_of_last_stop: usize,
 }
 

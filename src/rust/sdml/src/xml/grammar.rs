@@ -3,15 +3,15 @@
 use super::chars::is_xml_char;
 
 /// What is wrong.
-type Checked<T = ()> = Result<T, &'static str>;
+type Verdict<T = ()> = Result<T, &'static str>;
 
 /// Content models may nest, and are checked by recursion.
 const DEEPEST_GROUP: usize = 128;
 
 /// A start tag, or one of an empty element.
-pub fn start_tag(text: &str) -> Checked {
+pub fn start_tag(text: &str) -> Verdict {
     const FAULT: &str = "is not a well-formed tag";
-    let mut rest = Cursor(text);
+    let mut rest = Scan(text);
     rest.expect("<", FAULT)?;
     rest.name().ok_or("has a name that XML does not allow")?;
     loop {
@@ -25,14 +25,14 @@ pub fn start_tag(text: &str) -> Checked {
     }
 }
 
-pub fn end_tag(text: &str) -> Checked {
-    let mut rest = Cursor(text);
+pub fn end_tag(text: &str) -> Verdict {
+    let mut rest = Scan(text);
     let is_named = rest.take("</") && rest.name().is_some();
     rest.blanks();
     require(is_named && rest.0 == ">", "is not a well-formed end tag")
 }
 
-pub fn comment(text: &str) -> Checked {
+pub fn comment(text: &str) -> Verdict {
     let content = text.strip_prefix("<!--").and_then(|rest| rest.strip_suffix("-->"));
     require(
         content.is_some_and(|content| !content.contains("--") && !content.ends_with('-')),
@@ -40,8 +40,8 @@ pub fn comment(text: &str) -> Checked {
     )
 }
 
-pub fn processing_instruction(text: &str) -> Checked {
-    let mut rest = Cursor(text.get(2..).unwrap_or_default());
+pub fn processing_instruction(text: &str) -> Verdict {
+    let mut rest = Scan(text.get(2..).unwrap_or_default());
     let target = rest.name().ok_or("is a processing instruction with no name")?;
     require(
         !target.eq_ignore_ascii_case("xml"),
@@ -51,8 +51,8 @@ pub fn processing_instruction(text: &str) -> Checked {
 }
 
 /// Gives the encoding that it names.
-pub fn declaration(text: &str) -> Checked<Option<&str>> {
-    let mut rest = Cursor(text);
+pub fn declaration(text: &str) -> Verdict<Option<&str>> {
+    let mut rest = Scan(text);
     rest.expect("<?xml", "is not an XML declaration")?;
     let mut field = |name: &str| {
         let mut ahead = rest;
@@ -84,8 +84,8 @@ pub fn declaration(text: &str) -> Checked<Option<&str>> {
 }
 
 /// Checks the reference at the start of `text`, and gives its length.
-pub fn reference(text: &str) -> Checked<usize> {
-    let mut rest = Cursor(text.get(1..).unwrap_or_default());
+pub fn reference(text: &str) -> Verdict<usize> {
+    let mut rest = Scan(text.get(1..).unwrap_or_default());
     if rest.take("#") {
         let radix = if rest.take("x") { 16 } else { 10 };
         let code = u32::from_str_radix(rest.span(|c| c.is_digit(radix)), radix)
@@ -100,18 +100,18 @@ pub fn reference(text: &str) -> Checked<usize> {
     rest.expect(";", "is a malformed reference").map(|()| text.len() - rest.0.len())
 }
 
-fn references(value: &str) -> Checked {
+fn references(value: &str) -> Verdict {
     value.match_indices('&').try_for_each(|(at, _)| {
         reference(&value[at..]).map(drop).map_err(|_| "holds a malformed or forbidden reference")
     })
 }
 
-pub fn doctype(text: &str) -> Checked {
-    let mut rest = Cursor(text);
+pub fn doctype(text: &str) -> Verdict {
+    let mut rest = Scan(text);
     require(rest.doctype().is_some() && rest.0.is_empty(), "is not a well-formed DOCTYPE")
 }
 
-fn require(is_met: bool, fault: &'static str) -> Checked {
+fn require(is_met: bool, fault: &'static str) -> Verdict {
     if is_met { Ok(()) } else { Err(fault) }
 }
 
@@ -129,14 +129,14 @@ fn continues_name(character: char) -> bool {
 
 /// The text that is still to be checked. A method that gives `None` has found a fault.
 #[derive(Clone, Copy)]
-struct Cursor<'t>(&'t str);
+struct Scan<'t>(&'t str);
 
-impl<'t> Cursor<'t> {
+impl<'t> Scan<'t> {
     fn take(&mut self, start: &str) -> bool {
         self.0.strip_prefix(start).map(|rest| self.0 = rest).is_some()
     }
 
-    fn expect(&mut self, start: &str, fault: &'static str) -> Checked {
+    fn expect(&mut self, start: &str, fault: &'static str) -> Verdict {
         require(self.take(start), fault)
     }
 

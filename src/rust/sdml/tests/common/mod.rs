@@ -5,7 +5,7 @@
 use fastrand::Rng;
 use sdml::input::Source;
 use sdml::model::{Categories, Complex64, Mode, NA_INTEGER, NA_REAL, Shape, Type};
-use sdml::read::Options;
+use sdml::read::ParseOptions;
 use sdml::tree::{self, Content, Data, Node};
 
 pub const REAL: &str = "<numeric><real/></numeric>";
@@ -22,14 +22,14 @@ pub fn document(body: &str) -> String {
     format!("<StatDataML><dataset>\n{body}\n</dataset></StatDataML>")
 }
 
-pub fn read(bytes: impl AsRef<[u8]>, options: Options) -> sdml::Result<Node> {
+pub fn read(bytes: impl AsRef<[u8]>, options: ParseOptions) -> sdml::Result<Node> {
     Ok(tree::read(&Source::bytes(bytes.as_ref()), options)?.dataset.unwrap_or_default())
 }
 
 /// Every way of reading, which must all agree.
-pub fn all_options() -> [Options; 3] {
-    let default = Options::default();
-    [Options { shortcuts: false, ..default }, default, Options { threads: 2, ..default }]
+pub fn all_options() -> [ParseOptions; 3] {
+    let default = ParseOptions::default();
+    [ParseOptions { shortcuts: false, ..default }, default, ParseOptions { threads: 2, ..default }]
 }
 
 /// Text that differs if any bit of a value does.
@@ -71,7 +71,7 @@ pub fn random_array(random: &mut Rng, shape: Shape) -> Node {
             Data::Complex((0..count).map(|_| Complex64::new(real(random), real(random))).collect()),
         ),
         5 => (
-            Type::Datetime,
+            Type::Datetime(sdml::model::Clock::Utc),
             Data::Reals((0..count).map(|_| f64::from(random.i32(..)) / 4.0).collect()),
         ),
         6 => {

@@ -1,4 +1,4 @@
-//! Tables of parts, on a real file system.
+//! Objects and tables of parts, on a real file system.
 
 #![allow(clippy::unwrap_used, clippy::panic)] // A test's helpers may stop it too.
 
@@ -6,4 +6,5 @@ mod damage;
 mod fitting;
 mod housekeeping;
 mod model;
+mod objects;
 mod support;

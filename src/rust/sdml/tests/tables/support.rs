@@ -4,61 +4,61 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use sdml::Result;
-use sdml::append::{Settings, append};
+use sdml::compression::Compression;
 use sdml::error::Problem;
-use sdml::input::{Compression, Origin, Source};
-use sdml::mapping::parts::Manifest;
-use sdml::mapping::plain::{self, Keep, PlainHost, Spool};
-use sdml::mapping::{self, Choice, Prepared, Zones, compose};
-use sdml::model::{Content, Data, Description, Node, Type};
+use sdml::input::{Origin, Source};
+use sdml::mapping::{self, Choice, Zones};
+use sdml::model::{Content, Data, Description, Type};
 use sdml::monitor::UNWATCHED;
+use sdml::object::{Keep, Object, ObjectHost, Spool, write_document};
 use sdml::output::Output;
+use sdml::read::Document;
 use sdml::read::Severity;
-use sdml::table_lock::TableLock;
+use sdml::table::Chunks;
+use sdml::table::Manifest;
+use sdml::table::TableLock;
+use sdml::table::{Settings, append};
 
-pub type Value = Node;
+pub use sdml::object::Object as Value;
 
 /// What has this title is forced to the disk.
 pub const SYNCED: &str = "synced";
 
 pub fn integers(values: impl IntoIterator<Item = i32>) -> Value {
-    Node::vector(Type::INTEGER, Data::Integers(values.into_iter().collect()))
+    Object::vector(Type::INTEGER, Data::Integers(values.into_iter().collect()))
 }
 
 pub fn logicals(values: &[i32]) -> Value {
-    Node::vector(Type::Logical, Data::Integers(values.into()))
+    Object::vector(Type::Logical, Data::Integers(values.into()))
 }
 
 pub fn reals(values: &[f64]) -> Value {
-    Node::vector(Type::REAL, Data::Reals(values.into()))
+    Object::vector(Type::REAL, Data::Reals(values.into()))
 }
 
 pub fn longs(values: &[i64]) -> Value {
     with(
-        Node::vector(Type::INTEGER, Data::Longs(values.into())),
+        Object::vector(Type::INTEGER, Data::Longs(values.into())),
         [("class", words(&["integer64"]))],
     )
 }
 
 pub fn texts(values: &[Option<&str>]) -> Value {
-    Node::vector(Type::Character, Data::Strings(values.iter().copied().collect()))
+    Object::vector(Type::Character, Data::Strings(values.iter().copied().collect()))
 }
 
 pub fn words(values: &[&str]) -> Value {
-    Node::words(values)
+    Object::words(values)
 }
 
 pub fn with<const N: usize>(value: Value, attributes: [(&str, Value); N]) -> Value {
-    compose::with_plain_attributes(
-        value,
-        attributes.map(|(name, value)| (name.into(), value)).into(),
-    )
+    value.with_attributes(attributes.map(|(name, value)| (name.into(), value)))
 }
 
 pub fn table<const N: usize>(columns: [(&str, Value); N]) -> Value {
     let rows =
-        compose::automatic_row_names(columns.first().map_or(0, |first| first.1.shape.count()));
-    with(Node::record(columns), [("class", words(&["data.frame"])), ("row.names", rows)])
+        Object::automatic_row_names(columns.first().map_or(0, |first| first.1.shape.count()));
+    with(Object::record(columns), [("class", words(&["data.frame"])), ("row.names", rows)])
 }
 
 /// A table whose one column is `v`.
@@ -67,7 +67,7 @@ pub fn numbers(values: impl IntoIterator<Item = i32>) -> Value {
 }
 
 pub fn numbers_in(table: &Value) -> Vec<i32> {
-    match &table.items().next().unwrap().1.content {
+    match &table.items()[0].content {
         Content::Array(_, Data::Integers(values)) => values.clone(),
         other => panic!("{other:?} is no column of integers"),
     }
@@ -76,7 +76,7 @@ pub fn numbers_in(table: &Value) -> Vec<i32> {
 /// Text that is the same for values that are, whatever the order of their attributes.
 pub fn shown(value: &Value) -> String {
     let mut attributes: Vec<_> =
-        plain::attributes_of(value).map(|(name, value)| (name, shown(value))).collect();
+        value.attributes.iter().map(|(name, value)| (name, shown(value))).collect();
     attributes.sort();
     let content = match &value.content {
         Content::Array(_, Data::Reals(values)) => format!(
@@ -84,7 +84,7 @@ pub fn shown(value: &Value) -> String {
             values.iter().map(|value| value.to_bits() & !(1 << 51)).collect::<Vec<_>>()
         ),
         Content::Array(kind, data) => format!("{} {data:?}", kind.name()),
-        _ => value.items().map(|(_, item)| shown(item)).collect(),
+        _ => value.items().iter().map(shown).collect(),
     };
     format!("{:?} {attributes:?} {content}", value.shape)
 }
@@ -148,13 +148,12 @@ pub fn drop_checksums(file: &Path) {
 pub fn output_of(file: &Path, title: &str, value: &Value) -> Result<Output> {
     let mut output = Output::create(file, Compression::of_path(file))?.syncing(title == SYNCED);
     let fields = [title, "", "", "", "", "Rust:StatDataML_2.2.0"].map(|field| Some(field.into()));
-    plain::write_document(
-        &mut output,
-        &Default::default(),
-        (&Description { fields }, None),
-        value,
-        &mut Zones::utc(),
-    )?;
+    let document = Document {
+        description: Some(Description { fields }),
+        properties: None,
+        dataset: Some(value.clone()),
+    };
+    write_document(&mut output, &Default::default(), document, &mut Zones::utc())?;
     Ok(output)
 }
 
@@ -187,8 +186,8 @@ fn options(rows: Option<std::ops::Range<usize>>) -> mapping::Options {
     options
 }
 
-fn host() -> PlainHost<'static> {
-    PlainHost::new(Keep::Values, Zones::utc(), "")
+fn host() -> ObjectHost<'static> {
+    ObjectHost::new(Keep::Values, Zones::utc(), "")
 }
 
 /// The table, and the warnings.
@@ -196,7 +195,7 @@ pub fn read_from(
     source: &Source<'_>,
     rows: Option<std::ops::Range<usize>>,
 ) -> Result<(Value, Vec<Problem>)> {
-    let outcome = mapping::read(source, &options(rows), host)?;
+    let outcome = sdml::read_document(source, &options(rows), host)?;
     Ok((outcome.document.dataset.unwrap(), outcome.warnings))
 }
 
@@ -210,7 +209,7 @@ pub fn read(file: &Path) -> Result<Value> {
 
 /// All the numbers, read in chunks. `meanwhile` runs after the first.
 pub fn chunks(source: &Source<'_>, size: usize, meanwhile: impl FnOnce()) -> Result<Vec<i32>> {
-    let (mut prepared, _) = Prepared::open(
+    let (prepared, _) = Chunks::open(
         source,
         &options(None),
         size,
@@ -229,9 +228,10 @@ pub fn chunks(source: &Source<'_>, size: usize, meanwhile: impl FnOnce()) -> Res
 
 /// The errors that a validation finds, each with its part.
 pub fn errors_in(file: &Path) -> Vec<String> {
-    let findings = sdml::validate::validate(&source(file), Default::default(), Zones::utc(), "")
-        .unwrap()
-        .findings;
+    let findings =
+        sdml::validate::validate(&source(file), Default::default(), Zones::utc(), "", None)
+            .unwrap()
+            .findings;
     findings
         .iter()
         .filter(|found| found.severity == Severity::Error)
@@ -242,7 +242,7 @@ pub fn errors_in(file: &Path) -> Vec<String> {
 pub fn join_in_place(file: &Path, removes_parts: bool) -> Result<Vec<Problem>> {
     let lock = TableLock::for_copy(file, file, UNWATCHED)?.unwrap();
     let Some(mut manifest) = Manifest::read(&source(file))? else { return Ok(Vec::new()) };
-    let joined = manifest.join(&Spool::new(std::env::temp_dir()), 1, UNWATCHED)?;
+    let joined = manifest.join(Spool::new(std::env::temp_dir()), 1, UNWATCHED)?;
     let output = output_of(file, "", &joined.dataset.unwrap())?;
     if removes_parts {
         lock.commit_and_remove_parts(output, &manifest)

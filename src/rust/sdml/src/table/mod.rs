@@ -1,0 +1,31 @@
+//! Tables whose rows are in several parts, and what else is done to a table as a whole.
+//!
+//! Such a table is a list with a mark that counts the rows of each part. Its first item is the
+//! prototype: the table with no rows, and with all its levels. The parts follow, usually as links.
+//! Hosts never see the list, only the table that `rbind` would make of it.
+
+mod append;
+mod chunks;
+mod column;
+mod conform;
+mod extension;
+mod host_types;
+mod join;
+mod joiner;
+mod like;
+mod list;
+mod lock;
+mod manifest;
+mod prototype;
+mod reader;
+mod row_labels;
+mod union;
+mod wanted;
+
+pub use append::{Settings, append};
+pub use chunks::Chunks;
+pub(crate) use join::join;
+pub use join::read_document;
+pub(crate) use like::differences;
+pub use lock::TableLock;
+pub use manifest::Manifest;
