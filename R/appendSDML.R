@@ -124,4 +124,5 @@ appendSDML <- function(
     utf8 = is_utf8_locale()
   )
   write_native(write_sdml, c(work_settings(threads, progress), request), file, compress)
+  warn_of_other_format(file)
 }

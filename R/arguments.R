@@ -34,6 +34,12 @@ check_choice <- function(x, choices, name = deparse(substitute(x))) {
   x
 }
 
+check_encoding <- function(encoding) {
+  if (!is_string(encoding) || is.null(tryCatch(iconv("", encoding, "UTF-8"), error = function(error) NULL))) {
+    abort("`encoding` must be the name of an encoding; see iconvlist()")
+  }
+}
+
 check_path <- function(file) {
   if (!is_string(file) || !nzchar(file)) {
     abort("`file` must be a path")

@@ -51,6 +51,11 @@
 #'   end are left off. By default, the table is found for you.
 #' @param header Whether the table's first row holds the column names. By default, it does if it is all
 #'   text.
+#' @param labelled If `TRUE`, a variable from SPSS, Stata or SAS stays one of haven's labelled vectors, whose
+#'   values are the codes. If `FALSE`, it becomes a factor when every value has a label.
+#' @param encoding The encoding of an SPSS, Stata or SAS file that does not state its own, such as `"latin1"`.
+#' @param version The version of a SAS transport file to write: 5 or 8. By default it is the version that the
+#'   table came from, or else 8.
 #' @param remove_parts If `TRUE`, the parts that have been joined are removed. `from` and `to` must be the
 #'   same file.
 #' @return `to`, invisibly.
@@ -65,7 +70,18 @@
 #' }
 #' unlink(file)
 #' @export
-convertSDML <- function(from, to, ..., sheet = NULL, range = NULL, header = NULL, remove_parts = FALSE) {
+convertSDML <- function(
+  from,
+  to,
+  ...,
+  sheet = NULL,
+  range = NULL,
+  header = NULL,
+  labelled = FALSE,
+  encoding = NULL,
+  version = NULL,
+  remove_parts = FALSE
+) {
   check_no_dots(...)
   if (!is_string(from) || !is_string(to)) {
     abort("`from` and `to` must be paths")
@@ -76,12 +92,11 @@ convertSDML <- function(from, to, ..., sheet = NULL, range = NULL, header = NULL
   if (length(choices) > 0 && source != "gnumeric") {
     abort("`sheet`, `range` and `header` apply only when `from` is a Gnumeric file")
   }
-  is_in_place <- source == "sdml" && identical(normalizePath(from, mustWork = FALSE), normalizePath(to, mustWork = FALSE))
-  if (check_flag(remove_parts) && !is_in_place) {
+  check_haven_choices(source, target, encoding, version)
+  labelled <- check_flag(labelled)
+  paths <- normalizePath(c(from, to), mustWork = FALSE)
+  if (check_flag(remove_parts) && !(source == "sdml" && paths[1] == paths[2])) {
     abort("`remove_parts` needs `from` and `to` to be the same StatDataML file")
-  }
-  for (format in intersect(c(source, target), names(haven_formats))) {
-    require_package("haven", paste0("converting a .", format, " file"))
   }
 
   x <- switch(
@@ -92,9 +107,9 @@ convertSDML <- function(from, to, ..., sheet = NULL, range = NULL, header = NULL
     pmml = readDataDictionary(from),
     aida = readAIDA(from),
     tabsml = readTabsML(from),
-    read_with_haven(from, source)
+    read_with_haven(from, source, encoding)
   )
-  if (source %in% names(haven_formats) && target %in% c("sdml", "gnumeric", "pmml")) {
+  if (source %in% names(haven_formats) && target %in% c("sdml", "gnumeric", "pmml") && !labelled) {
     x <- with_factors(x)
   }
   switch(
@@ -105,20 +120,25 @@ convertSDML <- function(from, to, ..., sheet = NULL, range = NULL, header = NULL
     pmml = write_fields(x, to),
     aida = writeAIDA(x, to),
     tabsml = write_tabsml(x, to),
-    write_with_haven(x, to, target)
+    write_with_haven(x, to, target, version)
   )
   invisible(to)
 }
 
+other_formats <- function() c("rds", names(haven_formats), "gnumeric", "pmml", "aida", "tabsml")
+
+# The extension before any that says how the file is compressed.
+stated_format <- function(path, is_source = FALSE) {
+  is_compressed <- file_extension(path) %in% c(names(compression_extensions), if (is_source) "zip")
+  file_extension(if (is_compressed) sub("[.][^.]*$", "", path, useBytes = TRUE) else path)
+}
+
 format_of <- function(path, is_source = FALSE) {
-  extension <- file_extension(path)
-  if (extension %in% c(names(compression_extensions), if (is_source) "zip")) {
-    extension <- file_extension(sub("[.][^.]*$", "", path, useBytes = TRUE))
-  }
+  extension <- stated_format(path, is_source)
   if (extension == "xml") {
     return(if (is_source) format_of_content(path) else "sdml")
   }
-  known <- c("sdml", "rds", names(haven_formats), "gnumeric", "pmml", "aida", "tabsml")
+  known <- c("sdml", other_formats())
   if (!extension %in% known) {
     abort("the extension must be .xml or one of ", listed(paste0(".", known), Inf), file = path)
   }

@@ -2,6 +2,8 @@
 
 read_sdml <- function(request) .Call(wrap__read_sdml, request)
 write_sdml <- function(request) .Call(wrap__write_sdml, request)
+rebound_attributes <- function(request) .Call(wrap__rebound_attributes, request)
+lent_attributes <- function(request) .Call(wrap__lent_attributes, request)
 validate_sdml <- function(request) .Call(wrap__validate_sdml, request)
 inspect_sdml <- function(request) .Call(wrap__inspect_sdml, request)
 read_other_format <- function(request) .Call(wrap__read_other_format, request)

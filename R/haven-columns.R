@@ -1,16 +1,21 @@
 # Turns a column into one that haven is known to write correctly, and says what that loses.
 
 # Gives `column`, and `losses` for a warning.
-prepare_column <- function(column, program) {
+prepare_column <- function(column, name, program, limits) {
+  column <- with_bound_codes(with_time_class(column), name)
   has_missing_level <- is.factor(column) && anyNA(levels(column))
   losses <- c(lost_classes(column), if (has_missing_level) "the level NA (written as missing)")
   if (has_missing_level) {
     column <- without_missing_level(column)
   }
-  column <- factor_to_labelled(column)
+  if (is.factor(column)) {
+    labelled <- factor_to_labelled(column)
+    column <- labelled$column
+    losses <- c(losses, labelled$losses)
+  }
   values <- plain_values(column, program)
-  described <- with_descriptions(values$column, attributes(column), program)
-  known <- c("class", values$accounted_for, names(attributes(described)), display_attributes)
+  described <- with_descriptions(values$column, attributes(column), program, limits)
+  known <- c("class", if (program == "SPSS") "measure.spss", if (program != "Stata") "width", values$accounted_for, names(attributes(described)), display_attributes)
   changed <- setdiff(intersect(names(attributes(described)), c("label", "labels")), same_attributes(column, described))
   list(
     column = described,
@@ -25,7 +30,7 @@ display_attributes <- c("display_width", "format.spss", "format.stata", "format.
 without_missing_level <- function(column) {
   is_kept <- !is.na(levels(column))
   kept <- attributes(column)
-  for (name in intersect(c("levels", "SDMLcodes", "SDMLvalues"), names(kept))) {
+  for (name in intersect(c("levels", code_attributes), names(kept))) {
     kept[[name]] <- kept[[name]][is_kept]
   }
   `attributes<-`(match(as.integer(column), which(is_kept)), kept)
@@ -90,8 +95,7 @@ with_tags_for <- function(values, program) {
 }
 
 # Adds the labels, missing values and formats that the program can hold.
-with_descriptions <- function(values, given, program) {
-  limits <- haven_limits[[program]]
+with_descriptions <- function(values, given, program, limits) {
   is_plain <- !is.object(values) && !is.logical(values)
   labels <- if (is_plain) usable_labels(given[["labels"]], values, program)
   missing <- if (is_plain && program == "SPSS") usable_missing_values(given[["na_values"]], given[["na_range"]], values)
@@ -107,13 +111,27 @@ with_descriptions <- function(values, given, program) {
       class = c(if (length(missing) > 0) "haven_labelled_spss", "haven_labelled", "vctrs_vctr", type)
     )
   }
+  if (program == "SPSS" && !is.null(time_kind(values))) {
+    values <- with_time_codes(values, given)
+  }
   if (is_string(given[["label"]])) {
     attr(values, "label") <- fitted_text(given[["label"]], limits$label, if (program == "Stata") "chars" else "bytes")
   }
   for (name in intersect(display_attributes, names(given))) {
     attr(values, name) <- given[[name]]
   }
+  if (program == "SPSS") {
+    values <- with_spss_display(values, given)
+  } else if (program == "SAS" && is.character(values)) {
+    attr(values, "width") <- string_width(values, c(given[["width"]], given[["width.sas"]]), limits$string)
+  }
   values
+}
+
+# As wide as the program had the column, unless a value has grown past that.
+string_width <- function(values, stated = NULL, most = Inf) {
+  stated <- if (is.numeric(stated)) min(stated[1], most, na.rm = TRUE)
+  as.integer(max(1, stated, nchar(unclass(values), "bytes")))
 }
 
 usable_labels <- function(labels, values, program) {

@@ -5,7 +5,7 @@ labelled_to_factor <- function(column) {
   labels <- attr(column, "labels", exact = TRUE)
   values <- as.vector(unclass(column))
   has_tags <- is.double(values) && any(haven::is_tagged_na(values))
-  is_usable <- length(labels) > 0 &&
+  is_usable <- length(labels) > 0 && is.null(time_kind(column)) &&
     !anyNA(labels) &&
     anyDuplicated(labels) + anyDuplicated(names(labels)) == 0
   if (!is_usable || has_tags || !all(is.na(values) | values %in% labels)) {
@@ -21,27 +21,64 @@ labelled_to_factor <- function(column) {
     class = "factor",
     SDMLcodes = if (is_integer && any(codes != seq_along(codes))) as.integer(codes),
     # The format's own codes are integers.
-    SDMLvalues = if (!is_integer) codes
+    SDMLvalues = if (!is_integer) codes,
+    SDMLlevels = names(labels)
   )
   attributes(factor) <- c(attributes(factor), others)
   factor
 }
 
-factor_to_labelled <- function(column) {
-  if (!is.factor(column)) {
+# Attributes that only say which code each level has.
+code_attributes <- c("SDMLcodes", "SDMLvalues", "SDMLlevels")
+
+# The factor, with the codes of the levels that it has now.
+with_bound_codes <- function(column, name) {
+  if (!is.factor(column) || is.null(attr(column, "SDMLlevels"))) {
     return(column)
   }
+  rebound <- run_native(rebound_attributes, list(x = column, utf8 = is_utf8_locale()), NULL)
+  for (text in rebound$warning) {
+    warn("in the column ", quoted(name), ": ", text)
+  }
+  `attributes<-`(column, rebound$attributes)
+}
+
+# Gives `column`, and `losses` for a warning.
+factor_to_labelled <- function(column) {
   given <- attributes(column)
-  codes <- level_codes(column)
-  others <- given[setdiff(names(given), c("levels", "class", "SDMLcodes", "SDMLvalues"))]
-  labels <- if (length(codes) > 0) stats::setNames(codes, levels(column))
-  `attributes<-`(codes[as.integer(column)], c(others, list(labels = labels, ordered = if (is.ordered(column)) TRUE)))
+  own <- given[["labels"]]
+  codes <- codes_in_labels(levels(column), own)
+  if (is.null(codes)) {
+    codes <- level_codes(column)
+    labels <- if (length(codes) > 0) stats::setNames(codes, levels(column))
+    is_stale <- lengths(given) != nlevels(column) & names(given) %in% code_attributes | names(given) == "labels"
+  } else {
+    labels <- own
+    is_stale <- FALSE
+  }
+  others <- given[setdiff(names(given), c("levels", "class", "labels", code_attributes))]
+  described <- c(others, list(labels = labels, ordered = if (is.ordered(column)) TRUE))
+  list(
+    column = `attributes<-`(codes[as.integer(column)], described),
+    losses = sprintf("the attribute %s", quoted(names(given)[is_stale]))
+  )
+}
+
+# sjlabelled gives a factor `labels`, and makes its levels either those labels or the codes.
+codes_in_labels <- function(levels, labels) {
+  if (!is.atomic(labels) || is.null(names(labels))) {
+    return(NULL)
+  }
+  codes <- bare_values(labels)
+  numbers <- suppressWarnings(as.numeric(levels))
+  spelt <- if (is.character(codes)) levels else if (!anyNA(numbers) && !anyDuplicated(numbers)) numbers
+  are_labels <- all(levels %in% names(labels)) && !anyDuplicated(names(labels))
+  if (are_labels && !(length(spelt) > 0 && all(spelt %in% codes))) codes[match(levels, names(labels))] else spelt
 }
 
 # `x` is a table, or a list of them.
 with_factors <- function(x) {
-  x[] <- lapply(x, if (is.data.frame(x)) labelled_to_factor else with_factors)
-  x
+  each_column(x, if (is.data.frame(x)) labelled_to_factor else with_factors)
 }
 
 level_codes <- function(factor) {

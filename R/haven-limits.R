@@ -5,8 +5,10 @@
 haven_limits <- list(
   SPSS = list(name = 64, string = 32767, label = 256, title = 64, value_label = 120, columns = Inf),
   Stata = list(name = 32, string = 2e9, label = 80, title = 80, value_label = 32000, columns = 32767),
-  SAS = list(name = 32, string = 32767, label = 256, title = 40, value_label = 0, columns = 9999)
+  SAS = list(name = 32, string = 32767, label = 256, title = 40, value_label = 0, columns = 9999),
+  SAS5 = list(name = 8, string = 200, label = 40, title = 40, value_label = 0, columns = 9999)
 )
+haven_limits <- Map(c, haven_limits, program = c("SPSS", "Stata", "SAS", "version 5 of SAS transport"))
 
 reserved_names <- c(
   SPSS = "(?i)^(all|and|by|eq|ge|gt|le|lt|ne|not|or|to|with)$",
@@ -31,12 +33,12 @@ fitted_text <- function(text, most, unit = "bytes") {
   text
 }
 
-legal_names <- function(names, program) {
+legal_names <- function(names, program, limits) {
   own <- valid_text(replace(as.character(names), is.na(names), ""))
   illegal <- c(SPSS = "[^\\p{L}0-9_.@#$]", Stata = "[^\\p{L}0-9_]", SAS = "[^A-Za-z0-9_]")[[program]]
   first <- if (program == "SPSS") "^[\\p{L}@]" else "^[\\p{L}_]"
   fit <- function(name, suffix = "") {
-    most <- haven_limits[[program]]$name - nchar(suffix)
+    most <- limits$name - nchar(suffix)
     paste0(sub("[.]$", "_", fitted_text(name, most, if (program == "Stata") "chars" else "bytes")), suffix)
   }
   legal <- gsub(illegal, "_", own, perl = TRUE)
@@ -62,12 +64,24 @@ warn_of_new_names <- function(old, new, program, file) {
   }
 }
 
-require_sound_strings <- function(table, own_names, program, file) {
-  limits <- haven_limits[[program]]
+stored_widths <- function(table) {
+  vapply(table, function(column) if (is.character(column)) string_width(column, attr(column, "width")) else 0, 0)
+}
+
+# The columns that must give up a width of over 255 bytes, which their values do not need.
+needlessly_wide <- function(table) {
+  widths <- stored_widths(table)
+  if (length(segment_clash(names(table), widths)) > 0) {
+    Filter(function(at) string_width(table[[at]]) <= 255, which(widths > 255))
+  }
+}
+
+require_sound_strings <- function(table, own_names, limits, file) {
+  program <- limits$program
   if (length(table) == 0 || length(table) > limits$columns) {
     abort(program, " cannot hold a table with ", counted(length(table), "column"), file = file)
   }
-  widths <- vapply(table, function(column) if (is.character(column)) max(0, nchar(unclass(column), "bytes")) else 0, 0)
+  widths <- stored_widths(table)
   for (at in which(widths > limits$string)) {
     sizes <- counted(c(widths[at], limits$string), "byte")
     abort("the column ", quoted(own_names[at]), " has a string of ", sizes[1], ", and ", program,

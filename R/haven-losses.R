@@ -25,7 +25,7 @@ column_losses <- function(written, back) {
   c(
     changed_rows(is_changed),
     if (!identical(kind(written), kind(back))) paste("the type", c(kind(written), "number")[1]),
-    lost_attributes(written, c("class", "tzone", "units", display_attributes, same_attributes(written, back)))
+    lost_attributes(written, c("class", "tzone", "units", "width", display_attributes, same_attributes(written, back)))
   )
 }
 
@@ -38,7 +38,8 @@ same_attributes <- function(written, back) {
     if (!is.atomic(value)) {
       return(value)
     }
-    sort(paste(names(value), if (is.numeric(value)) sprintf("%.17g", as.numeric(value)) else value))
+    values <- bare_values(value)
+    sort(paste(names(value), if (is.numeric(values)) sprintf("%.17g", as.numeric(values)) else values))
   }
   Filter(
     function(name) identical(comparable(attr(written, name, TRUE)), comparable(attr(back, name, TRUE))),

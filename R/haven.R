@@ -2,88 +2,120 @@
 
 haven_formats <- c(sav = "SPSS", zsav = "SPSS", dta = "Stata", xpt = "SAS")
 
-read_with_haven <- function(file, format) {
+check_haven_choices <- function(source, target, encoding, version) {
+  if (!is.null(encoding)) {
+    if (!source %in% names(haven_formats)) {
+      abort("`encoding` applies only when `from` is an SPSS, Stata or SAS file")
+    }
+    check_encoding(encoding)
+  }
+  if (!is.null(version) && !(target == "xpt" && is.numeric(version) && isTRUE(version %in% c(5, 8)))) {
+    abort("`version` must be 5 or 8, and applies only when `to` is a SAS transport file")
+  }
+}
+
+read_with_haven <- function(file, format, encoding = NULL) {
+  require_package("haven", paste0("reading a .", format, " file"))
   attempt <- paste("cannot read the", haven_formats[[format]], "file")
   # haven would take a name with a line break for the data themselves.
   if (!grepl("://", file, fixed = TRUE) && !file.exists(file)) {
     abort(attempt, ": there is no such file", file = file)
   }
+  x <- with_source(file, NULL, NULL, function(source, label) {
+    read_haven_file(source$path, format, encoding, attempt, label)
+  })
+  # A transport file states no encoding, and haven takes none for it.
+  if (format == "xpt" && !is.null(encoding)) {
+    x <- with_texts(x, function(text) iconv(`Encoding<-`(text, "unknown"), encoding, "UTF-8", sub = "byte"))
+  }
+  is_utf8 <- TRUE
+  with_texts(x, function(text) {
+    is_utf8 <<- is_utf8 && all(validUTF8(text))
+    text
+  })
+  if (!is_utf8) {
+    warn("some text is not in UTF-8; say what it is in, as with `encoding = \"latin1\"`", file = file)
+  }
+  x
+}
+
+read_haven_file <- function(path, format, encoding, attempt, file) {
   if (format == "xpt") {
-    return(read_transport_file(file, attempt))
+    return(read_transport_file(path, attempt, file))
   }
-  foreign_call(read_haven_table(file, format), attempt, file)
-}
-
-read_haven_table <- function(file, format) {
-  switch(format,
-    dta = haven::read_dta(file, .name_repair = "minimal"),
-    xpt = haven::read_xpt(file, .name_repair = "minimal"),
-    haven::read_sav(file, user_na = TRUE, .name_repair = "minimal")
-  )
-}
-
-# A transport file may hold several data sets, and haven would read them all as one.
-read_transport_file <- function(file, attempt) {
-  bytes <- with_source(file, NULL, NULL, function(source, label) {
-    as_sdml_error(decompressed_bytes(source$path), attempt, label)
-  })
-  # The file is made of 80-byte records. Each data set starts with these two.
-  records <- function(pattern) grepRaw(paste0("HEADER RECORD*******", pattern), bytes, fixed = TRUE, all = TRUE)
-  starts <- intersect(records("MEMB"), records("DSC") - 80)
-  starts <- starts[starts %% 80 == 1]
-  if (length(starts) < 2) {
-    return(foreign_call(read_haven_table(file, "xpt"), attempt, file))
+  if (format == "dta") {
+    return(foreign_call(haven::read_dta(path, encoding, .name_repair = "minimal"), attempt, file, path))
   }
-  tables <- Map(starts, c(starts[-1] - 1, length(bytes)), f = function(start, end) {
-    foreign_call(read_haven_table(c(bytes[seq_len(starts[1] - 1)], bytes[start:end]), "xpt"), attempt, file)
-  })
-  name_width <- if (rawToChar(bytes[starts[1] + 24:25]) == "V8") 32 else 8
-  name_at <- function(start) Filter(as.logical, bytes[start + 167 + seq_len(name_width)])
-  stats::setNames(tables, vapply(starts, function(start) trimws(rawToChar(name_at(start))), ""))
+  table <- foreign_call(haven::read_sav(path, encoding, user_na = TRUE, .name_repair = "minimal"), attempt, file, path)
+  with_spss_dictionary(each_column(table, with_time_class), path, file)
 }
 
-decompressed_bytes <- function(path) {
-  from <- gzfile(path, "rb")
-  to <- rawConnection(raw(), "wb")
-  on.exit(lapply(list(from, to), close))
-  copy_connection(from, to, by_lines = FALSE)
-  rawConnectionValue(to)
+# Changes all the text in a table: its values, names and attributes.
+with_texts <- function(x, change) {
+  if (is.list(x)) {
+    x <- each_column(x, function(item) with_texts(item, change))
+  } else if (is.character(x)) {
+    x <- `attributes<-`(change(bare_values(x)), attributes(x))
+  }
+  for (name in intersect(c("names", "label", "labels"), names(attributes(x)))) {
+    attr(x, name) <- with_texts(attr(x, name, exact = TRUE), change)
+  }
+  x
 }
 
-write_with_haven <- function(x, file, format) {
+write_with_haven <- function(x, file, format, version) {
+  require_package("haven", paste0("writing a .", format, " file"))
   program <- haven_formats[[format]]
   x <- check_table(x, file)
-  prepared <- lapply(x, prepare_column, program)
+  version <- if (format == "xpt") transport_version(x, version)
+  limits <- haven_limits[[if (isTRUE(version == 5)) "SAS5" else program]]
+  prepared <- Map(prepare_column, x, names(x), MoreArgs = list(program, limits))
   table <- list2DF(lapply(prepared, `[[`, "column"), nrow(x))
-  names(table) <- legal_names(names(x), program)
+  names(table) <- legal_names(names(x), program, limits)
   title <- attr(x, "label", exact = TRUE)
-  attr(table, "label") <- if (is_string(title)) fitted_text(title, haven_limits[[program]]$title)
-  require_sound_strings(table, names(x), program, file)
+  attr(table, "label") <- if (is_string(title)) fitted_text(title, limits$title)
+  weight <- match(attr(x, "weight.spss", exact = TRUE), names(x))
+  if (program == "SPSS" && length(weight) == 1 && !is.na(weight) && is.numeric(table[[weight]])) {
+    attr(x, "weight.spss") <- attr(table, "weight.spss") <- names(table)[weight]
+  }
+  for (at in if (program == "SPSS") needlessly_wide(table)) {
+    attr(table[[at]], "width") <- 255L
+    prepared[[at]]$losses <- c(prepared[[at]]$losses, "the width (255 bytes were written)")
+  }
+  require_sound_strings(table, names(x), limits, file)
+  name <- if (format == "xpt") member_name(x, file, limits)
+  write <- function(table, path) {
+    switch(format,
+      dta = haven::write_dta(table, path),
+      xpt = haven::write_xpt(if (version == 5) each_column(table, without_long_format) else table, path, version, name),
+      haven::write_sav(each_column(table, with_spss_seconds), path, compress = if (format == "zsav") "zsav" else "byte")
+    )
+  }
 
+  attempt <- paste("cannot write the", program, "file")
   table_losses <- NULL
   write_through(file, format, function(path) {
-    write_haven_table(table, path, format, file, names(x))
+    write_naming_column(write, table, path, attempt, file, names(x))
+    if (program == "SPSS") foreign_call(complete_spss_dictionary(table, path), attempt, file, path)
     # Reading it back finds any other change, whatever the version of haven.
-    back <- foreign_call(read_haven_table(path, format), paste("cannot write the", program, "file"), file, path)
+    back <- read_haven_file(path, format, NULL, attempt, file)
     table_losses <<- haven_losses(x, table, back, lapply(prepared, `[[`, "losses"))
   })
-  warn_of_new_names(names(x), names(table), program, file)
+  warn_of_new_names(names(x), names(table), limits$program, file)
   warn_of_losses(table_losses, file)
 }
 
-write_haven_table <- function(table, path, format, file, own_names) {
-  write <- function(table) {
-    switch(format,
-      dta = haven::write_dta(table, path),
-      xpt = haven::write_xpt(table, path, name = legal_names(sub("[.].*", "", basename(file)), "SAS")),
-      haven::write_sav(table, path, compress = if (format == "zsav") "zsav" else "byte")
-    )
-  }
-  attempt <- paste("cannot write the", haven_formats[[format]], "file")
-  tryCatch(foreign_call(write(table), attempt, file, path), sdml_error = function(error) {
+each_column <- function(table, change) {
+  columns <- unclass(table)
+  columns[] <- lapply(columns, change)
+  `oldClass<-`(columns, oldClass(table))
+}
+
+write_naming_column <- function(write, table, path, attempt, file, own_names) {
+  tryCatch(foreign_call(write(table, path), attempt, file, path), sdml_error = function(error) {
     # haven's own message gives a position at best, so find the column that fails alone.
     for (at in seq_along(table)) {
-      foreign_call(write(table[at]), paste(attempt, "because of the column", quoted(own_names[at])), file, path)
+      foreign_call(write(table[at], path), paste(attempt, "because of the column", quoted(own_names[at])), file, path)
     }
     stop(error)
   })

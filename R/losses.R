@@ -31,9 +31,9 @@ bare_values <- function(x) asS4(`attributes<-`(x, NULL), FALSE, FALSE)
 
 # The attributes of `x` that are not among those `kept`, as losses.
 lost_attributes <- function(x, kept) {
-  lost <- setdiff(names(attributes(x)), kept)
+  lost <- setdiff(names(attributes(x)), c(kept, "SDMLlevels", "width.sas"))
   if (is.data.frame(x)) {
-    lost <- setdiff(lost, c("names", "class", "row.names", ".internal.selfref"))
+    lost <- setdiff(lost, c("names", "class", "row.names", ".internal.selfref", "name.sas", "version.sas"))
   }
   has_row_names <- is.data.frame(x) && !identical(attr(x, "row.names"), seq_len(nrow(x)))
   c(sprintf("the attribute %s", quoted(lost)), if (has_row_names) "the row names")
@@ -66,7 +66,7 @@ check_table <- function(x, file) {
 
 exact_doubles <- function(column, name, file) {
   require_package("bit64", "converting an integer64 column")
-  doubles <- suppressWarnings(bit64::as.double.integer64(column))
+  doubles <- suppressWarnings(as.double(column))
   if (any(abs(doubles) >= 2^53, na.rm = TRUE)) {
     abort("this format cannot hold the integers past 2^53 in the column ", quoted(name), file = file)
   }

@@ -162,7 +162,7 @@ field_values <- function(column, name) {
     if (any(endsWith(values, " "))) {
       warn("PMML ignores the blanks that end some levels of ", quoted(name))
     }
-    codes <- level_codes(column)[is_listed]
+    codes <- level_codes(with_bound_codes(column, name))[is_listed]
     unlabelled <- as_text(setdiff(discrete, codes))
     property <- ifelse(c(is_missing(codes), rep(TRUE, length(unlabelled))), "missing", "valid")
     return(data.frame(value = c(values, unlabelled), property = as.character(property)))

@@ -47,8 +47,8 @@
 #'
 #' @section Files from other programs:
 #' - You get a warning if a value lies outside the `min` and `max` that the file states.
-#' - If a factor has codes other than 1, 2, 3, they are in its attribute `SDMLcodes`. If it is cyclic, it
-#'   has the attribute `SDMLcyclic`. [writeSDML()] writes both back.
+#' - If a factor has codes other than 1, 2, 3, they are in its attribute `SDMLcodes`, and their labels in
+#'   `SDMLlevels`. If it is cyclic, it has the attribute `SDMLcyclic`. [writeSDML()] writes these back.
 #' - If values have an `info`, you get it as the attribute `info`, with `NA` for those that have none.
 #'
 #' @param file A path, a URL, a connection or a raw vector. It may be compressed with gzip, bzip2, xz or

@@ -11,6 +11,20 @@
 #' #> [1] TRUE
 #' ```
 #'
+#' @section Labels and codes after an edit:
+#' A factor from [convertSDML()] or from another program has its codes in the attribute `SDMLcodes` or
+#' `SDMLvalues`, and the labels that they belong to in `SDMLlevels`. You can reorder, drop and add levels.
+#' Each level is written with its own code. A new level gets a code that no other had, and that does not
+#' stand for a missing value. A renamed level counts as new, and you get a warning. To keep its code, rename
+#' it in `SDMLlevels` too. Codes with no `SDMLlevels` go by the position of the level.
+#'
+#' Some functions, such as `rbind()`, `merge()` and `relevel()`, drop these attributes. `like` puts them back:
+#'
+#' ```r
+#' x <- readSDML("survey.sdml")
+#' writeSDML(rbind(x, x), "twice.sdml", like = "survey.sdml")
+#' ```
+#'
 #' @section Functions and environments:
 #' An environment comes back with the same contents, active bindings and promises. Objects that shared
 #' it still share it, even in a cycle. `missing()` and `substitute()` answer as they do after `readRDS()`.
@@ -55,6 +69,8 @@
 #'   default `title` is your code for `x`, with `...` in place of any strings and vectors of constants.
 #' @param properties A list to store in the description. Anything else is wrapped in a list.
 #' @param ... Must be empty.
+#' @param like A data frame, or the path of a StatDataML, SPSS, Stata or SAS file that holds one. Each column
+#'   of `x` with the same name and type gets the labels, codes, units and formats that it lacks. No value changes.
 #' @param unsupported What to do with external pointers and weak references, which no file can hold.
 #'   - `"error"` stops, and names the place of the first one.
 #'   - `"reset"` does what `saveRDS()` does. A pointer loses its address, and keeps its tag, protected
@@ -100,6 +116,7 @@ writeSDML <- function(
   comment = " ",
   properties = NULL,
   ...,
+  like = NULL,
   unsupported = c("error", "drop", "reset"),
   promises = c("force", "keep"),
   compress = NULL,
@@ -114,7 +131,7 @@ writeSDML <- function(
   request <- c(
     work_settings(threads, progress),
     list(
-      x = x,
+      x = if (is.null(like)) x else described_like(x, like),
       textdata = if (!is.null(textdata)) check_flag(textdata),
       dtd = if (!is.null(dtd)) check_string(dtd),
       sep = check_string(sep),
@@ -134,4 +151,13 @@ writeSDML <- function(
     )
   )
   write_native(write_sdml, request, file, compress)
+  warn_of_other_format(file)
+}
+
+warn_of_other_format <- function(file) {
+  format <- if (is_string(file)) stated_format(file)
+  if (isTRUE(format %in% other_formats())) {
+    warn("this file holds StatDataML, although its name says .", format, "; use convertSDML() for that format", file = file)
+  }
+  invisible()
 }

@@ -11,6 +11,9 @@ convertSDML(
   sheet = NULL,
   range = NULL,
   header = NULL,
+  labelled = FALSE,
+  encoding = NULL,
+  version = NULL,
   remove_parts = FALSE
 )
 }
@@ -26,6 +29,14 @@ end are left off. By default, the table is found for you.}
 
 \item{header}{Whether the table's first row holds the column names. By default, it does if it is all
 text.}
+
+\item{labelled}{If \code{TRUE}, a variable from SPSS, Stata or SAS stays one of haven's labelled vectors, whose
+values are the codes. If \code{FALSE}, it becomes a factor when every value has a label.}
+
+\item{encoding}{The encoding of an SPSS, Stata or SAS file that does not state its own, such as \code{"latin1"}.}
+
+\item{version}{The version of a SAS transport file to write: 5 or 8. By default it is the version that the
+table came from, or else 8.}
 
 \item{remove_parts}{If \code{TRUE}, the parts that have been joined are removed. \code{from} and \code{to} must be the
 same file.}

@@ -135,8 +135,8 @@ class names when you use the object.
 
 \itemize{
 \item You get a warning if a value lies outside the \code{min} and \code{max} that the file states.
-\item If a factor has codes other than 1, 2, 3, they are in its attribute \code{SDMLcodes}. If it is cyclic, it
-has the attribute \code{SDMLcyclic}. \code{\link[=writeSDML]{writeSDML()}} writes both back.
+\item If a factor has codes other than 1, 2, 3, they are in its attribute \code{SDMLcodes}, and their labels in
+\code{SDMLlevels}. If it is cyclic, it has the attribute \code{SDMLcyclic}. \code{\link[=writeSDML]{writeSDML()}} writes these back.
 \item If values have an \code{info}, you get it as the attribute \code{info}, with \code{NA} for those that have none.
 }
 }

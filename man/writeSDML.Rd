@@ -24,6 +24,7 @@ writeSDML(
   comment = " ",
   properties = NULL,
   ...,
+  like = NULL,
   unsupported = c("error", "drop", "reset"),
   promises = c("force", "keep"),
   compress = NULL,
@@ -59,6 +60,9 @@ default \code{title} is your code for \code{x}, with \code{...} in place of any 
 \item{properties}{A list to store in the description. Anything else is wrapped in a list.}
 
 \item{...}{Must be empty.}
+
+\item{like}{A data frame, or the path of a StatDataML, SPSS, Stata or SAS file that holds one. Each column
+of \code{x} with the same name and type gets the labels, codes, units and formats that it lacks. No value changes.}
 
 \item{unsupported}{What to do with external pointers and weak references, which no file can hold.
 \itemize{
@@ -97,6 +101,21 @@ identical(coef(readSDML("model.sdml.zst")), coef(model))
 #> [1] TRUE
 }\if{html}{\out{</div>}}
 }
+\section{Labels and codes after an edit}{
+
+A factor from \code{\link[=convertSDML]{convertSDML()}} or from another program has its codes in the attribute \code{SDMLcodes} or
+\code{SDMLvalues}, and the labels that they belong to in \code{SDMLlevels}. You can reorder, drop and add levels.
+Each level is written with its own code. A new level gets a code that no other had, and that does not
+stand for a missing value. A renamed level counts as new, and you get a warning. To keep its code, rename
+it in \code{SDMLlevels} too. Codes with no \code{SDMLlevels} go by the position of the level.
+
+Some functions, such as \code{rbind()}, \code{merge()} and \code{relevel()}, drop these attributes. \code{like} puts them back:
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{x <- readSDML("survey.sdml")
+writeSDML(rbind(x, x), "twice.sdml", like = "survey.sdml")
+}\if{html}{\out{</div>}}
+}
+
 \section{Functions and environments}{
 
 An environment comes back with the same contents, active bindings and promises. Objects that shared

@@ -6,6 +6,8 @@ use pyo3::prelude::*;
 use sdml::mapping::Storage;
 use sdml::object::{Definitions, Object};
 
+use crate::work::raised;
+
 #[pyclass(frozen, module = "statdataml._core")]
 pub struct Inert {
     pub object: Object,
@@ -32,5 +34,12 @@ impl Inert {
     #[getter]
     fn rows(&self) -> usize {
         self.object.rows()
+    }
+
+    /// These rows of an S4 vector, and the slots that were cut with it.
+    fn at_rows(&self, rows: Vec<usize>) -> PyResult<Option<(Self, Vec<String>)>> {
+        let chosen = self.object.at_rows(&rows).map_err(raised)?;
+        Ok(chosen
+            .map(|(object, slots)| (Self { object, definitions: self.definitions.clone() }, slots)))
     }
 }

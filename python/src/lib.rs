@@ -2,6 +2,7 @@
 
 #![deny(unsafe_code)]
 
+mod attributes;
 #[allow(unsafe_code)]
 mod buffers;
 mod checking;
@@ -17,6 +18,7 @@ mod writing;
 mod _core {
     #[pymodule_export]
     use super::{
+        attributes::{lent_attributes, subject_of},
         checking::{inspect, validate},
         inert::Inert,
         load::{content_of, parent_of},
@@ -28,12 +30,6 @@ mod _core {
     fn init(_module: &pyo3::Bound<'_, pyo3::types::PyModule>) -> pyo3::PyResult<()> {
         sdml_notes::register();
         Ok(())
-    }
-
-    /// What the attribute of this name is about, if that is known.
-    #[pyo3::pyfunction]
-    fn subject_of(name: &str) -> Option<String> {
-        sdml::mapping::attributes::subject_of(name).map(|subject| format!("{subject:?}"))
     }
 
     #[pymodule_export]

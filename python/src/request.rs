@@ -55,6 +55,7 @@ impl Input {
             selection,
             keeps_large_integers: true,
             keeps_rows_unnamed: true,
+            keeps_table_attributes: true,
             ..Default::default()
         }
     }

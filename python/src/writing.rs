@@ -10,9 +10,7 @@ use sdml::model::Description;
 use sdml::object::{Spool, write_document};
 use sdml::output::Output;
 use sdml::read::Document;
-use sdml::table::Manifest;
-use sdml::table::TableLock;
-use sdml::table::{Settings, append};
+use sdml::table::{Manifest, Settings, TableLock, append};
 
 use crate::reading::host;
 use crate::request::Input;
@@ -44,7 +42,9 @@ pub fn write(
     dataset: Bound<'_, PyAny>,
 ) -> PyResult<Vec<ProblemFields>> {
     let mut storer = Storer::default();
-    let (properties, dataset) = (storer.store(&properties, false)?, storer.store(&dataset, true)?);
+    let (properties, mut dataset) =
+        (storer.store(&properties, false)?, storer.store(&dataset, true)?);
+    let stale = dataset.rebind_codes().map_err(raised)?;
     let document = Document {
         description: Some(Description { fields: fields.map(Some) }),
         properties: Some(properties),
@@ -60,14 +60,19 @@ pub fn write(
             output.commit()
         }
     })
-    .map(|warnings| warnings.into_iter().map(fields_of).collect())
+    .map(|warnings| stale.into_iter().chain(warnings).map(fields_of).collect())
 }
 
 /// A document that holds just this object, and is the same for objects that are equal.
 #[pyfunction]
 pub fn to_bytes(object: Bound<'_, PyAny>) -> PyResult<Vec<u8>> {
+    let creator = concat!("Python:StatDataML_", env!("CARGO_PKG_VERSION"));
     let (dataset, mut bytes) = (Some(Storer::default().store(&object, true)?), Vec::new());
-    let document = Document { description: None, properties: None, dataset };
+    let document = Document {
+        description: Some(Description::default().with_creator(Some(creator))),
+        properties: None,
+        dataset,
+    };
     let written = write_document(&mut bytes, &Default::default(), document, &mut Zones::utc());
     written.map(|()| bytes).map_err(raised)
 }

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from . import _columns, _numbers, _times
+from . import _columns, _dtypes, _numbers, _times
 from ._attributes import TYPE, attach, from_attr, note, to_attrs, type_of
 from ._containers import Attrs, object_array
 from ._context import Context
@@ -58,6 +58,7 @@ def _restored(values: Any, mask: Any, dtype: str | None) -> Any:
 def to_ndarray(r: RObject, context: Context, is_masked: bool = False) -> tuple[Any, Attrs]:
     dtype, order, attrs = r.pop_word("python.dtype"), r.pop_word("python.order"), Attrs()
     r = _columns.whole_numbers(r, dtype)
+    dtype = _dtypes.checked(dtype, type_of(r))
     values, mask = _flat(r, dtype, attrs, context)
     array = _restored(values, mask, dtype)
     if is_masked or (mask is not None and mask.any()):

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from . import _numbers
+from . import _geometry, _numbers
 from ._containers import Attrs, Dict, List
 from ._context import Context
 from ._core import subject_of
@@ -17,8 +17,8 @@ from ._robject import RObject, character, record
 from ._times import is_duration
 
 #: The keys that say how R had the data. An attribute of such a name gets an underscore after it.
-TYPE, CHECKSUM, COLUMNS = "r.type", "r.checksum", "columns"
-_OWN_KEYS = (TYPE, CHECKSUM, COLUMNS, "r.storage", "r.original", "r.fields")
+TYPE, CHECKSUM, LEVELS, COLUMNS = "r.type", "r.checksum", "r.levels", "columns"
+_OWN_KEYS = (TYPE, CHECKSUM, LEVELS, COLUMNS, "r.storage", "r.original", "r.fields")
 _IMPLIED_CLASSES = {
     "date": ["Date"],
     "time": ["POSIXct", "POSIXt"],
@@ -105,11 +105,12 @@ def _is_tied(name: str, value: RObject, owner: RObject) -> bool:
     )
 
 
-def _checksum(data: Any) -> str:
+def checksum_of(data: Any, *, has_names: bool = True) -> str:
     if not isinstance(data, pd.DataFrame | pd.Series):
         is_pandas = isinstance(data, pd.api.extensions.ExtensionArray)
         data = pd.Series(data if is_pandas else np.ravel(np.ma.getdata(data), order="F"), copy=False)
-    checksum, data = 0, data.copy(deep=False)
+    names = data.columns.tolist() if has_names and isinstance(data, pd.DataFrame) else ""
+    checksum, data = zlib.crc32(ascii(names).encode()), data.copy(deep=False)
     # pandas would copy them for each column.
     data.attrs = {}
     for _, column in data.items() if isinstance(data, pd.DataFrame) else [(None, data)]:
@@ -127,8 +128,9 @@ def to_attrs(r: RObject, data: Any, attrs: Attrs, context: Context, *, has_dtype
         attrs[name + "_" if name.rstrip("_") in _OWN_KEYS else name] = to_attr(value, context)
     if any(map(_is_for_one_type, attributes)) or kind == "raw" or (kind == "integer64" and not has_dtype):
         attrs[TYPE] = kind
-    if data is not None and any(_is_tied(name, value, r) for name, value in attributes.items()):
-        attrs[CHECKSUM] = _checksum(data)
+    is_tied = "sfc" in r.words_of("class") or any(_is_tied(name, value, r) for name, value in attributes.items())
+    if data is not None and is_tied:
+        attrs[CHECKSUM] = checksum_of(data)
     return attrs
 
 
@@ -150,8 +152,6 @@ def _has_shape_for(name: str, value: RObject, r: RObject) -> bool:
             and len(value) == 3
             and abs(value.values[1] - value.values[0] - (r.row_count() - 1) / value.values[2]) < 1e-5
         )
-    if (name == "contrasts" or subject_of(name) == "Levels") and r.kind == "factor" and value.kind != "character":
-        return value.row_count() == len(r.attributes["levels"])
     return True
 
 
@@ -162,7 +162,7 @@ def attach(r: RObject, data: Any, attrs: Attrs, context: Context) -> RObject:
     attrs = dict(attrs)
     own = {key: attrs.pop(key) for key in _OWN_KEYS if key in attrs}
     has_same_type = own.get(TYPE, type_of(r)) == type_of(r)
-    has_changed = CHECKSUM in own and data is not None and own[CHECKSUM] != _checksum(data)
+    has_changed = CHECKSUM in own and data is not None and own[CHECKSUM] != checksum_of(data)
     values, left_out = {}, []
     for name, value in zip(keys_as_names(attrs, context), attrs.values(), strict=True):
         with context.at(f"@{name}"):
@@ -174,6 +174,9 @@ def attach(r: RObject, data: Any, attrs: Attrs, context: Context) -> RObject:
             except Error as error:
                 context.lose(f"left out, since {error.reason}")
     classes = values.pop("class", None)
+    if has_changed and classes is not None and "sfc" in classes.words():
+        summaries = _geometry.summaries(r, values)
+        values, has_changed = {**values, **(summaries or {})}, summaries is None
     for name, value in sorted(values.items(), key=lambda item: item[0] != "dim"):
         is_label = value.kind == "character" and len(value) == 1
         is_stale = has_changed and (

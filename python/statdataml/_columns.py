@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from . import _numbers, _times
+from . import _dtypes, _numbers, _times
 from ._attributes import TYPE, attach, to_attrs, type_of
 from ._containers import Attrs, object_array
 from ._context import Context
@@ -47,7 +47,7 @@ def to_values(r: RObject, dtype: str | None, attrs: Attrs, context: Context) -> 
             return pd.array(object_array(r.values), dtype=pd.StringDtype("python"))
         return pd.arrays.ArrowStringArray(r.values)
     if kind == "factor":
-        return to_categorical(r, context)
+        return to_categorical(r, attrs, context)
     if kind == "time":
         return _times.to_times(r, dtype, attrs, context)
     if kind == "date":
@@ -120,8 +120,9 @@ def to_column(r: RObject, dtype: str | None, context: Context) -> tuple[Any, Att
         return r.values, {}
     own = r.pop_word("python.dtype")
     r, attrs = whole_numbers(r, own), Attrs()
-    values = _restored(to_values(r, dtype or own, attrs, context), dtype or own)
-    attrs = to_attrs(r, values, attrs, context, has_dtype=bool(dtype or own))
+    dtype = _dtypes.checked(dtype, type_of(r)) or _dtypes.checked(own, type_of(r))
+    values = _restored(to_values(r, dtype, attrs, context), dtype)
+    attrs = to_attrs(r, values, attrs, context, has_dtype=dtype is not None)
     if r.kind == "list" and _inferred(values) != "list":
         attrs[TYPE] = "list"
     return values, attrs
@@ -142,15 +143,16 @@ def _inferred(objects: Any) -> str:
 def _from_objects(objects: Any, attrs: Attrs, context: Context) -> tuple[RObject, str | None]:
     kind = "list" if attrs.get(TYPE) == "list" else _inferred(objects)
     if kind == "string" or (attrs.get(TYPE) == "character" and pd.isna(objects).all()):
-        return strings(objects), "object"
+        return strings(objects), _dtypes.for_objects("character")
     if kind == "list":
         return items_to_r(objects, [], context), None
     if kind == "integer" and max(abs(int(value)) for value in objects[pd.notna(objects)]) >= 2**63:
         whole = [None if pd.isna(value) else int(value) for value in objects]
         if max(abs(value or 0) for value in whole) >= 2**127:
             raise Error("R has no type that holds an integer this large")
-        return RObject("huge", whole, {"python.dtype": character(["int64"])}), "object"
-    return from_values(from_arrow(pa.array(objects, from_pandas=True)), attrs, context)[0], "object"
+        return RObject("huge", whole, {"python.dtype": character(["int64"])}), _dtypes.for_objects("huge")
+    r = from_values(from_arrow(pa.array(objects, from_pandas=True)), attrs, context)[0]
+    return r, _dtypes.for_objects(type_of(r))
 
 
 def strings(objects: Any) -> RObject:

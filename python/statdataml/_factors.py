@@ -5,13 +5,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ._attributes import from_attr
+from ._attributes import LEVELS, from_attr
 from ._containers import Attrs
 from ._context import Context
 from ._errors import Error
 from ._robject import NA_INTEGER, RObject, character
 
 _CATEGORIES = "python.categories"
+_CODES = {"SDMLcodes", "SDMLvalues"}
 
 
 def distinct(names: list[Any]) -> list[str]:
@@ -45,7 +46,7 @@ def _labels(categories: Any) -> list[str]:
 
 
 def _own_categories(r: RObject, context: Context) -> Any:
-    """The categories that were not strings, if the levels are still theirs."""
+    """The categories that were not strings, if each level is still one of them."""
     stored = r.attributes.pop(_CATEGORIES, None)
     if stored is None or stored.kind != "table":
         return None
@@ -55,12 +56,18 @@ def _own_categories(r: RObject, context: Context) -> Any:
         return None
     first = table.iloc[:, 0].rename(None)
     categories = pd.IntervalIndex.from_arrays(first, table.iloc[:, 1], closed) if closed else pd.Index(first)
-    return categories if categories.is_unique and _labels(categories) == r.words_of("levels") else None
+    positions = {label: position for position, label in enumerate(_labels(categories))}
+    levels = r.words_of("levels")
+    if not categories.is_unique or len(set(levels)) < len(levels) or not set(levels) <= positions.keys():
+        return None
+    return categories[[positions[level] for level in levels]]
 
 
-def to_categorical(r: RObject, context: Context) -> Any:
+def to_categorical(r: RObject, attrs: Attrs, context: Context) -> Any:
     levels, classes = r.words_of("levels"), r.words_of("class")
     labels, categories = distinct(levels), _own_categories(r, context)
+    if "contrasts" in r.attributes or (_CODES & r.attributes.keys() and "SDMLlevels" not in r.attributes):
+        attrs[LEVELS] = levels
     if labels == levels and "levels" in r.attributes and not r.attributes["levels"].attributes:
         del r.attributes["levels"]
     if classes in (["factor"], ["ordered", "factor"]):
@@ -82,6 +89,13 @@ def from_categorical(values: Any, attrs: Attrs, context: Context) -> RObject:
     r = RObject(
         "factor", codes, {"levels": levels, "class": character(["ordered", "factor"] if values.ordered else ["factor"])}
     )
+    before = attrs.pop(LEVELS, levels.words())
+    if before != levels.words():
+        if _CODES & attrs.keys():
+            attrs.setdefault("SDMLlevels", context.wrap(character(before)))
+        if type(attrs.get("contrasts", "")) is not str:
+            del attrs["contrasts"]
+            context.lose("left out the attributes that the data no longer fit: contrasts")
     if len(categories) and categories.inferred_type != "string":
         is_intervals = isinstance(categories, pd.IntervalIndex)
         table = {"left": categories.left, "right": categories.right} if is_intervals else {"value": categories}

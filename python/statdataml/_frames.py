@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from . import _packed
-from ._attributes import COLUMNS, attach, note, to_attrs
+from . import _edits, _keys, _packed
+from ._attributes import CHECKSUM, COLUMNS, attach, checksum_of, note, to_attrs
+from ._column_attrs import ColumnAttrs
 from ._columns import from_column, to_column
 from ._containers import Attrs
 from ._context import Context
@@ -62,7 +63,7 @@ def to_frame(r: RObject, context: Context, rows: Any = None) -> Any:
         r.attributes.pop("python.columns", None),
         r.pop_word("python.freq"),
     )
-    index = _row_names(r, rows)
+    index, columns = _row_names(r, rows), dict(arrays)
     if levels and all(key in arrays for key in levels):
         parts = [
             pd.Index(array := arrays.pop(key), array.dtype, name=context.to_python(name), tupleize_cols=False)
@@ -75,8 +76,13 @@ def to_frame(r: RObject, context: Context, rows: Any = None) -> Any:
         frame.columns = _labels(context.to_python(labels), list(arrays))
     elif keys != names:
         frame.columns = index_of_words([name for name, key in zip(names, keys, strict=True) if key in arrays])
-    attrs = to_attrs(r, frame, {}, context)
-    frame.attrs = {**attrs, COLUMNS: column_attrs} if column_attrs else attrs
+    keyed = _keys.keyed_columns(r, frame)
+    attrs = to_attrs(r, frame if keyed is frame else None, {}, context)
+    if keyed is not frame:
+        attrs[CHECKSUM] = checksum_of(keyed, has_names=False)
+    if column_attrs or _keys.names_columns(r):
+        attrs[COLUMNS] = ColumnAttrs(column_attrs, _edits.origin_of(columns, index))
+    frame.attrs = attrs
     return frame
 
 
@@ -159,6 +165,12 @@ def from_frame(frame: Any, attrs: Attrs, context: Context) -> RObject:
         levels[key] = context.to_r(name)
         names.append(key)
         arrays.append(index.get_level_values(level).array)
+    columns, origin = dict(zip(distinct(names), arrays, strict=True)), getattr(column_attrs, "origin", None)
+    renames, is_summary = _edits.new_names(origin, columns), _edits.is_new_summary(column_attrs, index)
+    column_attrs = _edits.fitting_attrs(column_attrs, columns, renames, context)
+    for key in column_attrs if is_summary else ():
+        with context.at(key):
+            column_attrs[key] = _edits.for_summary(column_attrs[key], context)
     r, dtypes = from_columns(names, arrays, len(frame), column_attrs, context)
     if row_names is not None and row_names.kind != "null":
         r.attributes["row.names"] = row_names
@@ -170,4 +182,16 @@ def from_frame(frame: Any, attrs: Attrs, context: Context) -> RObject:
         r.attributes["python.columns"] = context.to_r(
             pd.DataFrame({"name": pd.array(own_names, "string")}, frame.columns)
         )
-    return attach(r, frame, attrs, context)
+    _keys.with_new_names(attrs, renames)
+    _keys.fit_key(attrs, frame, lambda name: _edits.may_be_renamed(name, origin, columns, renames), context)
+    if "groups" in attrs and attrs.get(CHECKSUM) != checksum_of(frame):
+
+        def table_of(keys: dict[str, Any]) -> RObject:
+            return from_columns(list(keys), list(keys.values()), 0, column_attrs, context)[0]
+
+        groups = _keys.regrouped(attrs, columns, renames, table_of, context)
+        if groups is not None:
+            r.attributes["groups"] = groups
+            del attrs["groups"]
+    _keys.require_geometry(attach(r, frame, attrs, context), context)
+    return r

@@ -83,7 +83,7 @@ class Node:
         return _core.to_bytes(self._r)
 
     def __eq__(self, other: object) -> bool:
-        return self is other or (isinstance(other, Node) and self._bytes == other._bytes)
+        return isinstance(other, Node) and (self._r is other._r or self._bytes == other._bytes)
 
     def __hash__(self) -> int:
         return hash(self._bytes)
@@ -113,3 +113,18 @@ class Node:
     def __repr__(self) -> str:
         detail = self._code() if self.type in ("call", "symbol", "primitive") else self.name
         return f"<R {self.type}: {detail}>" if detail else f"<R {self.type}>"
+
+
+class RowNode(Node):
+    """A column that is one R object, as one of its rows has it."""
+
+    def __init__(self, whole: Node, row: int) -> None:
+        super().__init__(whole._r, whole._new_context)
+        self.whole, self.row = whole, row
+
+    @property
+    def _bytes(self) -> bytes:  # type: ignore[override]
+        return self.whole._bytes
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return RowNode, (self.whole, self.row)

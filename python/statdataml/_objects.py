@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from . import _arrays, _arrow, _columns, _frames, _labelled, _scalars, _series
+from . import _arrays, _arrow, _columns, _edits, _frames, _labelled, _scalars, _series
 from ._attributes import COLUMNS, TYPE, attach, keys_as_names, note, to_attrs
 from ._containers import Attrs, attrs_of, with_attrs
 from ._context import Context
@@ -111,7 +111,9 @@ class Converter(Context):
         attrs = attrs_of(series)
         if attrs.get(TYPE) == "table" or isinstance(attrs.get(COLUMNS), dict):
             # It is a column, and pandas has given it the attrs of its frame.
-            attrs = dict(attrs.get(COLUMNS, {}).get(series.name, {}))
+            columns = attrs.get(COLUMNS, {})
+            attrs = dict(columns.get(series.name, {}))
+            attrs = _edits.for_summary(attrs, self) if _edits.is_new_summary(columns, series.index) else attrs
         r = _series.from_series(series, attrs, self)
         if r is None:
             r = _frames.from_frame(series.to_frame("value"), Attrs({COLUMNS: {"value": attrs}}), self)

@@ -9,11 +9,15 @@ from . import _arrays
 from ._attributes import TYPE
 from ._containers import Attrs, object_array
 from ._context import Context
+from ._core import content_of
 from ._errors import Error
+from ._node import RowNode
 from ._robject import RObject
 
 #: The column with no rows, from which its types and attributes come back.
 _FIELDS = "r.fields"
+#: S4 classes whose slots are known to have a value for each row.
+_ROW_SLOTS = {"Interval", "Period"}
 _RECORDS = {"POSIXlt", "vctrs_rcrd"}
 
 
@@ -28,7 +32,7 @@ def is_packed(r: RObject, rows: int) -> bool:
 
 
 def to_cells(r: RObject, rows: int, context: Context) -> tuple[Any, Attrs]:
-    """A matrix has an array in each row, and a table a dict. Anything else is the same node in each."""
+    """A matrix has an array in each row, and a table a dict. Anything else is a node for the whole in each."""
     if _is_record(r) and {len(field) for field in r.values} == {rows}:
         table = _in_pandas(
             RObject(
@@ -45,7 +49,9 @@ def to_cells(r: RObject, rows: int, context: Context) -> tuple[Any, Attrs]:
             TYPE: "matrix",
             _FIELDS: {"attrs": attrs, "empty": context.wrap(_arrays.from_ndarray(matrix[:0], {}, context))},
         }
-    return object_array([context.wrap(r)] * rows), {TYPE: "node"} if rows else {TYPE: "node", _FIELDS: context.wrap(r)}
+    whole = context.wrap(r)
+    cells = object_array([RowNode(whole, row) for row in range(rows)])
+    return cells, {TYPE: "node"} if rows else {TYPE: "node", _FIELDS: whole}
 
 
 def _in_pandas(table: RObject, context: Context) -> Any:
@@ -72,15 +78,25 @@ def was_packed(values: Any, attrs: Attrs) -> bool:
     return attrs.get(TYPE) in ("matrix", "records", "node") and values.dtype.name == "object"
 
 
+def _from_nodes(cells: Any, context: Context) -> RObject:
+    r, rows = context.to_r(cells[0]), [cell.row if isinstance(cell, RowNode) else at for at, cell in enumerate(cells)]
+    if all(cell == cells[0] for cell in cells):
+        if rows == list(range(r.row_count() if r.kind == "inert" and r.row_count() else len(cells))):
+            return r
+        chosen = r.values.at_rows(rows) if r.kind == "inert" and max(rows) < r.row_count() else None
+        if chosen is not None:
+            if chosen[1] and not _ROW_SLOTS.intersection(content_of(r.values).words_of("class")):
+                context.lose("these slots were taken to have a value for each row: " + ", ".join(chosen[1]))
+            return RObject("inert", chosen[0])
+    raise Error("the column is one R object, so its rows cannot be changed in Python")
+
+
 def from_cells(cells: Any, attrs: Attrs, context: Context) -> RObject:
     fields: Any = attrs.get(_FIELDS)
     if attrs[TYPE] == "node":
-        r = context.to_r(cells[0] if len(cells) else fields)
-        if any(cell is not cells[0] and cell != cells[0] for cell in cells) or (
-            r.kind == "inert" and r.row_count() not in (0, len(cells))
-        ):
-            raise Error("the column is one R object, so its rows cannot be changed in Python")
-        return r
+        if not len(cells) and fields is None:
+            raise Error("the column is one R object, so it cannot lose all its rows in Python")
+        return _from_nodes(cells, context) if len(cells) else context.to_r(fields)
     try:
         empty = fields["empty"].value
         if attrs[TYPE] == "matrix":

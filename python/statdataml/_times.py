@@ -20,6 +20,8 @@ _NAT = NA_INTEGER64
 _PAST_LAST_TICK = 9.3e18
 #: What a double is too coarse to hold of each value.
 RESIDUE = "python.nanoseconds"
+#: Ends the note of the dtype, which outlasts the residue when R drops that.
+_HAD_RESIDUE = "+nanoseconds"
 ORIGINAL = "r.original"
 
 
@@ -100,6 +102,24 @@ def _natural_ticks(doubles: Any, seconds: int, units: list[str]) -> tuple[Any, s
     return best or (doubles, "us", False)
 
 
+def _tags(doubles: Any) -> Any:
+    """A checksum of each double, as a fraction under a half. Added to a residue, it says whose that is."""
+    bits = np.where(np.isnan(doubles), 0, doubles).view(np.uint64)
+    return (1 + (bits * np.uint64(0x9E37_79B9_7F4A_7C15) >> np.uint64(32)) % np.uint64(49_999)) / 1e5
+
+
+def _is_residue_of(residue: RObject, doubles: Any) -> bool:
+    if residue.kind != "double" or len(residue) != len(doubles) or residue.has_missing:
+        return False
+    # Release 2.1.0 wrote no tags.
+    tags = residue.values - np.floor(residue.values)
+    return bool(((tags == 0) | (np.abs(tags - _tags(doubles)) < 5e-6)).all())
+
+
+def _noted(dtype: str, attributes: dict[str, RObject]) -> str:
+    return dtype + _HAD_RESIDUE if RESIDUE in attributes else dtype
+
+
 def _ticks_of(r: RObject, seconds: int, dtype: str | None, attrs: Attrs, context: Context) -> tuple[Any, str]:
     doubles = r.values
     if r.kind in ("integer", "whole time"):
@@ -107,13 +127,14 @@ def _ticks_of(r: RObject, seconds: int, dtype: str | None, attrs: Attrs, context
         doubles = np.where(doubles == NA_INTEGER, NA_REAL, doubles)
     noted = [unit for unit in _TICKS_PER_SECOND if f"64[{unit}]" in (dtype or "") or f"64[{unit}," in (dtype or "")]
     residue = r.attributes.pop(RESIDUE, None)
-    if residue is not None and residue.kind == "double" and len(residue) == len(r) and not residue.has_missing:
+    if residue is not None and _is_residue_of(residue, doubles):
         unit = [*noted, "ns"][0]
         ticks = _to_ticks(doubles, seconds * _TICKS_PER_SECOND[unit], _PAST_LAST_TICK)
-        ticks += np.where(ticks == _NAT, 0, _to_ticks(residue.values / 1e9, _TICKS_PER_SECOND[unit]))
-        # The check fails if R has changed the values since.
+        ticks += np.where(ticks == _NAT, 0, _to_ticks(np.floor(residue.values) / 1e9, _TICKS_PER_SECOND[unit]))
         if _is_exact(ticks, doubles, seconds * _TICKS_PER_SECOND[unit]):
             return ticks, unit
+    if residue is not None or (dtype or "").endswith(_HAD_RESIDUE):
+        context.lose("the times were edited in R, so they lack the nanoseconds that its doubles cannot hold")
     units = [*noted, "us", "ns"][: 1 if context.is_uniform else None]
     ticks, unit, is_exact = _natural_ticks(doubles, seconds, units)
     if not is_exact:
@@ -135,7 +156,7 @@ def _from_ticks(values: Any, seconds: int, attrs: Attrs, context: Context) -> tu
     if residue.any() and context.is_appending:
         context.lose("the times were rounded, since parts hold them only as doubles")
     elif residue.any():
-        return doubles, {RESIDUE: RObject("double", residue * (1e9 / _TICKS_PER_SECOND[unit]))}, False
+        return doubles, {RESIDUE: RObject("double", residue * (1e9 / _TICKS_PER_SECOND[unit]) + _tags(doubles))}, False
     return doubles, {}, unit == "us" or (unit == "ns" and _natural_ticks(doubles, seconds, ["us", "ns"])[1] == "ns")
 
 
@@ -198,8 +219,8 @@ def from_times(values: Any, zone: Any, attrs: Attrs, context: Context) -> tuple[
         attributes["tzone"] = character([name or "UTC"])
     r = RObject("whole time" if _is_whole(doubles, attrs) else "time", doubles, attributes)
     if zone is None:
-        return r, str(values.dtype)
-    return r, None if is_natural else f"datetime64[{np.datetime_data(values.dtype)[0]}, tz]"
+        return r, _noted(str(values.dtype), attributes)
+    return r, None if is_natural else _noted(f"datetime64[{np.datetime_data(values.dtype)[0]}, tz]", attributes)
 
 
 def to_durations(r: RObject, dtype: str | None, attrs: Attrs, context: Context) -> Any:
@@ -216,4 +237,4 @@ def from_durations(values: Any, attrs: Attrs, context: Context) -> tuple[RObject
     r = RObject("double", doubles, {"class": character(["difftime"]), "units": character([units]), **attributes})
     if _is_whole(doubles, attrs):
         r.kind, r.values = "integer", np.where(np.isnan(doubles), NA_INTEGER, doubles).astype(np.int32)
-    return r, None if is_natural else str(values.dtype)
+    return r, None if is_natural else _noted(str(values.dtype), attributes)

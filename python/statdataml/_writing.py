@@ -8,6 +8,7 @@ from typing import Any, TypedDict, Unpack
 from . import _core
 from ._errors import Error
 from ._files import Compression, File, Path, created, label_of
+from ._like import describe_like
 from ._objects import Converter
 
 CREATOR = f"Python-{platform.python_version()}:StatDataML_{_core.VERSION}"
@@ -44,7 +45,7 @@ def _fields(options: WriteOptions) -> list[str]:
     return [*texts, options.get("version", " "), options.get("comment", " "), CREATOR]
 
 
-def _write(obj: Any, path: File, options: WriteOptions, appends: bool) -> Converter:
+def _write(obj: Any, path: File, options: WriteOptions, appends: bool, like: Any = None) -> Converter:
     for name in options.keys() - WriteOptions.__annotations__.keys():
         raise TypeError(f"unknown argument {name!r}")
     converter, properties = Converter(is_appending=appends), options.get("properties")
@@ -52,6 +53,8 @@ def _write(obj: Any, path: File, options: WriteOptions, appends: bool) -> Conver
         path, options.get("compress"), sync=options.get("sync", False), appends=appends, threads=options.get("threads")
     ) as target:
         dataset = converter.to_r(obj)
+        if like is not None:
+            describe_like(dataset, like)
         if appends and dataset.kind != "table":
             raise Error("only a data frame or an Arrow stream can be appended")
         try:
@@ -62,13 +65,16 @@ def _write(obj: Any, path: File, options: WriteOptions, appends: bool) -> Conver
     return converter
 
 
-def write(obj: Any, path: File, **options: Unpack[WriteOptions]) -> None:
+def write(obj: Any, path: File, *, like: Any = None, **options: Unpack[WriteOptions]) -> None:
     """Writes an object as StatDataML, to a path or a binary file object.
 
     An old file stays whole until the new one is complete. What R has no type for is an `Error`, and
     any other loss is one `LossWarning`.
+
+    `like` is a data frame, or a file that holds one. Each column of the same name and type gets the
+    labels, codes, units and formats that it lacks, as it does after `merge`. No value changes.
     """
-    _write(obj, path, options, appends=False).warn(label_of(path))
+    _write(obj, path, options, appends=False, like=like).warn(label_of(path))
 
 
 def append(obj: Any, path: Path, **options: Unpack[WriteOptions]) -> None:

@@ -133,8 +133,7 @@ def test_functions_keep_what_they_share_however_they_are_taken_apart(read, tmp_p
 
 def test_attributes_are_left_out_once_they_no_longer_fit(read, file, r):
     for value, lost in [
-        (read("grouped").iloc[::-1], "groups"),
-        (read("keyed").iloc[::-1], "sorted"),
+        (read("grouped").iloc[:, :0], "groups"),
         (read("labelled").astype(str), "labels"),
     ]:
         with pytest.warns(sd.LossWarning, match=f"no longer fit: .*{lost}"):
@@ -144,9 +143,6 @@ def test_attributes_are_left_out_once_they_no_longer_fit(read, file, r):
     assert r("x <- readSDML('x.sdml'); cat(attr(x[[1]], 'label'), start(x[[2]]), attr(x[[3]], 'label'))") == [
         "Agrees 2020 2 Length"
     ]
-    with pytest.raises(sd.Error, match=r"\$period: the column is one R object"), warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        sd.write(read("packed").iloc[:2], file)
 
 
 def test_every_fixture_has_the_values_that_r_reads(tmp_path, r):

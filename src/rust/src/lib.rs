@@ -33,6 +33,16 @@ fn write_sdml(request: Robj) -> Robj {
 }
 
 #[extendr]
+fn rebound_attributes(request: Robj) -> Robj {
+    respond(&request, store::rebound_attributes)
+}
+
+#[extendr]
+fn lent_attributes(request: Robj) -> Robj {
+    respond(&request, store::lent)
+}
+
+#[extendr]
 fn validate_sdml(request: Robj) -> Robj {
     respond(&request, validate::validate)
 }
@@ -97,6 +107,8 @@ extendr_module! {
     mod statdataml;
     fn read_sdml;
     fn write_sdml;
+    fn rebound_attributes;
+    fn lent_attributes;
     fn validate_sdml;
     fn inspect_sdml;
     fn read_other_format;

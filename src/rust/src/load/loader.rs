@@ -72,7 +72,7 @@ impl<'s> Loader<'s> {
             zones: zones::for_reading(session),
             code: CodePolicy::named(request.text("code")),
             notes_types: request.flag("notes_types"),
-            creator: Creator::Other,
+            creator: Creator::Later,
             warnings: Vec::new(),
             last_names: None,
             columns: Columns::new(session),

@@ -23,6 +23,9 @@ impl<'s> Storer<'s> {
         sink: &dyn Sink<'s>,
     ) -> Result<Node<'s>> {
         let mut marks = Marks::default();
+        if attributes.class.has("factor") {
+            self.rebind_codes(&mut attributes)?;
+        }
         let is_classed =
             matches!(vector.kind(), Kind::Integer | Kind::Real) && !attributes.class.0.is_empty();
         let mut array =

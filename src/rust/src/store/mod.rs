@@ -3,6 +3,7 @@
 mod atomic;
 mod classes;
 mod column;
+mod descriptions;
 mod dimension;
 mod environment;
 mod language;
@@ -26,6 +27,7 @@ use sdml::xml::resolve_references;
 use crate::outcome::Context;
 use crate::r::{Kind, Obj, Owned};
 use crate::zones;
+pub use descriptions::{lent, rebound_attributes};
 use storer::Storer;
 
 /// Replaces the file, or if the request `appends`, adds to its table.
@@ -82,6 +84,7 @@ fn store(context: &mut Context<'_>, sink: &mut dyn Destination, assume_utf8: boo
         Ok(())
     })?;
     storer.require_finite_ancestry()?;
+    context.warnings.append(&mut storer.warnings);
     context
         .warnings
         .extend(storer.unsupported.warning().map(|message| Problem::new(message, None)));

@@ -4,6 +4,7 @@ use std::ops::Range;
 
 use foldhash::{HashMap, HashSet};
 use sdml::Result;
+use sdml::error::Problem;
 use sdml::mapping::{Storage, Zones};
 use sdml::monitor::Monitor;
 use sdml::path::{self, Step};
@@ -45,6 +46,7 @@ pub struct Storer<'s> {
     /// The object is on its way from another file; see [`crate::declared`].
     pub restores_types: bool,
     pub unsupported: Unsupported,
+    pub warnings: Vec<Problem>,
     /// The environments, pointers and hash tables that have been met.
     pub ids: HashMap<(Storage, Obj<'s>), usize>,
     pub last_id: usize,
@@ -77,6 +79,7 @@ impl<'s> Storer<'s> {
             forces_promises: context.request.text("promises") == Some("force"),
             restores_types: context.request.flag("restores_types"),
             unsupported: Unsupported::named(context.request.text("unsupported")),
+            warnings: Vec::new(),
             ids: HashMap::default(),
             last_id: 0,
             environments: Environments::default(),

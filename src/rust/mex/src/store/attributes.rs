@@ -1,5 +1,6 @@
 //! Puts the `attributes` that `readsdml` gave, or that a user made, back on a value.
 
+use sdml::error::Problem;
 use sdml::mapping;
 use sdml::model::{Content, Node};
 use sdml::object::Object;
@@ -11,12 +12,13 @@ use crate::conventions::{CLASS, INNER, ITEMS, NA, NESTING, TYPE, attribute_of_fi
 use crate::mx::{Class, Value};
 use crate::{strings, zones};
 
-pub fn tree_with(value: Value<'_>, attributes: Value<'_>) -> Result<Node> {
+/// Also gives any warnings.
+pub fn tree_with(value: Value<'_>, attributes: Value<'_>) -> Result<(Node, Vec<Problem>)> {
     let mut place = Place::default();
     let object = place.apply(value::to_object(value)?, Some(attributes), false);
-    object
-        .map_err(|error| error.within(|| place.steps.concat()))?
-        .into_sound_node(&mut zones::for_writing())
+    let mut object = object.map_err(|error| error.within(|| place.steps.concat()))?;
+    let warnings = object.rebind_codes()?;
+    Ok((object.into_sound_node(&mut zones::for_writing())?, warnings))
 }
 
 /// After an error, `steps` lead to its place.

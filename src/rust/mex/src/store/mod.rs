@@ -27,10 +27,11 @@ pub fn write(file: &Path, value: Value<'_>, request: Value<'_>) -> Result<Vec<Pr
     }
     let layout = request::text(request, "textdata")?
         .map(|choice| if choice == "TRUE" { Layout::Text } else { Layout::Data });
-    let described = request
+    let (described, warnings) = request
         .field("attributes")?
         .map(|attributes| attributes::tree_with(value, attributes))
-        .transpose()?;
+        .transpose()?
+        .unzip();
     let mut output = Output::create(file, Compression::of_path(file))?;
     let options = write::WriteOptions { layout, threads: request::threads(), ..Default::default() };
     write::write(&mut output, &options, |writer| {
@@ -51,5 +52,5 @@ pub fn write(file: &Path, value: Value<'_>, request: Value<'_>) -> Result<Vec<Pr
         }
         Ok(())
     })?;
-    output.commit()
+    Ok([warnings.unwrap_or_default(), output.commit()?].concat())
 }

@@ -3,6 +3,7 @@
 use std::sync::OnceLock;
 
 use super::class::{CODES, CYCLIC};
+use super::codes::{CODED_LEVELS, VALUES};
 
 /// What an attribute says something of.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,9 +34,20 @@ const SUBJECTS: [(Subject, &[&str]); 7] = [
         Subject::Variable,
         &["balanced", "class", "comment", "contrasts", "levels", "ptype", "units", CYCLIC],
     ),
-    (Subject::Display, &["display_width", "format.sas", "format.spss", "format.stata", "tzone"]),
+    (
+        Subject::Display,
+        &[
+            "display_width",
+            "format.sas",
+            "format.spss",
+            "format.stata",
+            "measure.spss",
+            "tzone",
+            "width.sas",
+        ],
+    ),
     (Subject::Values, &["labels", "na_range", "na_values", "value.labels"]),
-    (Subject::Levels, &[CODES, "SDMLvalues"]),
+    (Subject::Levels, &[CODED_LEVELS, CODES, VALUES]),
     (Subject::Shape, &["dim", "dimnames", "tsp"]),
     (Subject::Rows, &["info", "names", "row.names"]),
     (Subject::Order, &["groups", "index", "key", "sorted"]),

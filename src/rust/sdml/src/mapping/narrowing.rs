@@ -170,7 +170,12 @@ impl<N> Properties<N> {
     }
 
     /// Narrows the attributes of a table to some of its columns, and gives its shape.
-    pub fn narrow_to_columns(&mut self, whole: &Shape, columns: &Part) -> Result<Shape> {
+    pub fn narrow_to_columns(
+        &mut self,
+        whole: &Shape,
+        columns: &Part,
+        keeps_all: bool,
+    ) -> Result<Shape> {
         let shape = columns.shape(whole)?;
         self.cut_names(whole, columns)?;
         // A data.table stays sorted by as much of the start of its key as is left.
@@ -181,7 +186,12 @@ impl<N> Properties<N> {
             names.as_deref().unwrap_or(&shape.dims[0].names).iter().any(|own| own == *name)
         };
         let key = Class::of(key.iter().take_while(is_left).flatten()).0;
-        if self.class.has("tbl_df") {
+        if keeps_all && !self.class.has("tbl_df") && self.class.first_unknown().is_none() {
+            if self.class.has("data.table") {
+                self.attributes
+                    .retain(|property| subject_of(&property.name) != Some(Subject::Order));
+            }
+        } else if self.class.has("tbl_df") {
             let groups = self.attributes.iter().position(|property| property.name == b"groups");
             let groups = groups.map(|at| self.attributes.remove(at));
             self.drop_entries_for_each(whole.count(), "column");

@@ -2,6 +2,7 @@
 
 use super::array::{Array, Collected, Supplier};
 use super::class::{CODES, CYCLIC, Class, TIME_CLASS, factor_class};
+use super::codes::CODED_LEVELS;
 use super::host::{Attribute, Cut, Head, Host, Place};
 use super::marks::{Marks, malformed_storage};
 use super::meaning::{ArrayMeaning, ListMeaning, RowNames};
@@ -24,6 +25,8 @@ pub struct Options {
     pub keeps_large_integers: bool,
     /// Chosen rows that have no names stay so, for a host that numbers rows in its own way.
     pub keeps_rows_unnamed: bool,
+    /// Some columns of a table have all its attributes, as they do in pandas.
+    pub keeps_table_attributes: bool,
     /// Lets malformed factors, tables and attributes through, for a host that only looks.
     pub skips_checks: bool,
 }
@@ -179,7 +182,7 @@ impl<H: Host> Maker<H> {
         let levels =
             properties.values("levels").filter(|_| meaning == ArrayMeaning::Factor).cloned();
         if let (Type::Categorical(categories), Some(_)) = (source.kind(), scope) {
-            add_categories(&mut properties, categories);
+            add_categories(&mut properties, categories, parsed.creator);
         }
         let own_zone = properties.word("tzone").map(str::to_owned);
         let keeps_large_integers = self.options.keeps_large_integers
@@ -289,8 +292,10 @@ impl<H: Host> Maker<H> {
         }
         let narrowed = match (&plan, meaning) {
             (Plan::Fields { regroups, .. }, ListMeaning::Table { .. }) => {
-                let shape =
-                    part.map(|part| properties.narrow_to_columns(whole, part)).transpose()?;
+                let keeps_all = self.options.keeps_table_attributes;
+                let shape = part
+                    .map(|part| properties.narrow_to_columns(whole, part, keeps_all))
+                    .transpose()?;
                 properties.narrow_table(*regroups);
                 shape
             }
@@ -431,7 +436,7 @@ impl<H: Host> Maker<H> {
 
     fn made_from(&mut self, scope: H::Scope, values: &Collected) -> Result<H::Node> {
         let (shape, mut values) = (Shape::vector(values.data.count()), values.array(None)?);
-        let parsed = Heading { shape: &shape, creator: Creator::Other, warnings: &mut Vec::new() };
+        let parsed = Heading { shape: &shape, creator: Creator::Later, warnings: &mut Vec::new() };
         self.host.array(
             scope,
             values.meaning,
@@ -461,7 +466,7 @@ impl<H: Host> Maker<H> {
             .take(items.len())
             .map(|title| title.map(String::from_utf8_lossy))
             .collect();
-        let parsed = Heading { shape: &shape, creator: Creator::Other, warnings: &mut Vec::new() };
+        let parsed = Heading { shape: &shape, creator: Creator::Later, warnings: &mut Vec::new() };
         self.host.list(
             scope,
             ListMeaning::Plain,
@@ -574,13 +579,21 @@ fn add_implied_class<N>(properties: &mut Properties<N>, kind: &Type, meaning: Ar
 }
 
 /// Adds the attributes that a categorical array implies, unless a property overrides them.
-fn add_categories<N>(properties: &mut Properties<N>, categories: &Categories) {
+fn add_categories<N>(properties: &mut Properties<N>, categories: &Categories, creator: Creator) {
+    // Our own files say whether their factors had this attribute.
+    let binds_codes = creator == Creator::Foreign
+        && !categories.has_default_codes()
+        && ["levels", CODES].iter().all(|name| properties.get(name).is_none());
     let mut add = |name: &str, values: &dyn Fn() -> Collected| {
         if properties.get(name).is_none() {
             properties.set(name, values());
         }
     };
-    add("levels", &|| Collected::of(Type::Character, Data::Strings(categories.labels.clone())));
+    let labels = &|| Collected::of(Type::Character, Data::Strings(categories.labels.clone()));
+    add("levels", labels);
+    if binds_codes {
+        add(CODED_LEVELS, labels);
+    }
     if categories.mode == Mode::Cyclic {
         add(CYCLIC, &|| Collected::of(Type::Logical, Data::Integers(vec![1])));
     }

@@ -129,5 +129,5 @@ fn head<'h, N>(
     properties: Option<&'h N>,
     warnings: &'h mut Vec<String>,
 ) -> ParsedHead<'h, N> {
-    ParsedHead { shape, properties, creator: Creator::Other, warnings }
+    ParsedHead { shape, properties, creator: Creator::Later, warnings }
 }

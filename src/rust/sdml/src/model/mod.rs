@@ -207,7 +207,8 @@ impl Description {
 
     /// What the `creator` field says wrote the file.
     pub fn creator(&self) -> Creator {
-        let Some(creator) = self.creator_name() else { return Creator::Other };
+        let ours = self.creator_name().filter(|name| name.contains(":StatDataML_"));
+        let Some(creator) = ours else { return Creator::Foreign };
         let release =
             creator.trim().strip_prefix("R-").and_then(|rest| rest.split_once(":StatDataML_"));
         match release {
@@ -215,7 +216,7 @@ impl Description {
             Some((_, number)) if number.starts_with("0.") || number.starts_with("1.") => {
                 Creator::Legacy
             }
-            _ => Creator::Other,
+            _ => Creator::Later,
         }
     }
 }
@@ -227,7 +228,9 @@ pub enum Creator {
     Legacy,
     /// Release 2.0.0 of the R package, which wrote attributes without checking them.
     Release200,
-    /// A later release, or another program.
+    /// A later release, from any host.
     #[default]
-    Other,
+    Later,
+    /// Another program.
+    Foreign,
 }

@@ -5,6 +5,7 @@
 //! their own bytes, and NaNs have their payloads. [`ObjectHost`] makes objects as a file is read,
 //! and [`Object::into_node`] is the way back.
 
+mod edits;
 mod host;
 pub(crate) mod outline;
 mod references;

@@ -282,7 +282,7 @@ impl<'a, 'f> Parser<'a, 'f> {
             findings,
             links,
             monitor,
-            creator: Creator::Other,
+            creator: Creator::Foreign,
             description: None,
             spare_strings: Strings::default(),
             nodes: 0,

@@ -85,8 +85,7 @@ fn source_of<'s>(file: &'s Path, settings: &Settings<'s, '_>) -> Source<'s> {
 }
 
 fn is_by_this_crate(description: &Description) -> bool {
-    description.creator() != Creator::Legacy
-        && description.creator_name().is_some_and(|name| name.contains(":StatDataML_"))
+    !matches!(description.creator(), Creator::Legacy | Creator::Foreign)
 }
 
 /// A document with no links or parts in it. It has only these `columns`, or all.

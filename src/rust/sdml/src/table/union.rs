@@ -6,6 +6,7 @@ use super::column::{attribute_map, is_same, levels_of};
 use super::conform::{must_agree, other_attribute, subject_in};
 use crate::error::quoted;
 use crate::mapping::attributes::Subject;
+use crate::mapping::codes::CODED_LEVELS;
 use crate::mapping::{ArrayMeaning, CODES, CYCLIC};
 use crate::model::{Content, Data, Strings, Type};
 use crate::object::Object;
@@ -23,14 +24,16 @@ pub fn unite_attributes(own: &Object, other: &Object) -> Result<Object> {
         true => Some(unite_levels(own_levels, other_levels, has_order)?),
         false => None,
     };
+    let all_levels = || levels.clone().unwrap_or_else(|| own_levels.iter().collect());
     let new = other.attributes.iter().filter(|(name, _)| !known.contains_key(name.as_str()));
     for name in own.attributes.iter().chain(new).map(|(name, _)| name.as_str()) {
         let values = [known.get(name).copied(), others.get(name).copied()];
         let are_same = matches!(values, [Some(one), Some(other)] if is_same(one, other));
         let value = match (subject_in(own, name), &levels) {
+            // Every writer has made the codes those of the levels.
+            _ if name == CODED_LEVELS && is_factor => Some(Object::texts(all_levels())?),
             (Some(Subject::Levels), _) if is_factor && !(are_same && levels.is_none()) => {
-                let all = levels.clone().unwrap_or_else(|| own_levels.iter().collect());
-                unite_by_level(name, values, [own_levels, other_levels], &all)?
+                unite_by_level(name, values, [own_levels, other_levels], &all_levels())?
             }
             (_, Some(_))
                 if name == "contrasts"
