@@ -14,6 +14,8 @@ from collections.abc import Callable
 from typing import Any
 
 os.environ["POLARS_MAX_THREADS"] = "2"
+# The sources beside this file would hide the installed package.
+sys.path.pop(0)
 
 import numpy as np
 import pandas as pd
@@ -97,8 +99,23 @@ def measure(frame: Any, sdml: str, csv: str) -> dict[str, float]:
         "read / faster reader into pandas": ratio(ours, lambda: peers[0]().to_pandas(), lambda: peers[1]().to_pandas()),
         "read / Parquet into pandas": ratio(ours, lambda: pd.read_parquet(parquet)),
         "zstd size / Parquet": os.path.getsize(sdml + ".zst") / os.path.getsize(parquet),
-        "peak memory / result": float(subprocess.check_output([sys.executable, "-c", PEAK_GROWTH, sdml])),
+        "peak memory / result": float(subprocess.check_output([sys.executable, "-P", "-c", PEAK_GROWTH, sdml])),
     }
+
+
+def cost_of_labels(sdml: str) -> float:
+    """The time of everyday work on a survey of 300 labelled columns, over that with no `.attrs`."""
+    survey = pd.DataFrame(rng.integers(1, 8, (2000, 300)).astype(float)).add_prefix("q")
+    labels = {f"answer {code}": float(code) for code in range(1, 8)}
+    survey.attrs["columns"] = {name: {"label": f"Question {name}", "labels": labels} for name in survey}
+    statdataml.write(survey, sdml)
+    labelled, bare = statdataml.read(sdml), statdataml.read(sdml)
+    bare.attrs = {}
+
+    def work(frame: Any) -> Any:
+        return [frame[name].mean() for name in frame], frame[frame.q1 > 3].groupby("q2").q3.mean(), frame.describe()
+
+    return ratio(lambda: work(labelled), lambda: work(bare))
 
 
 if __name__ == "__main__":
@@ -107,5 +124,6 @@ if __name__ == "__main__":
         results = pd.DataFrame(
             {name: measure(make(), f"{folder}/x.sdml", f"{folder}/x.csv") for name, make in WORKLOADS.items()}
         )
+        print(f"work with labels / without: {cost_of_labels(f'{folder}/x.sdml'):.2f}")
     print(results.round(2))
     results.round(2).to_csv("benchmark.csv", index_label="measure")

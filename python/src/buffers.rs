@@ -76,3 +76,50 @@ impl Borrowed {
             .map_or_else(|_| bytemuck::pod_collect_to_vec(bytes), <[T]>::to_vec)
     }
 }
+
+/// Asks Linux for huge pages under long vectors, as NumPy does. Filling them then takes far fewer page faults.
+#[cfg(target_os = "linux")]
+mod huge_pages {
+    use std::alloc::{GlobalAlloc, Layout, System};
+
+    const LARGE: usize = 1 << 22;
+    const HUGE_PAGE: usize = 1 << 21;
+
+    struct Advising;
+
+    #[global_allocator]
+    static ALLOCATOR: Advising = Advising;
+
+    fn advised(start: *mut u8, size: usize) -> *mut u8 {
+        if size >= LARGE && !start.is_null() {
+            let skipped = start.addr().wrapping_neg() % HUGE_PAGE;
+            let length = (size - skipped) / HUGE_PAGE * HUGE_PAGE;
+            // SAFETY: the range is inside the allocation, and this advice does not change its contents.
+            unsafe { libc::madvise(start.add(skipped).cast(), length, libc::MADV_HUGEPAGE) };
+        }
+        start
+    }
+
+    // SAFETY: each call goes to the system's allocator unchanged, and so does its result.
+    unsafe impl GlobalAlloc for Advising {
+        unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+            // SAFETY: as for the caller.
+            advised(unsafe { System.alloc(layout) }, layout.size())
+        }
+
+        unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+            // SAFETY: as for the caller.
+            advised(unsafe { System.alloc_zeroed(layout) }, layout.size())
+        }
+
+        unsafe fn realloc(&self, start: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+            // SAFETY: as for the caller.
+            unsafe { System.realloc(start, layout, size) }
+        }
+
+        unsafe fn dealloc(&self, start: *mut u8, layout: Layout) {
+            // SAFETY: as for the caller.
+            unsafe { System.dealloc(start, layout) }
+        }
+    }
+}

@@ -22,7 +22,7 @@ mod _core {
         checking::{inspect, validate},
         inert::Inert,
         load::{content_of, parent_of},
-        reading::{Chunks, part_sizes, read},
+        reading::{Chunks, parts_of, read},
         writing::{CopyLock, copy, to_bytes, write},
     };
 

@@ -7,8 +7,7 @@ use pyo3::prelude::*;
 use sdml::input::Source;
 use sdml::mapping::{self, Options, Outcome, Selection};
 use sdml::object::{Definitions, Keep, ObjectHost, Spool};
-use sdml::table;
-use sdml::table::Manifest;
+use sdml::table::{self, Manifest};
 
 use crate::load::Loader;
 use crate::request::{Input, Wanted};
@@ -62,11 +61,11 @@ pub fn read<'py>(py: Python<'py>, input: Input, wanted: Wanted<'py>) -> PyResult
     load(py, &input, |source, new_host| sdml::read_document(source, &options, new_host))
 }
 
-/// The rows in each part, if the file is a table of linked parts.
+/// The rows and the identity of each part, if the file is a table of linked parts.
 #[pyfunction]
-pub fn part_sizes(py: Python<'_>, input: Input) -> PyResult<Option<Vec<usize>>> {
+pub fn parts_of(py: Python<'_>, input: Input) -> PyResult<Option<Vec<(usize, String)>>> {
     Ok(run(py, |watch| input.with_source(watch, Manifest::read))?
-        .map(|manifest| manifest.part_sizes().collect()))
+        .map(|manifest| manifest.part_sizes().zip(manifest.part_identities()).collect()))
 }
 
 #[pyclass(frozen, module = "statdataml._core")]

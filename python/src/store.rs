@@ -9,6 +9,7 @@ use sdml::Error;
 use sdml::mapping::Encoding;
 use sdml::model::{Data, Lend, NA_WIDE, Strings, Type};
 use sdml::object::{Numbering, Object};
+use sdml::path::{self, Step};
 use sdml::xml::is_xml_text;
 
 use crate::buffers::Borrowed;
@@ -28,6 +29,8 @@ struct Numbers {
     bytes: Borrowed,
     count: usize,
     decode: Decode,
+    /// The same times, where doubles are too coarse for them.
+    nanoseconds: Option<Borrowed>,
 }
 
 impl Lend for Numbers {
@@ -37,6 +40,10 @@ impl Lend for Numbers {
 
     fn get(&self, range: Range<usize>) -> sdml::Result<Data> {
         Ok((self.decode)(&self.bytes, range))
+    }
+
+    fn nanoseconds(&self, range: Range<usize>) -> Option<Vec<i64>> {
+        self.nanoseconds.as_ref().map(|exact| exact.values(range))
     }
 }
 
@@ -121,12 +128,18 @@ impl Storer {
                     .map(|()| made)
                     .map_err(raised);
             }
-            "list" | "table" => Object::list(
-                values
-                    .try_iter()?
-                    .map(|item| self.store(&item?, is_data))
-                    .collect::<PyResult<_>>()?,
-            ),
+            "list" | "table" => {
+                let names = stored
+                    .iter()
+                    .find(|(name, _)| name == "names")
+                    .and_then(|(_, names)| names.strings());
+                let item = |(index, item): (usize, PyResult<Bound<'_, PyAny>>)| {
+                    let step = Step::Item { index, name: names.and_then(|names| names.get(index)) };
+                    self.store(&item?, is_data)
+                        .inspect_err(|error| place(error.value(object.py()), step))
+                };
+                Object::list(values.try_iter()?.enumerate().map(item).collect::<PyResult<_>>()?)
+            }
             "character" => texts(&values, is_data)?,
             "raw" => Object::raw(Borrowed::of(&values)?.bytes().iter().copied()),
             "huge" => {
@@ -136,7 +149,11 @@ impl Storer {
                     .map(|value| value.unwrap_or(NA_WIDE));
                 Object::vector(Type::INTEGER, Data::Wide(whole.collect()))
             }
-            kind => numbers(kind, Borrowed::of(&values)?, is_data)?,
+            kind => {
+                let exact = object.getattr(pyo3::intern!(object.py(), "nanoseconds"))?;
+                let exact = (!exact.is_none()).then(|| Borrowed::of(&exact)).transpose()?;
+                numbers(kind, Borrowed::of(&values)?, exact, is_data)?
+            }
         };
         if &*kind == "table" && stored.iter().all(|(name, _)| name != "row.names") {
             stored.push(("row.names".into(), Object::automatic_row_names(rows)));
@@ -145,7 +162,19 @@ impl Storer {
     }
 }
 
-fn numbers(kind: &str, bytes: Borrowed, is_data: bool) -> PyResult<Object> {
+/// Puts a step before the path of one of our own exceptions.
+fn place(error: &Bound<'_, PyAny>, step: Step<'_>) {
+    if let Ok(inner) = error.getattr("path").and_then(|inner| inner.extract::<String>()) {
+        drop(error.setattr("path", path::render([step].into_iter()) + &inner));
+    }
+}
+
+fn numbers(
+    kind: &str,
+    bytes: Borrowed,
+    nanoseconds: Option<Borrowed>,
+    is_data: bool,
+) -> PyResult<Object> {
     let (integers, reals): (Decode, Decode) = (
         |bytes, range| Data::Integers(bytes.values(range)),
         |bytes, range| Data::Reals(bytes.values(range)),
@@ -163,7 +192,7 @@ fn numbers(kind: &str, bytes: Borrowed, is_data: bool) -> PyResult<Object> {
     Ok(Object::vector(
         kind,
         if is_data {
-            Data::lent(Numbers { bytes, count, decode })
+            Data::lent(Numbers { bytes, count, decode, nanoseconds })
         } else {
             decode(&bytes, 0..count)
         },

@@ -131,6 +131,9 @@ pub fn copy(
                     lock.commit_and_remove_parts(output, &joined)
                 }
                 (Some(lock), _) => lock.commit(output),
+                (None, _) if target.appends => {
+                    append(output, &Settings { threads, monitor, zones: &|| watch.zones(false) })
+                }
                 (None, _) => output.commit(),
             }?);
             Ok(warnings.into_iter().map(fields_of).collect())

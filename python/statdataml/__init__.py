@@ -6,17 +6,44 @@
 [0.1, 0.2]
 """
 
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
 from ._checking import Outline, Problem, inspect, validate
-from ._chunks import Chunks, read_chunks
-from ._containers import Array, Dict, List, MaskedArray
 from ._core import VERSION
-from ._dask import read_dask
-from ._errors import Error, LossWarning
-from ._node import Node
-from ._reading import read
-from ._writing import append, write
+from ._errors import Error, LossWarning, SelectionError
+
+if TYPE_CHECKING:
+    from ._chunks import Chunks, read_chunks
+    from ._containers import Array, Dict, List, MaskedArray
+    from ._dask import read_dask
+    from ._node import Node
+    from ._reading import read
+    from ._writing import append, write
 
 __version__ = VERSION
+
+#: These are imported when they are first used, since pandas takes most of a second to load.
+_MODULES = {
+    "_chunks": ("Chunks", "read_chunks"),
+    "_containers": ("Array", "Dict", "List", "MaskedArray"),
+    "_dask": ("read_dask",),
+    "_node": ("Node",),
+    "_reading": ("read",),
+    "_writing": ("append", "write"),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _MODULES.items():
+        if name in names:
+            return globals().setdefault(name, getattr(import_module(f".{module}", __name__), name))
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]
+
 
 __all__ = [
     "Array",
@@ -29,6 +56,7 @@ __all__ = [
     "Node",
     "Outline",
     "Problem",
+    "SelectionError",
     "append",
     "inspect",
     "read",

@@ -6,70 +6,60 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from . import _columns, _numbers
-from ._attributes import COLUMNS
+from . import _arrow_cells, _columns, _frames, _numbers
+from ._arrow_types import PREFIX
+from ._attributes import note, to_attrs
 from ._context import Context
 from ._errors import Error
-from ._frames import from_columns
-from ._robject import RObject, character
+from ._robject import RObject
 
-#: The attributes that Arrow's types show, or that say only how R had the data.
-_SHOWN = ("class", "tzone", COLUMNS)
-#: The dtypes that a column keeps through a file, although it had no nulls and came from Arrow.
-_WIDTHS = ("Int8", "Int16", "Int64", "UInt8", "UInt16", "UInt32", "UInt64")
+#: The attributes that Arrow's types show.
+_SHOWN = ("class", "tzone")
 
 
-def _cell(value: Any) -> Any:
-    if hasattr(value, "__arrow_c_stream__") and not isinstance(value, pd.Series):
-        return pa.table(value).to_pylist()
-    if isinstance(value, dict):
-        return {key: _cell(item) for key, item in value.items()}
-    if isinstance(value, np.ndarray):
-        return np.ma.MaskedArray(value).tolist()
-    return None if value is pd.NA or value is pd.NaT else value
-
-
-def _array(column: Any) -> Any:
-    if column.dtype == np.float64:
-        values = column.to_numpy()
-        is_nan = np.isnan(values)
+def _array(values: Any) -> Any:
+    if isinstance(values, pa.Array):
+        return values
+    if values.dtype == np.float64:
+        is_nan = np.isnan(values := np.asarray(values))
         return pa.array(values, mask=is_nan & ~_numbers.is_r_nan(values) if is_nan.any() else None)
     try:
-        if column.dtype == object:
-            return pa.array([_cell(value) for value in column])
-        if column.dtype.kind == "c":
-            values = column.to_numpy()
-            return pa.StructArray.from_arrays(
-                [pa.array(values.real), pa.array(values.imag)],
-                ["real", "imag"],
-                mask=pa.array(_numbers.is_na(values.real)),
-            )
-        return pa.array(column)
-    except (pa.ArrowException, UnicodeEncodeError, OverflowError) as error:
+        if values.dtype == object:
+            return _arrow_cells.from_cells(values)
+        if values.dtype.kind == "c":
+            parts = [pa.array(values.real), pa.array(values.imag)]
+            return pa.StructArray.from_arrays(parts, ["real", "imag"], mask=pa.array(_numbers.is_na(values.real)))
+        if isinstance(values, pd.arrays.SparseArray):
+            return _array(values.to_dense())
+        return pa.array(pd.Series(values, copy=False))
+    except (pa.ArrowException, UnicodeEncodeError, OverflowError, TypeError) as error:
         raise Error(
             f"Arrow cannot hold this column; leave it out with `select`, or read it with pandas ({error})"
         ) from error
 
 
-def to_table(frame: Any, is_numbered: bool, context: Context) -> Any:
+def to_table(r: RObject, context: Context) -> Any:
     """Arrow has no index, so that becomes the first columns, unless it only numbers the rows."""
-    attrs, frame.attrs = frame.attrs, {}
-    columns = [(str(name), column) for name, column in frame.items()]
-    if not is_numbered:
-        names = ["row.names" if name is None else str(name) for name in frame.index.names]
-        columns[:0] = [(name, pd.Series(frame.index.get_level_values(level))) for level, name in enumerate(names)]
-    arrays = []
-    for name, column in columns:
-        with context.at(name):
-            arrays.append(_array(column))
-            shown = (*_SHOWN, "units") if column.dtype.kind == "m" else _SHOWN
-            _note_losses(attrs.get(COLUMNS, {}).get(name, {}), shown, context)
-    _note_losses(attrs, _SHOWN, context)
-    return pa.table(arrays, [name for name, _ in columns])
+    names, columns, column_attrs = _frames.columns_of(r, context)
+    levels, has_row_names = _frames.index_levels(r, context), "row.names" in r.attributes
+    levels = levels if levels.keys() <= columns.keys() else {}
+    others = {key: str(name) for key, name in zip(columns, names, strict=True) if key not in levels}
+    if (labels := _frames.column_labels(r, list(others), context)) is not None:
+        others = dict(zip(others, map(str, labels), strict=True))
+    shown = {**{key: "row.names" if name is None else str(name) for key, name in levels.items()}, **others}
+    arrays = [_array(_frames.row_names(r, None).array)] if has_row_names and not levels else []
+    titles = ["row.names"] * len(arrays) + list(shown.values())
+    for key in shown:
+        with context.at(key):
+            arrays.append(_array(columns[key]))
+            is_duration = pa.types.is_duration(arrays[-1].type)
+            _note_losses(column_attrs.get(key, {}), (*_SHOWN, "units") if is_duration else _SHOWN, context)
+    _note_losses(to_attrs(r, None, {}, context), (*_SHOWN, "python.freq", "row.names"), context)
+    return pa.table(arrays, titles) if arrays else pa.table([pa.nulls(r.rows)], [""]).select([])
 
 
 def _note_losses(attrs: Any, shown: tuple[str, ...], context: Context) -> None:
-    lost = [name for name in attrs if name not in shown and not name.startswith("r.")]
+    lost = [name for name in attrs if name not in (*shown, "SDMLlevels") and not name.startswith("r.")]
     if lost:
         context.lose("left out the attributes that only a pandas frame can have: " + ", ".join(lost))
 
@@ -92,23 +82,27 @@ def to_polars(table: Any) -> Any:
 
     if len(set(table.column_names)) < table.num_columns:
         raise Error("polars allows no two columns of the same name")
-    return pl.DataFrame([series(name, column) for name, column in zip(table.column_names, table.columns, strict=True)])
+    columns = []
+    for name, column in zip(table.column_names, table.columns, strict=True):
+        try:
+            columns.append(series(name, column))
+        except (pl.exceptions.PolarsError, pl.exceptions.PanicException, pa.ArrowException) as error:
+            raise Error(f'polars cannot hold {column.type}; use frame="arrow"', path=f"${name}") from error
+    return pl.DataFrame(columns)
 
 
 def from_stream(stream: Any, context: Context) -> RObject:
     """Takes anything that has `__arrow_c_stream__`."""
-    data = stream if isinstance(stream, pa.Table) else pa.chunked_array(stream)
-    if isinstance(data, pa.ChunkedArray) and not pa.types.is_struct(data.type):
-        return _columns.from_column(_columns.from_arrow(data), {}, context)[0]
-    if isinstance(data, pa.ChunkedArray):
-        names, columns = [field.name for field in data.type], data.flatten()
-    else:
-        names, columns = data.column_names, data.columns
-    r, dtypes = from_columns(names, [_columns.from_arrow(column) for column in columns], len(data), {}, context)
-    noted = {name: dtype for name, dtype in dtypes.items() if dtype in _WIDTHS or "64[" in dtype}
-    noted.update({name: "Float32" for name, column in zip(names, columns, strict=True) if column.type == pa.float32()})
-    if noted:
-        r.attributes["python.dtypes"] = RObject("character", list(noted.values()), {"names": character(list(noted))})
+    try:
+        data = stream if isinstance(stream, pa.Table) else pa.chunked_array(stream)
+    except pa.ArrowException as error:
+        raise Error(f"cannot read the Arrow stream: {error}") from error
+    if isinstance(data, pa.Table):
+        return _frames.from_columns(data.column_names, data.columns, len(data), {}, context)
+    if pa.types.is_struct(data.type):
+        return _frames.from_columns([field.name for field in data.type], data.flatten(), len(data), {}, context)
+    r, dtype = _columns.from_column(data, {}, context)
+    note(r, "dtype", dtype if (dtype or "").startswith(PREFIX) else None)
     return r
 
 

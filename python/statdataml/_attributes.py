@@ -2,6 +2,7 @@
 
 import datetime as dt
 import math
+import re
 import zlib
 from typing import Any
 
@@ -18,7 +19,7 @@ from ._times import is_duration
 
 #: The keys that say how R had the data. An attribute of such a name gets an underscore after it.
 TYPE, CHECKSUM, LEVELS, COLUMNS = "r.type", "r.checksum", "r.levels", "columns"
-_OWN_KEYS = (TYPE, CHECKSUM, LEVELS, COLUMNS, "r.storage", "r.original", "r.fields")
+_OWN_KEYS = (TYPE, CHECKSUM, LEVELS, COLUMNS, "r.storage", "r.original", "r.fields", "r.unit", "r.plain", "r.codes")
 _IMPLIED_CLASSES = {
     "date": ["Date"],
     "time": ["POSIXct", "POSIXt"],
@@ -26,7 +27,11 @@ _IMPLIED_CLASSES = {
     "integer64": ["integer64"],
     "table": ["data.frame"],
 }
+#: What JSON makes of a node.
+_NODE_TEXT = re.compile(r"<R [\w ]+(: .*)?>")
 _TYPED_CLASSES = {"factor", "ordered", "Date", "POSIXct", "difftime", "integer64", "data.frame"}
+#: An attribute that has one of these came from Python, and goes back as it was.
+_PYTHONS_OWN = ("python.type", "python.dtype", "python.order")
 _SCALARS = (str, bool, int, float)
 
 
@@ -45,7 +50,7 @@ def _plain_values(r: RObject) -> list[Any] | None:
 
 
 def to_attr(r: RObject, context: Context) -> Any:
-    """pandas copies, compares and stores `.attrs`, so they hold no arrays."""
+    """pandas copies, compares and stores `.attrs`, so R's become only what JSON can hold."""
     names = r.words_of("names")
     has_keys = list(r.attributes) == ["names"] and all(names) and len(set(names)) == len(r)
     if r.kind == "null":
@@ -56,20 +61,27 @@ def to_attr(r: RObject, context: Context) -> Any:
     values = _plain_values(r) if has_keys or not r.attributes else None
     if not values:
         node = context.wrap(r)
-        is_small = r.words_of("python.type") == ["tuple"] or (
-            r.kind != "inert" and len(r) == 1 and r.kind in ("integer64", "date", "time")
-        )
-        return node.value if is_small and isinstance(node.value, tuple | int | dt.date | dt.timedelta) else node
+        if r.kind != "inert" and any(name in r.attributes for name in _PYTHONS_OWN):
+            return node.value
+        return node.value if r.kind == "integer64" and len(r) == 1 and isinstance(node.value, int) else node
     if has_keys:
         return dict(zip(names, values, strict=True))
     return values[0] if len(values) == 1 else values
 
 
 def from_attr(value: Any, context: Context) -> RObject:
+    if type(value) is str and _NODE_TEXT.fullmatch(value):
+        raise Error("only the name of this R object is left")
     if not isinstance(value, list | dict):
-        return context.to_r(value)
+        r = context.to_r(value)
+        if isinstance(value, np.ndarray | dt.date | dt.timedelta) and "python.type" not in r.attributes:
+            is_masked = isinstance(value, np.ma.MaskedArray)
+            r.attributes["python.type"] = character(
+                ["masked" if is_masked else "ndarray" if isinstance(value, np.ndarray) else "pandas"]
+            )
+        return r
     items = list(value.values() if isinstance(value, dict) else value)
-    kinds = {str if isinstance(item, str) else type(item) for item in items}
+    kinds = {str if isinstance(item, str) and not hasattr(item, "_r") else type(item) for item in items}
     is_vector = type(value) is dict or (type(value) is list and len(items) > 1)
     if is_vector and len(kinds) == 1 and kinds <= set(_SCALARS):
         r = character(items) if kinds == {str} else _numbers.from_masked(np.array(items), None, nan_is_missing=False)

@@ -3,24 +3,25 @@
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, suppress
+from itertools import chain
 from typing import Any, Self, Unpack
 
 import pyarrow as pa
 
-from . import _core, _selection
+from . import _arrow_cells, _core, _selection
 from ._context import Frame
 from ._errors import Error, SelectionError, naming
-from ._files import File, ReadOptions, opened
+from ._files import File, ReadOptions, listing, opened
 from ._objects import Converter
-from ._reading import checked_frame, with_index
+from ._reading import Backend, new_converter, with_index
 from ._selection import Keys, Selection
 
 
 class Chunks(Iterator[Any]):
     """An iterator over blocks of rows. It is also an Arrow stream, which DuckDB and polars can read."""
 
-    def __init__(self, path: File, size: int, selection: Selection, frame: Frame, options: ReadOptions) -> None:
-        self._size, self._frame, self._next_row, self._has_warned = size, frame, 0, False
+    def __init__(self, path: File, size: int, selection: Selection, converter: Converter, options: ReadOptions) -> None:
+        self._size, self._converter, self._next_row, self._said = size, converter, 0, set[str]()
         with ExitStack() as stack:
             source = stack.enter_context(opened(path, options))
             self._label = source.label
@@ -40,8 +41,8 @@ class Chunks(Iterator[Any]):
             r, _, problems = self._core.read(start, end)
             chunk = converter.to_python(r, range(start, end))
         converter.note([*self._core.warnings, *problems])
-        # Each block would give the same warning as the first.
-        self._has_warned = self._has_warned or converter.warn(self._label)
+        # Most blocks would give the same warning as the first.
+        converter.warn(self._label, self._said)
         return chunk
 
     def __next__(self) -> Any:
@@ -49,7 +50,7 @@ class Chunks(Iterator[Any]):
         if start >= self.rows:
             raise StopIteration
         self._next_row = min(start + self._size, self.rows)
-        return self._read(start, self._next_row, Converter(self._frame, is_uniform=self._frame != "pandas"))
+        return self._read(start, self._next_row, self._converter)
 
     def __arrow_c_stream__(self, requested_schema: Any = None) -> Any:
         """All the rows, however far the iterator has come."""
@@ -60,14 +61,25 @@ class Chunks(Iterator[Any]):
                 raise Error("only a data frame can be an Arrow stream")
             return block
 
-        first = table(0)
+        first, starts = table(0), range(self._size, self.rows, self._size)
+        kinds = first.schema.types
+        # The type of a list column depends on its cells, so that takes a pass over them all.
+        open_ended = [at for at, kind in enumerate(kinds) if pa.types.is_nested(kind) or pa.types.is_null(kind)]
+        for block in map(table, starts) if open_ended else ():
+            for at in open_ended:
+                try:
+                    kinds[at] = _arrow_cells.merged(kinds[at], block.schema.types[at])
+                except pa.ArrowException as error:
+                    reason = f"Arrow cannot hold this column, whose cells differ in type ({error})"
+                    raise Error(reason, path=f"${block.column_names[at]}") from error
+        schema = pa.schema(zip(first.column_names, kinds, strict=True))
 
         def batches() -> Iterator[Any]:
-            yield from first.to_batches()
-            for start in range(self._size, self.rows, self._size):
-                yield from table(start).cast(first.schema).to_batches()
+            for block in chain([first], map(table, starts)):
+                columns = [_arrow_cells.widened(*pair) for pair in zip(block.columns, kinds, strict=True)]
+                yield from (pa.table(columns, schema=schema) if columns else block).to_batches()
 
-        return pa.RecordBatchReader.from_batches(first.schema, batches()).__arrow_c_stream__(requested_schema)
+        return pa.RecordBatchReader.from_batches(schema, batches()).__arrow_c_stream__(requested_schema)
 
     def close(self) -> None:
         """Deletes its temporary files now, and not when it is collected."""
@@ -85,6 +97,7 @@ class Chunks(Iterator[Any]):
         self.close()
 
 
+@listing(ReadOptions)
 def read_chunks(
     path: File,
     size: int = 100_000,
@@ -92,6 +105,8 @@ def read_chunks(
     select: Keys | None = None,
     element: Keys | None = None,
     frame: Frame = "pandas",
+    dtype_backend: Backend = None,
+    convert_categoricals: bool = False,
     **options: Unpack[ReadOptions],
 ) -> Chunks:
     """Reads a table, matrix or vector `size` rows at a time. The other arguments are those of `read`.
@@ -101,4 +116,5 @@ def read_chunks(
     """
     if size < 1:
         raise ValueError("`size` must be 1 or more")
-    return Chunks(path, size, _selection.of(element, select), checked_frame(frame), options)
+    converter = new_converter(frame, dtype_backend, convert_categoricals, is_uniform=frame != "pandas")
+    return Chunks(path, size, _selection.of(element, select), converter, options)

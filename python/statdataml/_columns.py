@@ -1,38 +1,28 @@
 """R's vectors and lists as the arrays that pandas keeps in a column, and back."""
 
 import re
+from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from . import _dtypes, _numbers, _times
+from . import _arrow_columns, _dtypes, _numbers, _plain, _times, _value_labels
 from ._attributes import TYPE, attach, to_attrs, type_of
 from ._containers import Attrs, object_array
-from ._context import Context
+from ._context import Context, Style
 from ._errors import Error
 from ._factors import from_categorical, to_categorical
 from ._robject import RObject, character
 
 _MASKED = (pd.arrays.IntegerArray, pd.arrays.FloatingArray, pd.arrays.BooleanArray)
-_ARROW_STRINGS = pd.StringDtype("pyarrow")
+_FILLERS = {"True": True, "False": False}
 #: The dtypes that a file may ask for.
 _NOTED = re.compile(
     r"(u?int|U?Int|[fF]loat|complex)\d+|bool|object|str|string\[python\]|period\[[\w-]+\]"
     r"|[\w\[\]]+(, tz=[\w/+:-]+\])?\[pyarrow\]"
 )
-_NULLABLE = {
-    **{
-        pa.from_numpy_dtype(dtype.numpy_dtype): dtype
-        for dtype in map(
-            pd.api.types.pandas_dtype,
-            ["Int8", "Int16", "Int32", "Int64", "UInt8", "UInt16", "UInt32", "UInt64", "boolean"],
-        )
-    },
-    pa.string(): _ARROW_STRINGS,
-    pa.large_string(): _ARROW_STRINGS,
-}
 
 
 def to_values(r: RObject, dtype: str | None, attrs: Attrs, context: Context) -> Any:
@@ -75,6 +65,10 @@ def items_to_r(items: Any, names: list[Any], context: Context) -> RObject:
 
 def _restored(values: Any, dtype: str | None) -> Any:
     """The values in the dtype that they had, if that still holds them."""
+    if sparse := re.fullmatch(r"Sparse\[(\w+), ([\w.+-]+)\]", dtype or ""):
+        dense = _restored(values, sparse[1])
+        filler = _FILLERS[sparse[2]] if sparse[2] in _FILLERS else pd.to_numeric(sparse[2], errors="coerce")
+        return pd.arrays.SparseArray(dense, fill_value=filler) if dense.dtype.name == sparse[1] else values
     if dtype is None or not _NOTED.fullmatch(dtype) or values.dtype == object or isinstance(values, pd.Categorical):
         return values
     series = pd.Series(values, copy=False)
@@ -114,14 +108,40 @@ def whole_numbers(r: RObject, dtype: str | None) -> RObject:
     return r
 
 
-def to_column(r: RObject, dtype: str | None, context: Context) -> tuple[Any, Attrs]:
-    """`dtype` is what the table says that the column had in Python."""
+def _for_arrow(r: RObject, context: Context) -> Any:
+    """The cells of a list. A vector is a list of values, even if it has only one."""
+    is_vector = [
+        cell.kind not in ("list", "table", "inert") and "python.type" not in cell.attributes for cell in r.values
+    ]
+    cells = zip(items_to_python(r, [], context), is_vector, strict=True)
+    is_missing = (type(None), type(pd.NA))
+    return object_array(
+        [
+            [cell] if is_one and np.ndim(cell) == 0 and not isinstance(cell, is_missing) else cell
+            for cell, is_one in cells
+        ]
+    )
+
+
+def to_column(r: RObject, dtype: str | None, context: Context, *, is_in_table: bool = False) -> tuple[Any, Attrs]:
+    """`dtype` is what the table says that the column had in Python. For an Arrow table it may give an Arrow array."""
     if r.kind == "double" and not r.attributes and not r.has_missing and dtype is None:
         return r.values, {}
-    own = r.pop_word("python.dtype")
-    r, attrs = whole_numbers(r, own), Attrs()
-    dtype = _dtypes.checked(dtype, type_of(r)) or _dtypes.checked(own, type_of(r))
-    values = _restored(to_values(r, dtype, attrs, context), dtype)
+    own, attrs = r.pop_word("python.dtype"), Attrs()
+    r, style = whole_numbers(r, own), context.style if is_in_table else Style()
+    with nullcontext() if is_in_table else context.by_default():
+        values = _arrow_columns.to_values(r, dtype or own, context)
+    if values is not None:
+        return values, to_attrs(r, None, attrs, context, has_dtype=True)
+    dtype, own = (_dtypes.checked(_arrow_columns.pandas_dtype(note), type_of(r)) for note in (dtype, own))
+    dtype = dtype or own
+    if style.shows_labels:
+        values = _value_labels.to_categories(r, attrs, context)
+    if values is None and r.kind == "list" and is_in_table and context.frame != "pandas":
+        values = _for_arrow(r, context)
+    if values is None:
+        values = _restored(to_values(r, dtype, attrs, context), dtype)
+        values = _plain.to_plain(values, attrs) if style.is_plain else values
     attrs = to_attrs(r, values, attrs, context, has_dtype=dtype is not None)
     if r.kind == "list" and _inferred(values) != "list":
         attrs[TYPE] = "list"
@@ -145,13 +165,14 @@ def _from_objects(objects: Any, attrs: Attrs, context: Context) -> tuple[RObject
     if kind == "string" or (attrs.get(TYPE) == "character" and pd.isna(objects).all()):
         return strings(objects), _dtypes.for_objects("character")
     if kind == "list":
-        return items_to_r(objects, [], context), None
+        typed = None if attrs.get(TYPE) == "list" else _arrow_columns.from_objects(objects, context)
+        return typed or (items_to_r(objects, [], context), None)
     if kind == "integer" and max(abs(int(value)) for value in objects[pd.notna(objects)]) >= 2**63:
         whole = [None if pd.isna(value) else int(value) for value in objects]
         if max(abs(value or 0) for value in whole) >= 2**127:
             raise Error("R has no type that holds an integer this large")
         return RObject("huge", whole, {"python.dtype": character(["int64"])}), _dtypes.for_objects("huge")
-    r = from_values(from_arrow(pa.array(objects, from_pandas=True)), attrs, context)[0]
+    r = from_values(pd.arrays.ArrowExtensionArray(pa.array(objects, from_pandas=True)), attrs, context)[0]
     return r, _dtypes.for_objects(type_of(r))
 
 
@@ -165,26 +186,10 @@ def strings(objects: Any) -> RObject:
     return character([text if isinstance(text, str) else None for text in objects])
 
 
-def from_arrow(array: Any) -> Any:
-    """An Arrow array as one of pandas', with its nulls."""
-    kind = array.type
-    if pa.types.is_floating(kind):
-        mask = array.is_null().to_numpy(zero_copy_only=False)
-        return pd.arrays.FloatingArray(np.asarray(array.cast(pa.float64()).to_numpy(zero_copy_only=False)), mask)
-    if pa.types.is_date(kind):
-        return pd.arrays.ArrowExtensionArray(array.cast(pa.date32()))
-    if pa.types.is_null(kind) or pa.types.is_string_view(kind):
-        return from_arrow(array.cast(pa.bool_() if pa.types.is_null(kind) else pa.large_string()))
-    if pa.types.is_dictionary(kind):
-        plain = pa.large_string() if pa.types.is_string_view(kind.value_type) else kind.value_type
-        return array.cast(pa.dictionary(pa.int32(), plain, kind.ordered)).to_pandas().array
-    if kind in _NULLABLE or pa.types.is_timestamp(kind) or pa.types.is_duration(kind):
-        return array.to_pandas(types_mapper=_NULLABLE.get).array
-    return object_array(array.to_pylist())
-
-
 def from_values(values: Any, attrs: Attrs, context: Context) -> tuple[RObject, str | None]:
     """Takes what it needs from `attrs`. Also gives the dtype, unless a reader would choose it anyway."""
+    if isinstance(values, pa.Array | pa.ChunkedArray):
+        return _arrow_columns.from_array(values, context)
     if type(values) is pd.arrays.NumpyExtensionArray or isinstance(values.dtype, np.dtype):
         values = np.asarray(values)
     dtype = values.dtype
@@ -193,7 +198,7 @@ def from_values(values: Any, attrs: Attrs, context: Context) -> tuple[RObject, s
     if isinstance(values, np.ndarray) and dtype.kind == "M":
         return _times.from_times(values, None, attrs, context)
     if isinstance(values, np.ndarray) and dtype.kind == "m":
-        return _times.from_durations(values, attrs, context)
+        return _times.from_durations(values, attrs)
     if isinstance(values, _MASKED) or (isinstance(values, np.ndarray) and dtype.kind in "biufc"):
         data, mask = (values._data, values._mask) if isinstance(values, _MASKED) else (values, None)
         if attrs.get(TYPE) == "raw" and dtype == np.uint8:
@@ -216,7 +221,15 @@ def from_values(values: Any, attrs: Attrs, context: Context) -> tuple[RObject, s
     if isinstance(dtype, pd.ArrowDtype) and pa.types.is_date(dtype.pyarrow_dtype):
         return _times.from_dates(np.asarray(pa.array(values).cast(pa.date32())), attrs), None
     if isinstance(dtype, pd.ArrowDtype):
-        return from_values(from_arrow(pa.array(values)), attrs, context)[0], str(dtype)
+        return _arrow_columns.from_array(values.__arrow_array__(), context, is_in_pandas=True)
+    if isinstance(dtype, pd.IntervalDtype):
+        return _arrow_columns.from_array(pa.array(values), context)
+    if isinstance(dtype, pd.SparseDtype):
+        r, dense = from_values(values.to_dense(), attrs, context)
+        is_number = dtype.subtype.kind in "biuf"
+        if not is_number:
+            context.lose("the column is no longer sparse")
+        return r, f"Sparse[{dtype.subtype}, {np.asarray(dtype.fill_value).item()}]" if is_number else dense
     if isinstance(dtype, pd.PeriodDtype):
         return character([None if period is pd.NaT else str(period) for period in values]), str(dtype)
     raise Error(f"R has no type that holds {dtype}")
@@ -227,5 +240,7 @@ def from_column(values: Any, attrs: Attrs, context: Context) -> tuple[RObject, s
     if type(values) is np.ndarray and values.dtype == np.float64 and not attrs:
         return _numbers.from_masked(values, None, nan_is_missing=True), None
     attrs = dict(attrs)
-    r, dtype = from_values(values, attrs, context)
+    coded = _value_labels.from_categories(values, attrs, context)
+    own = _plain.from_plain(values, attrs) if attrs else values
+    r, dtype = from_values(own, attrs, context) if coded is None else (coded, None)
     return attach(r, values, attrs, context), dtype

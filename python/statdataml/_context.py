@@ -2,14 +2,24 @@
 
 import warnings
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
 from types import TracebackType
 from typing import Any, Literal
 
-from ._errors import Error, LossWarning, ProblemFields, describe
+from ._errors import Error, LossWarning, ProblemFields, describe, in_python
 from ._robject import RObject
 
 Frame = Literal["pandas", "polars", "arrow"]
+
+
+@dataclass(frozen=True)
+class Style:
+    """How the columns of a pandas frame are shown."""
+
+    is_plain: bool = False
+    shows_labels: bool = False
 
 
 class Context(ABC):
@@ -20,6 +30,11 @@ class Context(ABC):
         #: A column's type may not depend on its values, as other rows must get the same one.
         self.is_uniform = is_uniform
         self.is_appending = is_appending
+        self.style = Style()
+        #: Whether to write a frame's index. None leaves that to what the index is.
+        self.index: bool | None = None
+        #: The columns whose decimals must be strings, since they are in the table that they will join.
+        self.text_columns: set[str] = set()
         self._steps: list[str | int] = []
         self._losses: list[ProblemFields] = []
 
@@ -33,7 +48,7 @@ class Context(ABC):
 
     @abstractmethod
     def wrap(self, r: RObject) -> Any:
-        """An R object in a `Node`, unconverted."""
+        """An R object in a `Node` for `.attrs`, unconverted."""
 
     def at(self, step: str | int) -> "Context":
         self._steps.append(step)
@@ -57,19 +72,32 @@ class Context(ABC):
 
         return "".join(map(spelt, self._steps))
 
+    def wants_decimal_text(self) -> bool:
+        return len(self._steps) == 1 and self._steps[0] in self.text_columns
+
+    @contextmanager
+    def by_default(self) -> Iterator[None]:
+        """For the tables that a note holds, which the user's options are not about."""
+        before = self.frame, self.style, self.index
+        self.frame, self.style, self.index = "pandas", Style(), None
+        try:
+            yield
+        finally:
+            self.frame, self.style, self.index = before
+
     def lose(self, message: str) -> None:
         self._losses.append((message, None, None, self._path(), None))
 
     def note(self, problems: Iterable[ProblemFields]) -> None:
-        self._losses.extend(problems)
+        self._losses.extend(map(in_python, problems))
 
-    def warn(self, file: str | None) -> bool:
-        """Gives one warning for all the losses so far, and says whether there were any."""
-        most = 20
-        messages = list(dict.fromkeys(describe(None, loss) for loss in self._losses))
+    def warn(self, file: str | None, said: set[str] | None = None) -> None:
+        """Gives one warning for all the losses so far, but for those that have been `said`."""
+        most, said = 20, set() if said is None else said
+        messages = [text for text in dict.fromkeys(describe(None, loss) for loss in self._losses) if text not in said]
+        said.update(messages)
         self._losses.clear()
         if len(messages) > most:
             messages[most:] = [f"and {len(messages) - most} more"]
         if messages:
             warnings.warn(describe(file, ("; ".join(messages), None, None, "", None)), LossWarning, stacklevel=3)
-        return bool(messages)

@@ -9,30 +9,65 @@ import pandas as pd
 
 from . import _core, _selection
 from ._errors import Error, naming
-from ._files import Path, ReadOptions, Source, opened
+from ._files import Path, ReadOptions, Source, listing, opened
 from ._objects import Converter
 from ._reading import read_selection, row_count
 from ._selection import Keys, Selection
 
 
 @dataclass(frozen=True)
+class _State:
+    """What a file was when its partitions were planned. It also makes Dask's token change with the file."""
+
+    stamp: tuple[int, ...]
+    #: The rows and the identity of each part, if it has parts.
+    parts: list[tuple[int, str]] | None
+
+    @staticmethod
+    def of(source: Source) -> "_State":
+        return _State(_stamp(source), _core.parts_of(source))
+
+    def require(self, source: Source) -> None:
+        """Rows that have been appended since do no harm."""
+        if _stamp(source) != self.stamp and not (
+            self.parts and (_core.parts_of(source) or [])[: len(self.parts)] == self.parts
+        ):
+            raise Error("the file has changed since read_dask was called")
+
+
+def _stamp(source: Source) -> tuple[int, ...]:
+    try:
+        about = os.stat(source.path)
+    except OSError:
+        return ()
+    return about.st_size, about.st_mtime_ns, about.st_ino
+
+
+@dataclass(frozen=True)
 class _Partitions:
-    """Reads a range of rows on a worker. Dask passes `columns` if it needs only some."""
+    """Reads a range of rows on a worker."""
 
     source: Source
+    state: _State
     selection: Selection
     #: What the file calls each column.
-    keys: dict[Any, str | int]
+    keys: list[tuple[Any, str | int]]
 
-    def __call__(self, rows: range, columns: list[Any] | None = None) -> Any:
-        select = self.selection.select if columns is None else [self.keys[label] for label in columns]
+    def __call__(self, rows: range, columns: list[Any]) -> Any:
+        # Dask says that it wants no columns only if this argument has no default.
+        labels, is_all = list(dict.fromkeys(columns)), columns == [label for label, _ in self.keys]
+        select = self.selection.select if is_all else [key for label, key in self.keys if label in labels]
         converter = Converter(is_uniform=True)
         with naming(self.source.label):
-            frame = read_selection(self.source, replace(self.selection, select=select, rows=rows), converter)
+            try:
+                frame = read_selection(self.source, replace(self.selection, select=select, rows=rows), converter)
+            finally:
+                self.state.require(self.source)
         converter.warn(self.source.label)
-        return frame
+        return frame if list(frame.columns) == columns else frame[columns]
 
 
+@listing(ReadOptions)
 def read_dask(
     path: Path,
     *,
@@ -55,19 +90,20 @@ def read_dask(
         raise ValueError("read_dask needs a path, and a `size` of 1 or more")
     selection = _selection.of(element, select)
     with opened(path, options) as source:
+        state = _State.of(source)
         empty = read_selection(source, replace(selection, rows=range(0)), Converter(is_uniform=True))
         if not isinstance(empty, pd.DataFrame):
             raise Error("read_dask needs a data frame")
-        sizes = (None if selection.element else _core.part_sizes(source)) or [row_count(source, selection)]
+        sizes = [rows for rows, _ in state.parts or () if not selection.element] or [row_count(source, selection)]
         parts = pairwise(accumulate(sizes, initial=0))
         ranges = [
             range(start, min(start + size, end)) for first, end in parts for start in range(first, end, size)
         ] or [range(0)]
         partitions = _Partitions(
-            source, selection, dict(zip(empty.columns, selection.select or range(empty.shape[1]), strict=False))
+            source, state, selection, list(zip(empty.columns, selection.select or range(empty.shape[1]), strict=False))
         )
         # Row names show only where there are rows.
-        meta = partitions(range(1)).iloc[:0] if ranges[0] else empty
+        meta = partitions(range(1), list(empty.columns)).iloc[:0] if ranges[0] else empty
     # Dask would turn the cells of list columns into strings.
     with dask.config.set({"dataframe.convert-string": False}):
         return dd.from_map(partitions, ranges, meta=meta, label="read-sdml", enforce_metadata=False)

@@ -25,6 +25,7 @@ def checked(dtype: str | None, kind: str) -> str | None:
     if dtype is None or dtype.startswith("object"):
         # Release 2.1.0 did not say what the objects were.
         return "object" if dtype in ("object", for_objects(kind)) else None
-    name = dtype if len(dtype) < 2 or not dtype[1].isalpha() or dtype.startswith("datetime") else dtype.lower()
+    dtype_name = dtype.removeprefix("Sparse[")
+    name = dtype_name if re.match(r"[UST]\d*$|datetime", dtype_name) else dtype_name.lower()
     kinds = next((kinds for pattern, kinds in _STORED_AS if re.match(pattern, name)), (kind,))
     return dtype if kind in kinds else None

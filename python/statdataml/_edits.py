@@ -70,7 +70,7 @@ def may_be_renamed(name: str, origin: Origin | None, arrays: dict[str, Any], ren
 
 def fitting_attrs(column_attrs: Any, arrays: dict[str, Any], renames: dict[str, str], context: Context) -> Attrs:
     """The attributes of each column by the name that it has now."""
-    origin, fitting, taken = getattr(column_attrs, "origin", None), {}, set(renames.values())
+    origin, fitting, taken = getattr(column_attrs, "origin", None), Attrs(), set(renames.values())
     # Nothing here changes an entry, so none needs a copy of its own.
     for name, attrs in dict.items(column_attrs):
         if name in renames:

@@ -1,12 +1,39 @@
 """The package's exceptions and its one warning."""
 
 import errno
+import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 #: The message, line, column, place and part of a problem.
 ProblemFields = tuple[str, int | None, int | None, str, str | None]
+
+
+#: The core's advice is for R, where loading a package helps.
+_ADVICE = [
+    (
+        r"no `\[` method for the class (.+) is loaded, so (.+); load its package and read again",
+        r"only R can cut the class \1, so \2; read the whole object to keep it right",
+    ),
+    (
+        r"dplyr is not loaded, so the part has no groups; .*",
+        "only some of the table was read, so it has none of dplyr's groups",
+    ),
+    (r"load its package, or read all of it", "read all of it"),
+    (r"text or a connection has no folder", "a file object has no folder"),
+    (r"`xinclude` is off", "`xinclude` is False"),
+    (r"so ungroup it first", 'so delete attrs["groups"] and attrs["class"] first'),
+    (r"`rows` ends at (\d+)", lambda found: f"`rows` has the position {int(found[1]) - 1}"),
+]
+
+
+def in_python(fields: ProblemFields) -> ProblemFields:
+    """A problem from the core, in Python's words."""
+    reason = fields[0]
+    for pattern, words in _ADVICE:
+        reason = re.sub(pattern, words, reason)  # type: ignore[call-overload]
+    return (reason, *fields[1:])
 
 
 def describe(file: str | None, fields: ProblemFields) -> str:
@@ -39,7 +66,7 @@ class Error(ValueError):
         return describe(self.file, (self.reason, self.line, self.column, self.path, self.part))
 
 
-class SelectionError(Error, LookupError):
+class SelectionError(Error, IndexError):
     """The file has no such rows, columns or element."""
 
 
@@ -57,6 +84,7 @@ class LossWarning(UserWarning):
 
 def from_core(kind: str, number: int | None, fields: ProblemFields) -> Error:
     """The exception for an error in Rust, which has the system's error number if it is about a file."""
+    fields = in_python(fields)
     if kind == "file":
         if sys.platform == "win32" and number is not None:
             # Windows has numbers of its own, which Python translates.

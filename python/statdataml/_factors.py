@@ -51,7 +51,8 @@ def _own_categories(r: RObject, context: Context) -> Any:
     if stored is None or stored.kind != "table":
         return None
     closed = stored.pop_word("closed")
-    table = context.to_python(stored)
+    with context.by_default():
+        table = context.to_python(stored)
     if not isinstance(table, pd.DataFrame) or table.shape[1] != (2 if closed else 1):
         return None
     first = table.iloc[:, 0].rename(None)
@@ -73,7 +74,10 @@ def to_categorical(r: RObject, attrs: Attrs, context: Context) -> Any:
     if classes in (["factor"], ["ordered", "factor"]):
         del r.attributes["class"]
     dtype = pd.CategoricalDtype(index_of_words(labels) if categories is None else categories, "ordered" in classes)
-    codes = (np.maximum(r.values, 0) - 1).astype(np.min_scalar_type(-len(labels) - 2))
+    # R's NA has only its highest bit set, so in fewer bits it is 0.
+    narrow = np.min_scalar_type(-len(labels) - 2)
+    codes = r.values.astype(narrow) if narrow.itemsize < 4 else np.maximum(r.values, 0)
+    codes -= 1
     return pd.Categorical.from_codes(codes, dtype=dtype, validate=False)
 
 

@@ -1,13 +1,14 @@
 """Turns paths and file objects into the paths that Rust reads and writes."""
 
+import inspect
 import io
 import os
 import shutil
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, field, replace
-from typing import IO, Any, Literal, TypedDict
+from typing import IO, Any, Literal, TypedDict, TypeVar
 
 from ._errors import naming
 from ._zones import zone_named
@@ -16,24 +17,37 @@ Path = str | os.PathLike[str]
 File = Path | IO[bytes]
 Compression = Literal["none", "gzip", "bzip2", "xz", "zstd"]
 
+_Function = TypeVar("_Function", bound=Callable[..., Any])
 _EXTENSIONS = {".gz": "gzip", ".bz2": "bzip2", ".xz": "xz", ".zst": "zstd"}
 
 
 class ReadOptions(TypedDict, total=False):
-    """The options of every function that reads."""
+    """The options of every function that reads:
 
-    #: Overrides the encoding that the file declares.
+    encoding: Overrides the encoding that the file declares.
+    limit: The most bytes that compressed files may expand to.
+    xinclude: False refuses links to other files.
+    root: The folder that links must stay in, instead of the file's own.
+    tz: The zone of times that have no offset and name no zone. The default is the local one.
+    threads: The default is the number of cores, up to 8.
+    """
+
     encoding: str | None
-    #: The most bytes that a compressed file may expand to.
     limit: int | None
-    #: False refuses links to other files.
     xinclude: bool
-    #: The folder that links must stay in, instead of the file's own.
     root: Path | None
-    #: The zone of times that have no offset and name no zone. The default is the local one.
     tz: str
-    #: The default is the number of cores, up to 8.
     threads: int | None
+
+
+def listing(options: type) -> Callable[[_Function], _Function]:
+    """Adds the options to a function's help."""
+
+    def documented(function: _Function) -> _Function:
+        function.__doc__ = "\n\n".join(inspect.cleandoc(own.__doc__ or "") for own in (function, options))
+        return function
+
+    return documented
 
 
 def thread_count(threads: int | None) -> int:

@@ -31,7 +31,7 @@ def index_columns(r: RObject) -> list[str]:
     return [] if value is None else value.words_of("names")
 
 
-def _row_names(r: RObject, rows: Any) -> Any:
+def row_names(r: RObject, rows: Any) -> Any:
     names = r.attributes.pop("row.names", None)
     if names is None:
         return pd.RangeIndex(r.rows) if rows is None else pd.Index(rows)
@@ -42,40 +42,60 @@ def _row_names(r: RObject, rows: Any) -> Any:
     return pd.Index(names.values.to_pandas())
 
 
-def to_frame(r: RObject, context: Context, rows: Any = None) -> Any:
-    """`rows` are the positions in the whole table, if these are only some."""
+def columns_of(r: RObject, context: Context) -> tuple[list[Any], dict[str, Any], dict[str, Attrs]]:
+    """The names as R has them, the values by distinct names, and the attributes of those that have any."""
     names = r.attributes.pop("names", RObject("null")).words() or [f"V{number + 1}" for number in range(len(r))]
-    keys, stored = distinct(names), r.attributes.pop("python.dtypes", RObject("null"))
+    stored = r.attributes.pop("python.dtypes", RObject("null"))
     dtypes = dict(zip(stored.words_of("names"), stored.words(), strict=False))
     arrays, column_attrs = {}, {}
-    for key, column in zip(keys, r.values, strict=True):
+    for key, column in zip(distinct(names), r.values, strict=True):
         with context.at(key):
-            is_packed = _packed.is_packed(column, r.rows)
-            values, attrs = (
-                _packed.to_cells(column, r.rows, context) if is_packed else to_column(column, dtypes.get(key), context)
+            arrays[key], attrs = (
+                _packed.to_cells(column, r.rows, context)
+                if _packed.is_packed(column, r.rows)
+                else to_column(column, dtypes.get(key), context, is_in_table=True)
             )
-        # pandas would take objects for strings or times, if they all are.
-        arrays[key] = pd.Series(values, dtype=object, copy=False) if values.dtype == object else values
         if attrs:
             column_attrs[key] = attrs
-    levels, labels, frequency = (
-        _pop_record(r, "python.index"),
-        r.attributes.pop("python.columns", None),
-        r.pop_word("python.freq"),
-    )
-    index, columns = _row_names(r, rows), dict(arrays)
+    return names, arrays, column_attrs
+
+
+def index_levels(r: RObject, context: Context) -> dict[str, Any]:
+    """The name of each level of the index, by the column that holds it. Removes that note."""
+    return {key: context.to_python(name) for key, name in _pop_record(r, "python.index").items()}
+
+
+def column_labels(r: RObject, keys: list[str], context: Context) -> Any:
+    """The labels that were not strings, if the columns still have the names that they were given."""
+    with context.by_default():
+        table = context.to_python(r.attributes.pop("python.columns", RObject("null")))
+    if isinstance(table, pd.DataFrame) and "name" in table and set(keys) <= set(table["name"]):
+        positions = {name: position for position, name in enumerate(table["name"])}
+        return table.index[[positions[key] for key in keys]]
+    return None
+
+
+def to_frame(r: RObject, context: Context, rows: Any = None) -> Any:
+    """`rows` are the positions in the whole table, if these are only some."""
+    names, columns, column_attrs = columns_of(r, context)
+    # pandas would take objects for strings or times, if they all are.
+    arrays = {
+        key: pd.Series(values, dtype=object, copy=False) if values.dtype == object else values
+        for key, values in columns.items()
+    }
+    levels, frequency, index = index_levels(r, context), r.pop_word("python.freq"), row_names(r, rows)
     if levels and all(key in arrays for key in levels):
         parts = [
-            pd.Index(array := arrays.pop(key), array.dtype, name=context.to_python(name), tupleize_cols=False)
+            pd.Index(array := arrays.pop(key), array.dtype, name=name, tupleize_cols=False)
             for key, name in levels.items()
         ]
         index = pd.MultiIndex.from_arrays(parts) if len(parts) > 1 else _with_frequency(parts[0], frequency)
     frame = pd.DataFrame(arrays, pd.RangeIndex(r.rows), copy=False)
     frame.index = index
-    if labels is not None:
-        frame.columns = _labels(context.to_python(labels), list(arrays))
-    elif keys != names:
-        frame.columns = index_of_words([name for name, key in zip(names, keys, strict=True) if key in arrays])
+    if (labels := column_labels(r, list(arrays), context)) is not None:
+        frame.columns = labels
+    elif list(columns) != names:
+        frame.columns = index_of_words([name for name, key in zip(names, columns, strict=True) if key in arrays])
     keyed = _keys.keyed_columns(r, frame)
     attrs = to_attrs(r, frame if keyed is frame else None, {}, context)
     if keyed is not frame:
@@ -93,22 +113,16 @@ def _with_frequency(index: Any, frequency: str | None) -> Any:
         return index
 
 
-def _labels(table: Any, keys: list[str]) -> Any:
-    """The labels that were not strings, if the columns still have the names that they were given."""
-    if isinstance(table, pd.DataFrame) and "name" in table and set(keys) <= set(table["name"]):
-        positions = {name: position for position, name in enumerate(table["name"])}
-        return table.index[[positions[key] for key in keys]]
-    return keys
-
-
 def _names(frame: Any) -> list[Any]:
     if is_words(frame.columns):
         return list(words_of(frame.columns).values)
     return distinct([".".join(map(str, label)) if isinstance(label, tuple) else str(label) for label in frame.columns])
 
 
-def _as_row_names(index: Any, context: Context) -> RObject | None:
-    """None if row names cannot hold the index. A null object stands for automatic ones."""
+def _as_row_names(index: Any, keeps_index: bool | None, context: Context) -> RObject | None:
+    """None if the index is to be columns. A null object stands for automatic row names."""
+    if keeps_index is not None:
+        return None if keeps_index else RObject("null")
     if is_default(index):
         return RObject("null")
     if index.name is None and index.dtype == np.int64 and context.is_appending:
@@ -128,10 +142,8 @@ def _as_row_names(index: Any, context: Context) -> RObject | None:
     )
 
 
-def from_columns(
-    names: list[Any], arrays: list[Any], rows: int, column_attrs: Any, context: Context
-) -> tuple[RObject, dict[str, str]]:
-    """Also gives the dtypes that a reader would not choose by itself."""
+def from_columns(names: list[Any], arrays: list[Any], rows: int, column_attrs: Any, context: Context) -> RObject:
+    """Notes the dtypes that a reader would not choose by itself."""
     columns, dtypes = [], {}
     for key, values in zip(distinct(names), arrays, strict=True):
         attrs = column_attrs.get(key, {})
@@ -144,7 +156,10 @@ def from_columns(
         columns.append(column)
         if dtype is not None:
             dtypes[key] = dtype
-    return RObject("table", columns, {"names": character(names), "class": character(["data.frame"])}, rows=rows), dtypes
+    r = RObject("table", columns, {"names": character(names), "class": character(["data.frame"])}, rows=rows)
+    if dtypes:
+        r.attributes["python.dtypes"] = RObject("character", list(dtypes.values()), {"names": character(list(dtypes))})
+    return r
 
 
 def _arrays_of(frame: Any) -> list[Any]:
@@ -154,11 +169,11 @@ def _arrays_of(frame: Any) -> list[Any]:
     return [column.array for _, column in frame.items()]
 
 
-def from_frame(frame: Any, attrs: Attrs, context: Context) -> RObject:
+def from_frame(frame: Any, attrs: Attrs, context: Context, keeps_index: bool | None = None) -> RObject:
     column_attrs = attrs.pop(COLUMNS) if isinstance(attrs.get(COLUMNS), dict) else {}
     names, arrays, index = _names(frame), _arrays_of(frame), frame.index
-    own_names, row_names, levels = list(names), _as_row_names(index, context), {}
-    for level, name in enumerate(index.names if row_names is None else []):
+    own_names, labels, levels = list(names), _as_row_names(index, keeps_index, context), {}
+    for level, name in enumerate(index.names if labels is None else []):
         key = distinct(
             [*names, str(name) if name is not None else "index" if index.nlevels == 1 else f"level_{level}"]
         )[-1]
@@ -171,11 +186,9 @@ def from_frame(frame: Any, attrs: Attrs, context: Context) -> RObject:
     for key in column_attrs if is_summary else ():
         with context.at(key):
             column_attrs[key] = _edits.for_summary(column_attrs[key], context)
-    r, dtypes = from_columns(names, arrays, len(frame), column_attrs, context)
-    if row_names is not None and row_names.kind != "null":
-        r.attributes["row.names"] = row_names
-    if dtypes:
-        r.attributes["python.dtypes"] = RObject("character", list(dtypes.values()), {"names": character(list(dtypes))})
+    r = from_columns(names, arrays, len(frame), column_attrs, context)
+    if labels is not None and labels.kind != "null":
+        r.attributes["row.names"] = labels
     note(r, "index", levels)
     note(r, "freq", index.freqstr if levels and index.dtype.kind in "mM" and hasattr(index, "freqstr") else None)
     if len(frame.columns) and not is_words(frame.columns):
@@ -187,7 +200,7 @@ def from_frame(frame: Any, attrs: Attrs, context: Context) -> RObject:
     if "groups" in attrs and attrs.get(CHECKSUM) != checksum_of(frame):
 
         def table_of(keys: dict[str, Any]) -> RObject:
-            return from_columns(list(keys), list(keys.values()), 0, column_attrs, context)[0]
+            return from_columns(list(keys), list(keys.values()), 0, column_attrs, context)
 
         groups = _keys.regrouped(attrs, columns, renames, table_of, context)
         if groups is not None:

@@ -1,16 +1,16 @@
 """Matrices and tables that have dimnames as xarray's DataArrays."""
 
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
 
-from . import _arrays, _numbers
-from ._attributes import TYPE, note
+from . import _arrays, _coordinates, _numbers
+from ._attributes import TYPE, attach, keys_as_names, note, to_attrs
 from ._containers import Attrs
 from ._context import Context
 from ._factors import distinct, index_of_words
-from ._robject import RObject, character, integer
+from ._robject import RObject, character, integer, record
 from ._series import is_words, time_index, tsp_of, words_of
 
 #: R's own names for the dimensions, where xarray could not take them.
@@ -21,11 +21,15 @@ def _dims(titles: list[Any], rank: int) -> list[str]:
     return distinct([title or f"dim_{axis}" for axis, title in enumerate(titles or [""] * rank)])
 
 
-def fits(r: RObject) -> bool:
+def fits(r: RObject, python_type: str | None) -> bool:
     dimnames, rank = r.attributes.get("dimnames"), len(r.numbers_of("dim"))
     has_no_zone = r.kind == "time" and any(word and "," not in word for word in r.words_of("python.dtype"))
-    if not (r.kind in _arrays.KINDS or has_no_zone) or not 0 < rank <= 32 or r.kind in ("integer64", "huge"):
+    # R's own are left as they are if xarray's floats could not hold them.
+    is_wide = r.kind in ("integer64", "huge") and (python_type != "DataArray" or r.has_missing)
+    if not (r.kind in _arrays.KINDS or has_no_zone) or is_wide or rank > 32:
         return False
+    if rank == 0:
+        return python_type == "DataArray" and len(r) == 1 and dimnames is None
     return dimnames is None or (len(dimnames) == rank and set(dimnames.attributes) <= {"names"})
 
 
@@ -43,9 +47,11 @@ def to_data_array(r: RObject, context: Context) -> Any:
     coords = {
         dim: index_of_words(names.words()) for dim, names in zip(dims, dimnames.values, strict=True) if len(names)
     }
-    if len(tsp) == 3 and dims[0] not in coords:
+    if len(tsp) == 3 and dims and dims[0] not in coords:
         coords[dims[0]] = time_index(tsp, r.row_count())
-    stored = None if own is None else context.to_python(own)
+    with context.by_default():
+        stored = None if own is None else context.to_python(own)
+    others = r.attributes.pop(_coordinates.NOTE, None)
     for dim, table in stored.items() if isinstance(stored, dict) else []:
         index = pd.Index(table.iloc[:, 0]) if isinstance(table, pd.DataFrame) and table.shape[1] == 1 else None
         if index is not None and dim in coords and list(map(str, index)) == list(coords[dim]):
@@ -65,7 +71,40 @@ def to_data_array(r: RObject, context: Context) -> Any:
     elif values.dtype == np.float64:
         values = values.copy("K")
         _numbers.with_marked_nans(values)
-    return xr.DataArray(values, coords, dims, None if name is None else context.to_python(name), attrs)
+    label = None if name is None else context.to_python(name)
+    return _coordinates.restored(
+        xr.DataArray(values if rank else values.reshape(()), coords, dims, label, attrs), others, context
+    )
+
+
+def to_dataset(r: RObject, context: Context) -> Any:
+    """None unless the items are still arrays whose dimensions agree. `r` is then as it was."""
+    import xarray as xr
+
+    names, items = r.words_of("names"), [context.wrap(item).value for item in r.values] if r.kind == "list" else [None]
+    if len(set(names)) != len(items) or not all(isinstance(item, xr.DataArray) for item in items):
+        return None
+    try:
+        xr.align(*cast(list[Any], items), join="exact")
+        dataset = xr.Dataset(dict(zip(names, items, strict=True)))
+    except ValueError:
+        return None
+    others = r.attributes.pop(_coordinates.NOTE, None)
+    r.attributes.pop("names", None)
+    dataset.attrs = to_attrs(r, None, {}, context)
+    return _coordinates.restored(dataset, others, context)
+
+
+def from_dataset(dataset: Any, context: Context) -> RObject:
+    """A list of its variables, each with the labels of its dimensions."""
+    variables = {}
+    for name, variable in zip(keys_as_names(dataset.data_vars, context), dataset.data_vars.values(), strict=True):
+        with context.at(name):
+            variables[name] = from_data_array(variable.rename(None), context, has_all_coordinates=False)
+    r, used = record(variables), {dim for variable in dataset.data_vars.values() for dim in variable.dims}
+    note(r, "type", "Dataset")
+    _coordinates.add_note(r, dataset, used, context)
+    return attach(r, None, dict(dataset.attrs), context)
 
 
 def _with_mask(values: Any, attrs: Attrs) -> Any:
@@ -82,7 +121,7 @@ def _with_mask(values: Any, attrs: Attrs) -> Any:
     return np.ma.MaskedArray(whole, mask) if (mask | (whole == values)).all() else values
 
 
-def from_data_array(array: Any, context: Context) -> RObject:
+def from_data_array(array: Any, context: Context, *, has_all_coordinates: bool = True) -> RObject:
     attrs, dims = dict(array.attrs), [str(dim) for dim in array.dims]
     titles, original = context.to_r(attrs.pop(_TITLES, None)).words(), context.to_r(attrs.pop("r.dimnames", None))
     indexes = {
@@ -95,9 +134,12 @@ def from_data_array(array: Any, context: Context) -> RObject:
         attrs["tsp"] = tsp
         del indexes[0]
     r = _arrays.from_ndarray(_with_mask(array.to_numpy(), attrs), attrs, context, nan_is_missing=True)
-    others = [str(name) for name in array.coords if name not in array.dims]
-    if others:
-        context.lose("left out the coordinates that are no dimension: " + ", ".join(others))
+    if has_all_coordinates:
+        _coordinates.add_note(r, array, set(array.dims), context)
+    if array.name is not None:
+        r.attributes["python.name"] = context.to_r(array.name)
+    if not dims or r.kind in ("integer64", "huge"):
+        note(r, "type", "DataArray")
     if not dims:
         return r
     r.attributes.setdefault("dim", integer(array.shape))
@@ -120,6 +162,4 @@ def from_data_array(array: Any, context: Context) -> RObject:
             if not is_words(index)
         },
     )
-    if array.name is not None:
-        r.attributes["python.name"] = context.to_r(array.name)
     return r

@@ -10,7 +10,7 @@ from ._robject import RObject
 from ._selection import Selection
 
 
-def _heading(like: Any) -> RObject:
+def heading_of(like: Any) -> RObject:
     if isinstance(like, str) or hasattr(like, "__fspath__") or hasattr(like, "read"):
         with opened(like, {}) as source:
             return _core.read(source, Selection(rows=range(0)))[0]
@@ -21,8 +21,7 @@ def _described(column: RObject) -> list[list[str]]:
     return [column.words_of("class"), list(column.attributes)]
 
 
-def describe_like(table: RObject, like: Any) -> None:
-    heading = _heading(like)
+def describe_like(table: RObject, heading: RObject) -> None:
     if not table.kind == heading.kind == "table":
         raise Error("with `like`, the object must be a data frame, and `like` must be one or a file that holds one")
     models = dict(zip(heading.words_of("names"), heading.values, strict=False))

@@ -1,6 +1,7 @@
 """R objects that Python has no type for."""
 
 import copy
+import datetime as dt
 from collections.abc import Callable, Iterator
 from functools import cached_property
 from typing import Any
@@ -27,8 +28,8 @@ def _copied(r: RObject) -> RObject:
     )
 
 
-def _from_bytes(data: bytes, new_context: Callable[[], Context]) -> "Node":
-    return Node(_core.read(Source(data=data), Selection())[0], new_context)
+def _from_bytes(data: bytes, new_context: Callable[[], Context], kind: Any = None) -> Any:
+    return (kind or Node)(_core.read(Source(data=data), Selection())[0], new_context)
 
 
 class Node:
@@ -123,8 +124,43 @@ class RowNode(Node):
         self.whole, self.row = whole, row
 
     @property
-    def _bytes(self) -> bytes:  # type: ignore[override]
+    def _bytes(self) -> bytes:
         return self.whole._bytes
 
     def __reduce__(self) -> tuple[Any, ...]:
         return RowNode, (self.whole, self.row)
+
+
+class NodeText(Node, str):  # type: ignore[misc]
+    """A node in `.attrs`. It is also a string, which is how JSON and Parquet's metadata get it."""
+
+    def __new__(cls, r: RObject, new_context: Callable[[], Context]) -> "NodeText":
+        node = Node(r, new_context)
+        time = _one_time(node)
+        return str.__new__(cls, repr(node) if time is None else str(time))
+
+    def __eq__(self, other: object) -> bool:
+        return _one_time(self) == other if isinstance(other, dt.date) else super().__eq__(other)
+
+    def __ne__(self, other: object) -> bool:
+        return not self == other
+
+    __hash__ = Node.__hash__
+
+    def __getattr__(self, name: str) -> Any:
+        """One date or time acts as its value does."""
+        if name.startswith("_") or (time := _one_time(self)) is None:
+            raise AttributeError(name)
+        return getattr(time, name)
+
+    def __repr__(self) -> str:
+        time = _one_time(self)
+        return super().__repr__() if time is None else repr(time)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _from_bytes, (self._bytes, self._new_context, NodeText)
+
+
+def _one_time(node: Node) -> Any:
+    value = node.value if node._r.kind in ("date", "time") and len(node._r) == 1 else None
+    return value if isinstance(value, dt.date) else None

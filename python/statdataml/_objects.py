@@ -8,60 +8,68 @@ import numpy as np
 import pandas as pd
 
 from . import _arrays, _arrow, _columns, _edits, _frames, _labelled, _scalars, _series
+from ._arrow_types import PREFIX
 from ._attributes import COLUMNS, TYPE, attach, keys_as_names, note, to_attrs
 from ._containers import Attrs, attrs_of, with_attrs
 from ._context import Context
 from ._errors import Error
-from ._node import Node
+from ._node import Node, NodeText
 from ._robject import RObject, character
 
 
-def _is_instance(value: Any, module: str, name: str) -> bool:
+def is_instance(value: Any, module: str, name: str) -> bool:
     """Never imports the module, since no object could be from one that is not loaded."""
     return module in sys.modules and isinstance(value, getattr(sys.modules[module], name))
 
 
 class Converter(Context):
     def wrap(self, r: RObject) -> Node:
+        return NodeText(r, Converter)
+
+    def _node(self, r: RObject) -> Node:
         return Node(r, Converter)
 
     def to_python(self, r: RObject, rows: Any = None) -> Any:
         """`rows` are the positions of the rows in the whole object, if these are only some."""
         if r.kind in ("null", "inert"):
-            return None if r.kind == "null" else self.wrap(r)
+            return None if r.kind == "null" else self._node(r)
         python_type = r.pop_word("python.type")
         if r.kind == "table":
             return self._to_table(r, python_type, rows)
         is_array = "dim" in r.attributes
-        if (python_type == "DataArray" or "dimnames" in r.attributes or "tsp" in r.attributes) and _labelled.fits(r):
+        if (python_type == "DataArray" or "dimnames" in r.attributes or "tsp" in r.attributes) and _labelled.fits(
+            r, python_type
+        ):
             return _labelled.to_data_array(r, self)
+        if python_type == "Dataset" and (dataset := _labelled.to_dataset(r, self)) is not None:
+            return dataset
         if python_type == "Series" and not is_array:
             return _series.to_series(r, self)
-        if r.kind == "list" and not is_array and python_type != "ndarray":
+        is_typed = any(word and word.startswith(PREFIX) for word in r.words_of("python.dtype"))
+        if r.kind == "list" and not is_array and python_type != "ndarray" and not is_typed:
             return self._to_list(r, python_type)
         if not is_array and ("names" in r.attributes or "tsp" in r.attributes):
             return _series.to_series(r, self)
         if r.kind == "raw" and python_type == "bytes" and not r.attributes:
             return r.values.tobytes()
         is_numpy = r.kind in _arrays.KINDS or (r.kind == "time" and python_type in ("ndarray", "masked", "0-d"))
-        if python_type == "array" or not is_numpy:
+        if python_type == "array" or is_typed or not is_numpy:
             values, attrs = _columns.to_column(r, None, self)
         else:
             values, attrs = _arrays.to_ndarray(r, self, is_masked=python_type == "masked")
         if python_type == "0-d" and len(r) == 1:
             return with_attrs(values.reshape(()), attrs)
         is_bare = not attrs or (attrs == {TYPE: "integer64"} and abs(int(r.values[0] if len(r) else 0)) >= 2**31)
-        if len(r) == 1 and is_bare and not is_array and python_type in (None, "scalar", "datetime"):
+        if len(r) == 1 and is_bare and not is_array and python_type in (None, "scalar", "datetime", "pandas"):
             return _scalars.to_scalar(values, python_type)
         return with_attrs(pd.array(values, copy=False) if python_type == "array" else values, attrs)
 
     def _to_table(self, r: RObject, python_type: str | None, rows: Any) -> Any:
-        is_numbered = "row.names" not in r.attributes and not _frames.index_columns(r)
         name = r.attributes.pop("python.name", None)
-        frame = _frames.to_frame(r, self, rows)
         if self.frame != "pandas":
-            table = _arrow.to_table(frame, is_numbered, self)
+            table = _arrow.to_table(r, self)
             return table if self.frame == "arrow" else _arrow.to_polars(table)
+        frame = _frames.to_frame(r, self, rows)
         if python_type != "Series" or frame.shape[1] != 1:
             return frame
         series = frame.iloc[:, 0].rename(None)
@@ -81,6 +89,15 @@ class Converter(Context):
         return with_attrs(dict(zip(names, items, strict=True)) if has_keys else items, attrs)
 
     def to_r(self, value: Any) -> RObject:
+        if self.index is None or (
+            isinstance(value, Mapping | list | tuple) and not is_instance(value, "xarray", "Dataset")
+        ):
+            return self._to_r(value, None)
+        keeps_index = self.index
+        with self.by_default():
+            return self._to_r(value, keeps_index)
+
+    def _to_r(self, value: Any, keeps_index: bool | None) -> RObject:
         if value is None:
             return RObject("null")
         if isinstance(value, Node):
@@ -88,35 +105,39 @@ class Converter(Context):
         if isinstance(value, _scalars.TYPES):
             return _scalars.from_scalar(value, self)
         if isinstance(value, pd.DataFrame):
-            return _frames.from_frame(value, attrs_of(value), self)
+            return _frames.from_frame(value, attrs_of(value), self, keeps_index)
         if isinstance(value, pd.Series):
-            return self._from_series(value)
+            return self._from_series(value.reset_index(drop=True) if keeps_index is False else value, keeps_index)
         if isinstance(value, np.ndarray):
             return self._from_ndarray(value)
+        if is_instance(value, "xarray", "Dataset"):
+            return _labelled.from_dataset(value, self)
         if isinstance(value, Mapping | list | tuple):
             return self._from_list(value)
         if isinstance(value, pd.api.extensions.ExtensionArray | pd.Index) and not isinstance(value, pd.MultiIndex):
             return self._from_pandas_array(value)
         if isinstance(value, bytes | bytearray):
             return RObject("raw", np.frombuffer(value, np.uint8), {"python.type": character(["bytes"])})
-        if _is_instance(value, "xarray", "DataArray"):
+        if is_instance(value, "xarray", "DataArray"):
             return _labelled.from_data_array(value, self)
+        if is_instance(value, "polars", "LazyFrame"):
+            value = value.collect()
         if hasattr(value, "__arrow_c_stream__"):
             return _arrow.from_stream(value, self)
         if hasattr(value, "__arrow_c_array__"):
             return _arrow.from_array(value, self)
         raise Error(f"R has no type that holds a {type(value).__name__}")
 
-    def _from_series(self, series: Any) -> RObject:
+    def _from_series(self, series: Any, keeps_index: bool | None) -> RObject:
         attrs = attrs_of(series)
         if attrs.get(TYPE) == "table" or isinstance(attrs.get(COLUMNS), dict):
             # It is a column, and pandas has given it the attrs of its frame.
             columns = attrs.get(COLUMNS, {})
             attrs = dict(columns.get(series.name, {}))
             attrs = _edits.for_summary(attrs, self) if _edits.is_new_summary(columns, series.index) else attrs
-        r = _series.from_series(series, attrs, self)
+        r = None if keeps_index else _series.from_series(series, attrs, self)
         if r is None:
-            r = _frames.from_frame(series.to_frame("value"), Attrs({COLUMNS: {"value": attrs}}), self)
+            r = _frames.from_frame(series.to_frame("value"), Attrs({COLUMNS: {"value": attrs}}), self, keeps_index)
             note(r, "type", "Series")
             if series.name is not None:
                 r.attributes["python.name"] = self.to_r(series.name)

@@ -55,11 +55,8 @@ def to_cells(r: RObject, rows: int, context: Context) -> tuple[Any, Attrs]:
 
 
 def _in_pandas(table: RObject, context: Context) -> Any:
-    frame, context.frame = context.frame, "pandas"
-    try:
+    with context.by_default():
         return context.to_python(table)
-    finally:
-        context.frame = frame
 
 
 def _records(table: Any, context: Context, head: RObject | None) -> tuple[Any, Attrs]:

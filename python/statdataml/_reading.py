@@ -3,22 +3,30 @@
 import tempfile
 from contextlib import suppress
 from dataclasses import replace
-from typing import Any, Unpack
+from typing import Any, Literal, Unpack
 
 from . import _core, _selection
-from ._context import Frame
+from ._context import Frame, Style
 from ._errors import SelectionError
-from ._files import File, ReadOptions, Source, opened
+from ._files import File, ReadOptions, Source, listing, opened
 from ._frames import index_columns
 from ._objects import Converter
 from ._robject import RObject
 from ._selection import Keys, Rows, Selection
 
+Backend = Literal["numpy"] | None
 
-def checked_frame(frame: Frame) -> Frame:
+
+def new_converter(
+    frame: Frame, dtype_backend: Backend = None, convert_categoricals: bool = False, *, is_uniform: bool = False
+) -> Converter:
     if frame not in ("pandas", "polars", "arrow"):
         raise ValueError('`frame` must be "pandas", "polars" or "arrow"')
-    return frame
+    if dtype_backend not in (None, "numpy") or (dtype_backend and frame != "pandas"):
+        raise ValueError('`dtype_backend` must be "numpy" or None, and is only for pandas')
+    converter = Converter(frame, is_uniform=is_uniform)
+    converter.style = Style(dtype_backend == "numpy", convert_categoricals)
+    return converter
 
 
 def with_index(selection: Selection, r: RObject) -> Selection | None:
@@ -48,6 +56,7 @@ def read_selection(source: Source, selection: Selection, converter: Converter) -
     return converter.to_python(r, selection.rows)
 
 
+@listing(ReadOptions)
 def read(
     path: File,
     *,
@@ -55,15 +64,21 @@ def read(
     rows: Rows | None = None,
     element: Keys | None = None,
     frame: Frame = "pandas",
+    dtype_backend: Backend = None,
+    convert_categoricals: bool = False,
     **options: Unpack[ReadOptions],
 ) -> Any:
     """Reads the object in a StatDataML file, or a part of it. Nothing in the file is run.
 
-    `path` is a path or a binary file object. `select` chooses columns or list items, by name or
-    position. `rows` chooses rows as `iloc` does. `element` is the way down to one item of a nested
-    list. All positions count from 0. `frame` says what data frames become.
+    path: A path or a binary file object.
+    select: Columns or list items, by name or by position. All positions count from 0.
+    rows: A slice, positions or a boolean mask, as for `iloc`.
+    element: The way down to one item of a nested list.
+    frame: What data frames become: "pandas", "polars" or "arrow".
+    dtype_backend: "numpy" gives columns the dtypes that `pandas.read_csv` would, such as int64.
+    convert_categoricals: True shows value labels as categories, as `pandas.read_stata` does.
     """
-    selection, converter = _selection.of(element, select), Converter(checked_frame(frame))
+    selection, converter = _selection.of(element, select), new_converter(frame, dtype_backend, convert_categoricals)
     with opened(path, options) as source:
         if rows is not None:
             count = row_count(source, selection) if _selection.needs_count(rows) else 0

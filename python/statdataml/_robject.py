@@ -41,6 +41,8 @@ class RObject:
     has_missing: bool = True
     #: The rows of a table.
     rows: int = 0
+    #: The bytes of times as int64, where doubles are too coarse, so that the file gets all their digits.
+    nanoseconds: Any = None
 
     def __len__(self) -> int:
         return 0 if self.kind in ("null", "inert") else len(self.values)

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ._arrow_columns import OBJECTS, from_objects
 from ._attributes import note
 from ._columns import from_column
 from ._containers import object_array
@@ -14,7 +15,7 @@ from ._errors import Error
 from ._robject import NA_INTEGER, RObject, character
 from ._zones import name_of, zone_named
 
-TYPES = (str, bool, int, float, complex, dt.date, dt.timedelta, np.generic, type(pd.NA), type(pd.NaT))
+TYPES = (str, bool, int, float, complex, dt.date, dt.timedelta, np.generic, type(pd.NA), type(pd.NaT), *OBJECTS)
 
 
 def from_scalar(value: Any, context: Context) -> RObject:
@@ -36,6 +37,9 @@ def from_scalar(value: Any, context: Context) -> RObject:
         return RObject("double" if isinstance(value, float) else "complex", np.array([value]))
     if isinstance(value, dt.date | int):
         return from_column(object_array([value]), {}, context)[0]
+    if isinstance(value, OBJECTS) and (typed := from_objects(object_array([value]), context)) is not None:
+        note(typed[0], "dtype", typed[1])
+        return typed[0]
     raise Error(f"R has no type that holds a {type(value).__name__}")
 
 
@@ -44,6 +48,9 @@ def to_scalar(values: Any, python_type: str | None) -> Any:
     if np.ma.is_masked(values):
         return pd.NA if values.dtype == bool else values
     value = values[0]
+    python_type = None if python_type == "pandas" else python_type
+    if values.dtype == object:
+        return value
     if python_type == "scalar" or isinstance(values, pd.api.extensions.ExtensionArray):
         is_time = isinstance(value, pd.Timestamp)
         if is_time and python_type == "datetime" and value.tz is not None:

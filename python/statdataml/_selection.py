@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from ._errors import SelectionError
+
 Key = str | int
 Keys = Key | Iterable[Key]
 Rows = int | slice | range | Sequence[int] | np.ndarray[Any, Any]
@@ -46,17 +48,20 @@ def of(element: Keys | None, select: Keys | None) -> Selection:
 
 
 def _as_array(rows: Any) -> Any:
-    positions = np.atleast_1d(np.asarray(rows))
-    if positions.ndim != 1 or (len(positions) and positions.dtype.kind not in "iu"):
-        raise ValueError("`rows` must be a slice, a range or positions; use numpy.flatnonzero() on a mask")
-    return positions.astype(np.int64)
+    """Positions, or a mask."""
+    is_mask = getattr(getattr(rows, "dtype", None), "kind", "") == "b" and hasattr(rows, "fillna")
+    positions = np.atleast_1d(np.asarray(rows.fillna(False), bool) if is_mask else np.asarray(rows))
+    if positions.ndim != 1 or (len(positions) and positions.dtype.kind not in "iub"):
+        raise ValueError("`rows` must be a slice, a range, positions or a boolean mask")
+    return positions if positions.dtype == bool else positions.astype(np.int64)
 
 
 def needs_count(rows: Rows) -> bool:
     """Whether what the rows mean depends on how many there are, as in Python's own indexing."""
     if isinstance(rows, slice | range):
         return isinstance(rows, slice) or (len(rows) > 0 and min(rows[0], rows[-1]) < 0)
-    return bool((_as_array(rows) < 0).any())
+    listed = _as_array(rows)
+    return bool(listed.dtype == bool or (listed < 0).any())
 
 
 def positions(rows: Rows, count: int) -> Any:
@@ -66,6 +71,10 @@ def positions(rows: Rows, count: int) -> Any:
     if isinstance(rows, range) and (len(rows) == 0 or (rows.step == 1 and rows.start >= 0)):
         return rows or range(0)
     listed = _as_array(rows)
+    if listed.dtype == bool:
+        if len(listed) != count:
+            raise SelectionError(f"the mask `rows` has {len(listed)} values, but there are {count} rows")
+        return np.flatnonzero(listed)
     if (listed < -count).any():
-        raise IndexError(f"`rows` has {listed.min()}, but there are {count} rows")
+        raise SelectionError(f"`rows` has {listed.min()}, but there are {count} rows")
     return np.where(listed < 0, listed + count, listed)

@@ -1,36 +1,50 @@
 """`write` and `append`."""
 
 import datetime as dt
+import os
 import platform
+import tempfile
 from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any, TypedDict, Unpack
+
+import pyarrow as pa
 
 from . import _core
 from ._errors import Error
-from ._files import Compression, File, Path, created, label_of
-from ._like import describe_like
-from ._objects import Converter
+from ._files import Compression, File, Path, Source, Target, created, label_of, listing
+from ._like import describe_like, heading_of
+from ._objects import Converter, is_instance
+from ._robject import RObject
+from ._selection import Selection
 
 CREATOR = f"Python-{platform.python_version()}:StatDataML_{_core.VERSION}"
+_BATCH_ROWS = 250_000
 
 
 class WriteOptions(TypedDict, total=False):
-    """The options of `write` and `append`."""
+    """The options of `write` and `append`:
 
-    #: Text for the description.
+    index: True always writes a frame's index, as columns, and False never does. By default, an index that
+        only counts from 0 is left out, distinct labels with no name become row names, and any other is columns.
+    title, source, version, comment: Text for the description.
+    date: The default is the current time. With a fixed one, the same object gives the same bytes.
+    properties: A dict of more to store in the description.
+    compress: "none", "gzip", "bzip2", "xz" or "zstd". The default goes by the extension: .gz, .bz2, .xz or .zst.
+    sync: True waits until the file is on the disk.
+    threads: The default is the number of cores, up to 8.
+    """
+
+    index: bool | None
     title: str
     source: str
     version: str
     comment: str
-    #: The default is the current time. With a fixed one, the same object gives the same bytes.
     date: str | dt.date | None
-    #: More to store in the description.
     properties: Mapping[str, Any] | None
-    #: The default goes by the extension: .gz, .bz2, .xz or .zst.
     compress: Compression | None
-    #: Waits until the file is on the disk.
     sync: bool
-    #: The default is the number of cores, up to 8.
     threads: int | None
 
 
@@ -45,31 +59,91 @@ def _fields(options: WriteOptions) -> list[str]:
     return [*texts, options.get("version", " "), options.get("comment", " "), CREATOR]
 
 
+def _text_columns(path: str) -> set[str]:
+    """The columns of the table at this path that hold strings, if there is one."""
+    with suppress(Error):
+        table = _core.read(Source(path), Selection(rows=range(0)))[0]
+        return {
+            name for name, own in zip(table.words_of("names"), table.values, strict=False) if own.kind == "character"
+        }
+    return set()
+
+
+def _decimal_columns(table: RObject) -> dict[str, bool]:
+    """Whether each holds its decimals as strings."""
+    notes, kinds = table.attributes.get("python.dtypes"), dict(zip(table.words_of("names"), table.values, strict=False))
+    noted = () if notes is None else zip(notes.words_of("names"), notes.words(), strict=True)
+    return {
+        name: kinds[name].kind == "character"
+        for name, note in noted
+        if note.startswith("arrow:decimal") and name in kinds
+    }
+
+
+def _store(obj: Any, target: Target, options: WriteOptions, like: RObject | None, converter: Converter) -> None:
+    converter.index = options.get("index")
+    if target.appends and hasattr(obj, "__arrow_c_stream__") and not hasattr(obj, "shape"):
+        # A stream can be read only once.
+        obj = pa.table(obj)
+    dataset, properties = converter.to_r(obj), options.get("properties")
+    if target.appends and dataset.kind != "table":
+        raise Error("only a data frame or an Arrow stream can be appended")
+    if target.appends and not all(_decimal_columns(dataset).values()):
+        as_text = _text_columns(target.path) & _decimal_columns(dataset).keys()
+        converter.text_columns = {*converter.text_columns, *as_text}
+        dataset = converter.to_r(obj) if as_text else dataset
+    if like is not None:
+        describe_like(dataset, like)
+    try:
+        with converter.by_default():
+            about = converter.to_r(None if properties is None else dict(properties))
+        converter.note(_core.write(target, _fields(options), about, dataset))
+    except UnicodeEncodeError as error:
+        raise Error(f"{error.object!r} is not valid Unicode") from error
+
+
+def _store_lazy(frame: Any, target: Target, options: WriteOptions, like: RObject | None, converter: Converter) -> None:
+    """Its batches go to a temporary table of parts, which is then joined."""
+    with tempfile.TemporaryDirectory() as folder:
+        parts = replace(target, path=os.path.join(folder, "parts"), compress="none", sync=False, appends=True)
+        is_streamed = hasattr(frame, "collect_batches")
+        try:
+            for batch in frame.collect_batches(chunk_size=_BATCH_ROWS) if is_streamed else [frame.collect()]:
+                _store(batch, parts, options, like, converter)
+        except Error:
+            # Doubles may have held the decimals of the first batches only.
+            decimals = {name for name, kind in frame.collect_schema().items() if kind.is_decimal()}
+            if decimals <= converter.text_columns:
+                raise
+            converter.text_columns |= decimals
+            return _store_lazy(frame, target, options, like, converter)
+        if os.path.exists(parts.path):
+            converter.note(_core.copy(Source(parts.path, threads=target.threads), target, CREATOR, folder, False))
+        else:
+            _store(frame.clear().collect(), target, options, like, converter)
+    return None
+
+
 def _write(obj: Any, path: File, options: WriteOptions, appends: bool, like: Any = None) -> Converter:
     for name in options.keys() - WriteOptions.__annotations__.keys():
         raise TypeError(f"unknown argument {name!r}")
-    converter, properties = Converter(is_appending=appends), options.get("properties")
+    if options.get("index") not in (None, True, False):
+        raise ValueError("`index` must be True, False or None")
+    converter, heading = Converter(is_appending=appends), None if like is None else heading_of(like)
     with created(
         path, options.get("compress"), sync=options.get("sync", False), appends=appends, threads=options.get("threads")
     ) as target:
-        dataset = converter.to_r(obj)
-        if like is not None:
-            describe_like(dataset, like)
-        if appends and dataset.kind != "table":
-            raise Error("only a data frame or an Arrow stream can be appended")
-        try:
-            about = converter.to_r(None if properties is None else dict(properties))
-            converter.note(_core.write(target, _fields(options), about, dataset))
-        except UnicodeEncodeError as error:
-            raise Error(f"{error.object!r} is not valid Unicode") from error
+        store = _store_lazy if is_instance(obj, "polars", "LazyFrame") else _store
+        store(obj, target, options, heading, converter)
     return converter
 
 
+@listing(WriteOptions)
 def write(obj: Any, path: File, *, like: Any = None, **options: Unpack[WriteOptions]) -> None:
     """Writes an object as StatDataML, to a path or a binary file object.
 
     An old file stays whole until the new one is complete. What R has no type for is an `Error`, and
-    any other loss is one `LossWarning`.
+    any other loss is one `LossWarning`. A polars `LazyFrame` is streamed through a temporary folder.
 
     `like` is a data frame, or a file that holds one. Each column of the same name and type gets the
     labels, codes, units and formats that it lacks, as it does after `merge`. No value changes.
@@ -77,6 +151,7 @@ def write(obj: Any, path: File, *, like: Any = None, **options: Unpack[WriteOpti
     _write(obj, path, options, appends=False, like=like).warn(label_of(path))
 
 
+@listing(WriteOptions)
 def append(obj: Any, path: Path, **options: Unpack[WriteOptions]) -> None:
     """Adds the rows of a data frame or an Arrow stream to a table, and creates the file if need be.
 

@@ -2,11 +2,15 @@
 
 import os
 import re
+import sys
 from collections.abc import Sequence
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from functools import lru_cache
-from zoneinfo import ZoneInfo
+from itertools import product
+from pathlib import Path
+from zoneinfo import TZPATH, ZoneInfo, available_timezones
 
+_REGIONS = r"(Africa|America|Asia|Australia|Europe|Pacific)/"
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 #: The instants that a datetime can show in any zone.
 _FIRST, _LAST = -62135596800 + 86400, 253402300799 - 86400
@@ -32,9 +36,37 @@ def _known_zone(name: str) -> tzinfo | None:
 
 
 def _local_zone() -> tzinfo:
-    name = os.environ.get("TZ", "").removeprefix(":") or os.path.realpath("/etc/localtime")
-    zone = _known_zone(name.rpartition("zoneinfo/")[2])
-    return zone or datetime.now().astimezone().tzinfo or UTC
+    return _zone_of_system(os.environ.get("TZ"))
+
+
+@lru_cache(16)
+def _zone_of_system(setting: str | None) -> tzinfo:
+    """Takes the variable TZ. It is a name, a rule or a file, and by default the file /etc/localtime."""
+    name = "/etc/localtime" if setting is None else setting.removeprefix(":") or "UTC"
+    path = os.path.realpath(name) if os.path.isabs(name) else name
+    zone = None if os.path.isabs(path) and "zoneinfo/" not in path else _known_zone(path.rpartition("zoneinfo/")[2])
+    if zone is None and os.path.isabs(path) and os.path.isfile(path):
+        zone = _zone_with_rules(Path(path).read_bytes())
+    if zone is None and setting is None and sys.platform == "win32":
+        from tzlocal import get_localzone_name
+
+        zone = _known_zone(get_localzone_name())
+    if zone is None:
+        # It has no name, but it follows the system's rules for summer time.
+        from dateutil.tz import tzlocal
+
+        return tzlocal()  # type: ignore[no-any-return]
+    return zone
+
+
+def _zone_with_rules(rules: bytes) -> tzinfo | None:
+    """A container often has a copy of a zone's file, and no link that would give its name."""
+    names = sorted(available_timezones(), key=lambda name: (name != "UTC", not re.match(_REGIONS, name), name))
+    for name, folder in product(names, TZPATH):
+        file = Path(folder, name)
+        if name != "localtime" and file.is_file() and file.stat().st_size == len(rules) and file.read_bytes() == rules:
+            return _known_zone(name)
+    return None
 
 
 def name_of(zone: tzinfo) -> str | None:

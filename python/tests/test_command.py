@@ -61,3 +61,33 @@ def test_it_reads_standard_input(run, file):
         check=True,
     )
     assert len(result.stdout.splitlines()) == 3
+
+
+def test_parquet_keeps_what_pandas_put_in_it(run):
+    frame = pd.DataFrame({"month": pd.period_range("2026-01", periods=2, freq="M")}, pd.RangeIndex(2, name="row"))
+    frame.attrs["study"] = "S1"
+    frame.to_parquet("x.parquet")
+    assert run("convert", "x.parquet", "y.sdml") == (0, "", "")
+    pd.testing.assert_frame_equal(sd.read("y.sdml"), frame)
+    assert sd.read("y.sdml").attrs == frame.attrs
+
+
+def test_csv_has_units_and_no_blank_rows(run):
+    spans = pd.to_timedelta(["36h", None, "1ms"])
+    for values in spans, [1.5, None, 2], ["a\n\nb", None, "c"]:
+        sd.write(pd.DataFrame({"v": values}), "x.sdml")
+        run("convert", "x.sdml", "x.csv")
+        column = pd.read_csv("x.csv").v
+        assert (pd.to_timedelta(column) if values is spans else column).equals(pd.Series(values))
+
+
+def test_a_target_must_not_name_another_format(run):
+    with pytest.raises(SystemExit, match="2"):
+        run("convert", "x.sdml", "x.sdml.json")
+    assert run("convert", "x.sdml", "x.sdml.bak")[0] == 0
+
+
+def test_inspect_and_validate_do_not_load_pandas(run):
+    calls = "main(['inspect', 'x.sdml']); main(['validate', 'x.sdml'])"
+    code = f"import sys; from statdataml._command import main; {calls}; sys.exit('numpy' in sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], capture_output=True, check=False).returncode == 0

@@ -67,6 +67,7 @@ def test_dask_reads_parts_and_ranges_on_two_processes(file):
             ),
             file,
         )
+    file.write_text(re.sub(r' sdml:checksum="[^"]*"', "", file.read_text()))
     frame = sd.read_dask(file, size=60)
     assert frame.npartitions == 6
     with (
@@ -75,7 +76,6 @@ def test_dask_reads_parts_and_ranges_on_two_processes(file):
     ):
         pd.testing.assert_frame_equal(frame.compute(), sd.read(file))
         # Only a read that passes over this column can succeed.
-        file.write_text(re.sub(r' sdml:checksum="[^"]*"', "", file.read_text()))
         for part in file.with_name("x.sdml.parts").glob("*.sdml"):
             part.write_text(part.read_text().replace("1.5 1.5", "bad 1.5"))
         assert frame.groupby("key", observed=True)["x"].sum().compute().tolist() == [4950, 14950, 24950]

@@ -214,8 +214,8 @@ def test_a_note_on_a_type_is_ignored_once_r_has_changed_the_values(file, r):
     ("value", "message"),
     [
         ({"a": [1, {2}]}, r"in \$a\[\[2\]\]: R has no type that holds a set"),
-        (pd.DataFrame({"d": [decimal.Decimal(1)]}), r"in \$d.*Decimal"),
-        (pd.DataFrame({"i": pd.interval_range(0, 2)}), r"in \$i: .*interval"),
+        (pd.DataFrame({"d": [decimal.Decimal("inf")]}), r"in \$d.*decimals"),
+        (pd.DataFrame({"t": [dt.time(1, tzinfo=dt.UTC)]}), r"in \$t.*time"),
         (np.zeros(1, [("a", "i4")]), "R has no type"),
         ("a\0", "NUL"),
         (np.array([1], "m8[Y]"), "R has no type"),

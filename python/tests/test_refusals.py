@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pytest
-import xarray as xr
 
 import statdataml as sd
 
@@ -21,7 +20,7 @@ FRAME = pd.DataFrame({"x": [1.5, 2.5]}, pd.Index([7, 8], name="key"))
         (lambda file: sd.read(file, frame="modin"), ValueError, "`frame` must be"),
         (lambda file: sd.read(file, select=[-1]), ValueError, "positions from 0"),
         (lambda file: sd.read(file, select=["x", "x"]), ValueError, "no repeats"),
-        (lambda file: sd.read(file, rows=[True, False]), ValueError, "flatnonzero"),
+        (lambda file: sd.read(file, rows=[True]), sd.SelectionError, "has 1 values, but there are 2 rows"),
         (lambda file: sd.read(file, rows=[-3]), IndexError, "there are 2 rows"),
         (lambda file: sd.read(file, rows=[2]), sd.Error, "has 2 rows"),
         (lambda file: sd.read(file, tz="Not/AZone"), ValueError, "no known zone"),
@@ -50,11 +49,9 @@ def test_a_wrong_call_says_why(file, call, error, message):
 @pytest.mark.parametrize(
     ("write", "value", "message"),
     [
-        (sd.write, xr.DataArray([1], {"height": 2}, ["x"]), "no dimension: height"),
         (sd.write, collections.namedtuple("Point", "x")(1), "named tuple"),
         (sd.write, pd.Index([1]), "an array of its values"),
         (sd.append, pd.DataFrame({"x": [1.5]}, [7]), "numbered on"),
-        (sd.append, pd.DataFrame({"t": [pd.Timestamp(1_700_000_000 * 10**9 + 1)]}), r"\$t: the times were rounded"),
     ],
 )
 def test_a_loss_is_named(file, write, value, message):

@@ -19,7 +19,7 @@ ordinary_edits <- function() {
   some_rows <- function(x) sample(nrow(x), max(1, stats::rbinom(1, nrow(x), 0.8)))
   list(
     sort = function(x) x[order(stats::runif(nrow(x))), ],
-    filter = function(x) dplyr::slice(x, sort(some_rows(x))),
+    filter = function(x) dplyr::slice(x, !!sort(some_rows(x))),
     arrange = function(x) dplyr::arrange(x, dplyr::desc(row)),
     reorder_columns = function(x) x[sample(ncol(x))],
     drop_column = function(x) if (ncol(x) > 3) x[-sample(which(names(x) != "row"), 1)] else x,

@@ -23,7 +23,15 @@ pub fn register() {
 /// The dtype that has the finer unit of time, or the more bits. Times with none are in microseconds.
 fn wider_type(own: &str, other: Option<&str>) -> String {
     const UNITS: [&str; 4] = ["[s", "[ms", "[us", "[ns"];
-    let is_time = own.contains("time") || own.starts_with("duration");
+    if let Some(wider) = other.and_then(|other| wider_decimal(own, other)) {
+        return wider;
+    }
+    // A nested type is JSON, and is used only while it holds the values.
+    if own.contains('{') {
+        return own.into();
+    }
+    let is_time = ["datetime", "timedelta", "timestamp"].iter().any(|name| own.contains(name))
+        || own.contains("duration");
     let unit = |dtype: &str| UNITS.iter().position(|unit| dtype.contains(unit));
     if let Some(old) = unit(own).filter(|_| is_time) {
         return own.replacen(UNITS[old], UNITS[old.max(other.and_then(unit).unwrap_or(2))], 1);
@@ -40,6 +48,29 @@ fn wider_type(own: &str, other: Option<&str>) -> String {
     }
 }
 
+/// Takes the like of `arrow:decimal128(5, 2)`.
+fn wider_decimal(own: &str, other: &str) -> Option<String> {
+    let parts = |note: &'_ str| {
+        let (precision, rest) =
+            note.strip_prefix("arrow:decimal")?.split_once('(')?.1.split_once(", ")?;
+        let (scale, suffix) = rest.split_once(')')?;
+        Some((
+            i32::from(precision.parse::<u8>().ok()?),
+            i32::from(scale.parse::<i8>().ok()?),
+            suffix.to_owned(),
+        ))
+    };
+    let ((precision, scale, suffix), (other_precision, other_scale, _)) =
+        (parts(own)?, parts(other)?);
+    let wider_scale = scale.max(other_scale);
+    let digits = (precision - scale).max(other_precision - other_scale) + wider_scale;
+    let bits = if digits > 38 { 256 } else { 128 };
+    Some(match (digits, wider_scale) == (precision, scale) {
+        true => own.into(),
+        false => format!("arrow:decimal{bits}({digits}, {wider_scale}){suffix}"),
+    })
+}
+
 #[cfg(test)]
 mod tests {
     use super::wider_type;
@@ -49,6 +80,10 @@ mod tests {
         assert_eq!(wider_type("int8", Some("Int16")), "int16");
         assert_eq!(wider_type("datetime64[s, tz]", None), "datetime64[us, tz]");
         assert_eq!(wider_type("timedelta64[ns]", Some("timedelta64[s]")), "timedelta64[ns]");
+        assert_eq!(
+            wider_type("arrow:decimal32(5, 2)", Some("arrow:decimal128(4, 3)")),
+            "arrow:decimal128(6, 3)"
+        );
         assert_eq!(wider_type("string[python]", None), "string[python]");
     }
 }

@@ -39,6 +39,11 @@ pub trait Lend: Debug + Send + Sync {
         None
     }
 
+    /// The times in a range as nanoseconds since 1970, if it has them more exactly than as doubles.
+    fn nanoseconds(&self, _range: Range<usize>) -> Option<Vec<i64>> {
+        None
+    }
+
     /// The number of the host's own vector that has the values, if they are nowhere else.
     fn host_vector(&self) -> Option<usize> {
         None

@@ -4,6 +4,7 @@ use foldhash::{HashMap, HashSet};
 
 use crate::Result;
 use crate::mapping::ArrayMeaning;
+use crate::mapping::attributes::{Subject, subject_of};
 use crate::model::{Content, Data, Strings};
 use crate::object::Object;
 use crate::path::{self, Step};
@@ -32,6 +33,13 @@ pub fn has_distinct_names(record: &Object) -> bool {
     let distinct: HashSet<_> =
         record.names().iter().flatten().filter(|name| !name.is_empty()).collect();
     distinct.len() == record.shape.count()
+}
+
+/// Whether an attribute is a host's note with a number for each row, in which 0 says nothing.
+pub fn is_row_note(name: &str, value: &Object) -> bool {
+    subject_of(name) == Some(Subject::Rows)
+        && name != "info"
+        && matches!(value.data(), Some(Data::Reals(_)))
 }
 
 pub fn levels_of(factor: &Object) -> &Strings {

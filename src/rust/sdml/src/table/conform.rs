@@ -123,10 +123,13 @@ pub fn subject_in(column: &Object, name: &str) -> Option<Subject> {
 
 /// Whether rows that differ in this attribute would have another meaning.
 pub fn must_agree(column: &Object, name: &str) -> bool {
-    use Subject::{Display, HostType, Levels, Values};
+    use Subject::{Display, HostType, Levels, Rows, Values};
     // Which values count as missing is no label, and cannot be united.
     name.starts_with("na_")
-        || !matches!(subject_in(column, name), None | Some(Display | HostType | Levels | Values))
+        || !matches!(
+            subject_in(column, name),
+            None | Some(Display | HostType | Levels | Rows | Values)
+        )
 }
 
 /// A selection may have left out some attributes of the part. As in `rbind`, a table keeps its own.

@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use super::column::step_to;
+use super::column::{is_row_note, step_to};
 use super::row_labels::{PartRows, RowLabels};
 use super::wanted::Wanted;
 use crate::mapping::{ArrayMeaning, Choice, Escapes, Host, Vectors};
-use crate::model::{Absent, Content, Data, Strings};
+use crate::model::{Absent, Content, Data, Strings, Type};
 use crate::object::{Keep, Object, Spool};
 use crate::{Error, Result};
 
@@ -56,6 +56,8 @@ struct Joined {
     escapes: Escapes,
     items: Vec<Vec<Object>>,
     names: Strings,
+    /// The numbers of each note on its rows.
+    notes: Vec<Vec<f64>>,
     /// The fields of a record, except those that were not read.
     fields: Vec<Option<Joined>>,
     labels: RowLabels,
@@ -150,6 +152,15 @@ impl Joined {
         if !first.names.is_empty() {
             self.names.pad(progress.rows)?;
             self.names.append(&first.names)?;
+        }
+        for (at, (name, _)) in
+            own.attributes.iter().filter(|(name, value)| is_row_note(name, value)).enumerate()
+        {
+            self.notes.resize_with(self.notes.len().max(at + 1), Vec::new);
+            if let Some(Data::Reals(numbers)) = part.attribute(name).and_then(Object::data) {
+                self.notes[at].extend(numbers);
+            }
+            self.notes[at].resize(progress.rows + height, 0.0);
         }
         if self.fill_host(own, &part, progress)? {
             return Ok(());
@@ -246,6 +257,10 @@ impl Joined {
             (Content::List(_), _) => Content::List(self.items.into_iter().flatten().collect()),
             (content, _) => content.clone(),
         });
+        let notes = column.attributes.iter_mut().filter(|(name, value)| is_row_note(name, value));
+        for ((_, note), numbers) in notes.zip(self.notes) {
+            *note = Object::vector(Type::REAL, Data::Reals(numbers));
+        }
         if !self.names.is_empty() {
             self.names.pad(rows)?;
         }

@@ -106,6 +106,13 @@ impl Manifest {
         self.list.parts.iter().map(|part| part.rows.len())
     }
 
+    /// What tells each part from any other: its checksum, or else its link.
+    pub fn part_identities(&self) -> impl Iterator<Item = String> {
+        self.list.all_links().map(|link| {
+            link.checksum.as_ref().map_or_else(|| link.href.clone(), ToString::to_string)
+        })
+    }
+
     /// The table as one ordinary document. Its values wait in `spool`, and not in memory.
     pub fn join(
         &mut self,

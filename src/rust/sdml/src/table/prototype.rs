@@ -1,6 +1,6 @@
 //! A table with no rows, which says what every part must be like.
 
-use super::column::step_to;
+use super::column::{is_row_note, step_to};
 use crate::error::{counted, quoted};
 use crate::mapping::attributes::{Subject, is_cut, is_descriptive, subject_of};
 use crate::mapping::{ArrayMeaning, Marks};
@@ -48,6 +48,9 @@ pub fn with_rows(column: &Object, rows: usize) -> Object {
             Content::List(column.items().iter().map(|item| with_rows(item, rows)).collect());
         return object;
     }
+    for (_, note) in object.attributes.iter_mut().filter(|(name, value)| is_row_note(name, value)) {
+        *note = Object::vector(Type::REAL, Data::Reals(Vec::new()));
+    }
     if let Some(first) = object.shape.dims.first_mut() {
         (first.size, first.names) = (rows, Strings::default());
     }
@@ -80,6 +83,9 @@ fn require_joinable(column: &Object, rows: usize, path: &str) -> Result<()> {
     }
     let is_unknown = class.first_unknown().is_some();
     for (name, value) in &column.attributes {
+        if is_row_note(name, value) && value.rows() == rows && column.shape.dims.len() == 1 {
+            continue;
+        }
         let is_label =
             is_descriptive(name) || value.strings().is_some_and(|words| words.len() == 1);
         let has_entry_for_each = rows > 1 && value.rows() == rows;

@@ -44,6 +44,7 @@ pub fn unite_attributes(own: &Object, other: &Object) -> Result<Object> {
                 ));
             }
             (None | Some(Subject::Display), _) => continue,
+            (Some(Subject::Rows), _) => values[0].or(values[1]).cloned(),
             _ if are_same
                 || (name == "tzone" && values.into_iter().flatten().all(is_local_zone)) =>
             {

@@ -251,6 +251,19 @@ pub fn write_time(out: &mut Vec<u8>, seconds: f64, offset: i32) {
     }
 }
 
+/// The same for a whole second and so many nanoseconds after it.
+pub fn write_nanoseconds(out: &mut Vec<u8>, whole: i64, nanoseconds: u32, offset: i32) {
+    write_time(out, whole as f64, offset);
+    let mut fraction = *b".000000000";
+    let mut rest = nanoseconds;
+    for digit in fraction[1..].iter_mut().rev() {
+        (*digit, rest) = (b'0' + (rest % 10) as u8, rest / 10);
+    }
+    let length = fraction.iter().rposition(|&digit| digit > b'0').map_or(0, |last| last + 1);
+    let before_offset = out.len() - "+00:00".len();
+    out.splice(before_offset..before_offset, fraction[..length].iter().copied());
+}
+
 /// Padded to a power of two, so that indexing needs no division.
 const DIGIT_PAIRS: [[u8; 2]; 128] = {
     let mut pairs = [[0; 2]; 128];

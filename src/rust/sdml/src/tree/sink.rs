@@ -124,6 +124,9 @@ impl<'v> Sink<'v> for TreeSink {
             (Chunk::Real(values) | Chunk::Time(values, _) | Chunk::Date(values), _) => {
                 Data::Reals(values.into_owned())
             }
+            (Chunk::ExactTime(..), _) => {
+                return Err(Error::internal("a tree holds times only as doubles"));
+            }
             (Chunk::Complex(values), _) => Data::Complex(values.into_owned()),
             (Chunk::OwnedText(values), _) => Data::Strings(values),
             (Chunk::Text(values), _) => Data::Strings(strings(values.into_iter())?),

@@ -8,7 +8,7 @@ use crate::model::{
     Clock, Complex64, Marker, NA_INTEGER, NA_LONG, NA_REAL, NA_WIDE, Strings, Type, is_na,
 };
 use crate::text::number::{write_complex, write_i32, write_integer, write_real};
-use crate::text::time::{DAY, whole_seconds, write_time};
+use crate::text::time::{DAY, whole_seconds, write_nanoseconds, write_time};
 use crate::xml::escape_text;
 use crate::{Error, Result};
 
@@ -33,6 +33,8 @@ pub enum Chunk<'v> {
     OwnedText(Strings),
     /// Seconds since 1970 that are missing or writable, and a zone that has learnt them all.
     Time(Cow<'v, [f64]>, Arc<Zone>),
+    /// The same as nanoseconds, or [`NA_LONG`].
+    ExactTime(Vec<i64>, Arc<Zone>),
     /// Days since 1970 that are missing or writable.
     Date(Cow<'v, [f64]>),
 }
@@ -126,6 +128,7 @@ impl<'v> Chunk<'v> {
                 visitor.visit(Texts(std::marker::PhantomData), &values.iter().collect::<Vec<_>>())
             }
             Self::Time(values, zone) => visitor.visit(Times(zone), values),
+            Self::ExactTime(values, zone) => visitor.visit(ExactTimes(zone), values),
             Self::Date(values) => visitor.visit(Dates, values),
         }
     }
@@ -295,6 +298,30 @@ impl Spell for Times<'_> {
         write_time(
             out,
             value,
+            offset.ok_or_else(|| Error::internal("a time has no known offset"))?,
+        );
+        Ok(())
+    }
+}
+
+struct ExactTimes<'z>(&'z Zone);
+
+impl Spell for ExactTimes<'_> {
+    type Value = i64;
+    const WEIGHT: usize = 40;
+
+    fn marker(&self, value: &i64) -> Option<Marker> {
+        (*value == NA_LONG).then_some(Marker::Na)
+    }
+
+    fn text(&self, &value: &i64, out: &mut Vec<u8>) -> Result<()> {
+        let (whole, rest) = (value.div_euclid(1_000_000_000), value.rem_euclid(1_000_000_000));
+        // The zone has learnt the second of the nearest double, which may be the next one.
+        let offset = self.0.offset_at(whole).or_else(|| self.0.offset_at(whole + 1));
+        write_nanoseconds(
+            out,
+            whole,
+            rest as u32,
             offset.ok_or_else(|| Error::internal("a time has no known offset"))?,
         );
         Ok(())

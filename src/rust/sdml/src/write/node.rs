@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use super::chunk::Chunk;
 use super::sink::{Column, Sink};
-use crate::model::{Content, Data, Node, Type};
+use crate::model::{Clock, Content, Data, Node, Type};
 use crate::{Error, Result};
 
 /// Writes a node, borrowing its values. It recurses, so the node may not be deep.
@@ -94,18 +94,25 @@ impl<'v> Column<'v> for TypedData<'_, 'v> {
             Data::Wide(values) => Chunk::Wide(values[range].into()),
             Data::Complex(values) => Chunk::Complex(values[range].into()),
             Data::Strings(values) => Chunk::Text(range.map(|index| values.get(index)).collect()),
-            Data::Lent(values) => match values.0.texts(range.clone()) {
-                Some(texts) => Chunk::Text(texts),
-                None => match self.data.slice(range)? {
-                    Data::Integers(values) => Chunk::of_integers(kind, values.into()),
-                    Data::Reals(values) => Chunk::of_doubles(kind, values.into()),
-                    Data::Longs(values) => Chunk::of_longs(&values),
-                    Data::Wide(values) => Chunk::Wide(Cow::Owned(values)),
-                    Data::Complex(values) => Chunk::Complex(values.into()),
-                    Data::Strings(values) => Chunk::OwnedText(values),
-                    Data::Lent(_) => return Err(Error::internal("lent values were lent again")),
-                },
-            },
+            Data::Lent(values) => {
+                match (values.0.texts(range.clone()), kind, values.0.nanoseconds(range.clone())) {
+                    (Some(texts), ..) => Chunk::Text(texts),
+                    (_, Type::Datetime(Clock::Zoned(zone)), Some(exact)) => {
+                        Chunk::ExactTime(exact, zone.clone())
+                    }
+                    _ => match self.data.slice(range)? {
+                        Data::Integers(values) => Chunk::of_integers(kind, values.into()),
+                        Data::Reals(values) => Chunk::of_doubles(kind, values.into()),
+                        Data::Longs(values) => Chunk::of_longs(&values),
+                        Data::Wide(values) => Chunk::Wide(Cow::Owned(values)),
+                        Data::Complex(values) => Chunk::Complex(values.into()),
+                        Data::Strings(values) => Chunk::OwnedText(values),
+                        Data::Lent(_) => {
+                            return Err(Error::internal("lent values were lent again"));
+                        }
+                    },
+                }
+            }
         })
     }
 }
