@@ -83,7 +83,8 @@ NULL
 #'
 #' @section Links:
 #' A link must be a relative path that stays inside the folder of its own file, even through symbolic
-#' links. Use the argument `root` to allow another folder. Nothing is fetched from a network.
+#' links. Use the argument `root` to allow another folder. A file on a disk never opens a URL,
+#' and a file on a server links only to files under its own folder there.
 #'
 #' | What | Limit |
 #' |---|---|

@@ -51,7 +51,7 @@ warn_of <- function(problems, file) {
 
 # R explains a failed connection in a warning, and only then raises a vague error.
 as_sdml_error <- function(expr, attempt, file) {
-  fail <- function(cause) abort(attempt, ": ", conditionMessage(cause), file = file)
+  fail <- function(cause) abort(attempt, ": ", without_secrets(conditionMessage(cause)), file = file)
   outcome <- tryCatch(list(expr), warning = identity, error = identity)
   if (inherits(outcome, "sdml_error")) {
     stop(outcome)

@@ -15,7 +15,8 @@ prepare_column <- function(column, name, program, limits) {
   }
   values <- plain_values(column, program)
   described <- with_descriptions(values$column, attributes(column), program, limits)
-  known <- c("class", if (program == "SPSS") "measure.spss", if (program != "Stata") "width", values$accounted_for, names(attributes(described)), display_attributes)
+  of_program <- c(if (program == "SPSS") "measure.spss", if (program != "Stata") "width")
+  known <- c("class", of_program, values$accounted_for, names(attributes(described)), display_attributes)
   changed <- setdiff(intersect(names(attributes(described)), c("label", "labels")), same_attributes(column, described))
   list(
     column = described,

@@ -1,7 +1,8 @@
 # Turns whatever a user can read from into a path or bytes, which is what Rust reads.
 
 # Calls `use(source, label)`. `source` starts a request, and `label` names it in messages.
-with_source <- function(file, text, encoding, use) {
+# Rust reads a URL `in_place` if it can. Otherwise `source` has the `path` of a copy.
+with_source <- function(file, text, encoding, use, in_place = FALSE) {
   source <- list(encoding = if (length(encoding) > 0 && !identical(encoding, "")) check_string(encoding))
   if (!is.null(text)) {
     return(use(text_source(text, source), "text"))
@@ -16,6 +17,9 @@ with_source <- function(file, text, encoding, use) {
     if (!nzchar(file)) abort("there is nothing to read: give `file` or `text`")
   }
   label <- file_label(file)
+  if (in_place && is_web_url(file) && requireNamespace("curl", quietly = TRUE)) {
+    return(with_server(file, label, function(opened) use(c(source, opened), label)))
+  }
   connection <- as_sdml_error(input_connection(file), "cannot open the file", label)
   if (is.null(connection)) {
     return(use(c(source, path = system_path(file)), label))
@@ -32,15 +36,23 @@ with_source <- function(file, text, encoding, use) {
 }
 
 # Runs an entry point that reads, with the source added to its request.
-read_native <- function(entry, request, file, text = NULL, encoding = NULL) {
-  with_source(file, text, encoding, function(source, label) run_native(entry, c(source, request), label))
+read_native <- function(entry, request, file, text = NULL, encoding = NULL, in_place = is.null(request$root)) {
+  with_source(file, text, encoding, function(source, label) run_native(entry, c(source, request), label), in_place)
+}
+
+# Calls `use` with the fields that make several requests read the same file, even if it is replaced meanwhile.
+with_opened <- function(source, label, use) {
+  if (!is.null(source[["opened"]]) || !is.null(source[["bytes"]])) {
+    return(use(list()))
+  }
+  handle <- run_native(open_source, source, label)
+  on.exit(run_native(release_handle, list(handle = handle), label))
+  use(list(opened = handle))
 }
 
 file_label <- function(file) {
-  if (!inherits(file, "connection")) {
-    return(file)
-  }
-  as_sdml_error(summary(file)$description, "cannot use the connection", NULL)
+  name <- if (is_string(file)) file else as_sdml_error(summary(file)$description, "cannot use the connection", NULL)
+  without_secrets(name)
 }
 
 temporary_file <- function(extension = "") tempfile(tmpdir = tempdir(check = TRUE), fileext = extension)

@@ -32,7 +32,8 @@
 #'   - `type`, in the format's own terms, and the first `class`;
 #'   - `dimensions`, a list, and the number of `rows` of a data frame;
 #'   - `attributes`, a list of such things as a label, units, a zone or levels. An attribute with more
-#'     than 1,000 values is left out.
+#'     than 1,000 values is left out;
+#'   - `label`, the variable label, or `NA`.
 #' @seealso [readSDML()]
 #' @examples
 #' outline <- inspectSDML(system.file("extdata", "clinic.sdml", package = "StatDataML"))
@@ -60,7 +61,8 @@ inspectSDML <- function(
     class = found$class,
     rows = found$rows,
     depth = found$depth,
-    attributes = found$attributes
+    attributes = found$attributes,
+    label = vapply(found$attributes, label_among, "")
   ))
   structure(
     list(description = named_description(found$description), nodes = nodes),
@@ -135,10 +137,16 @@ tree_lines <- function(nodes, shown) {
 }
 
 attribute_summary <- function(attributes) {
+  # It only repeats the levels.
+  attributes <- attributes[names(attributes) != "SDMLlevels"]
   shown <- vapply(attributes, FUN.VALUE = "", function(value) {
     value <- unlist(value)
     text <- encodeString(as.character(value))
     listed(if (is.null(names(value))) text else paste(encodeString(names(value)), "=", text), 5)
   })
   paste(paste0(encodeString(as.character(names(attributes))), ": ", shown)[nzchar(shown)], collapse = "; ")
+}
+
+label_among <- function(attributes) {
+  if (is_string(attributes[["label"]])) unname(attributes[["label"]]) else NA_character_
 }

@@ -15,11 +15,27 @@
 #' @section Reading a part:
 #' You get what `x[rows, select, drop = FALSE]` would give on the whole object. Plain columns also keep
 #' their labels, units and the like. The reader passes over the rest of the file, and does not check
-#' its values. A large plain or zstd file has an index, so there the time depends only on the part.
+#' its values. A large plain or zstd file has an index, so there the reader touches only the blocks, of
+#' about 256 KB, that hold the part. Scattered rows touch most blocks, but are still quicker than the whole.
+#'
+#' With `where`, you get what `x[which(condition), select, drop = FALSE]` would give. A name in the condition
+#' is a column if there is one, and otherwise one of your variables. The condition sees whole columns, after
+#' `element` and `rows`, so `~ amount > mean(amount)` works. Those columns are read first, and then only the
+#' matching rows of the others.
 #'
 #' Some classes have their own `[` method, such as those of zoo, sf and lubridate. The reader loads such
 #' a column or object whole, and then calls that method. So load its package first. If you do not, a
 #' warning or an error names the column.
+#'
+#' @section Files on a server:
+#' If the package curl is installed, only the bytes that are needed are fetched from an http or https URL.
+#' They are kept in [tempdir()] until the read ends. The whole file is fetched if it has no index, or if the
+#' server ignores ranges. A table of parts works too. Its links must stay in its own folder on the server, and
+#' each is fetched with the query string of your URL. Without curl, or with `root`, the one file is copied first.
+#'
+#' If the file changes during the read, you get one version of it or an error. A dropped connection, or the
+#' status 408, 429 or 5xx, is tried again up to four times. `getOption("timeout")` limits the seconds that this
+#' takes, and the seconds that a server may send nothing. Messages leave out a URL's password and query string.
 #'
 #' @section Damaged files:
 #' A plain file of 4 MiB or more has a checksum for each block, in its last line. If a block that is read
@@ -52,7 +68,7 @@
 #' - If values have an `info`, you get it as the attribute `info`, with `NA` for those that have none.
 #'
 #' @param file A path, a URL, a connection or a raw vector. It may be compressed with gzip, bzip2, xz or
-#'   zstd, whatever its name is. A URL, connection or pipe is first copied to a temporary file. If a
+#'   zstd, whatever its name is. A connection or pipe is first copied to a temporary file. If a
 #'   connection is not open, it is opened and then closed again.
 #' @param text The document itself, as lines of text. Give this instead of `file`.
 #' @param validate If `TRUE`, the whole file is first checked as by [validateSDML()], even if you read
@@ -68,6 +84,8 @@
 #' @param rows The rows to read from a data frame, matrix or vector, such as `101:200` or `c(7, 2)`.
 #' @param element The way down to one element of a nested list, such as `c("waves", "second")`. Only that
 #'   element is read, and `select` and `rows` apply to it.
+#' @param where A condition on the rows, as a formula such as `~ region == "EU" & amount > least`. See
+#'   "Reading a part" in [readSDML()].
 #' @param int64 What to do with another program's integers if they do not fit in 32 bits. `"double"`
 #'   reads them as doubles, and warns if any is rounded. `"integer64"` keeps them exact, for use with
 #'   the package bit64. If the file says that it holds 64-bit integers, they are never rounded.
@@ -106,6 +124,7 @@ readSDML <- function(
   select = NULL,
   rows = NULL,
   element = NULL,
+  where = NULL,
   int64 = c("double", "integer64"),
   code = getOption("StatDataML.code", "keep"),
   tz = "",
@@ -116,6 +135,7 @@ readSDML <- function(
   threads = getOption("StatDataML.threads"),
   progress = getOption("StatDataML.progress", interactive())
 ) {
+  check_where(where)
   validate <- check_flag(validate)
   read.description <- check_flag(read.description)
   parser_arguments <- check_parser_arguments(list(...))
@@ -133,11 +153,12 @@ readSDML <- function(
     selection(select, rows, element),
     loading_settings(int64, tz, code)
   )
-  document <- with_source(file, text, encoding, function(source, label) {
+  document <- with_source(file, text, encoding, in_place = is.null(root), function(source, label) {
     if (validate) {
       require_valid(c(source, settings), label)
     }
-    run_native(read_sdml, c(source, settings), label)
+    request <- c(source, settings)
+    if (is.null(where)) run_native(read_sdml, request, label) else read_where(request, where, label)
   })
   if (read.description) with_description(document) else document$dataset
 }

@@ -11,7 +11,7 @@
 #'
 #' @details
 #' Each block is what [readSDML()] returns for those `rows`. A matrix or a vector can be read in the
-#' same way.
+#' same way. `where` is applied to each block by itself, which may leave it with no rows.
 #'
 #' A file stores one column after another. So unless the file has an index and `size` is at least
 #' 65,536, its values are first copied to a file in [tempdir()]. That takes about as much disk space as
@@ -42,6 +42,7 @@ readSDMLChunks <- function(
   ...,
   select = NULL,
   element = NULL,
+  where = NULL,
   int64 = c("double", "integer64"),
   code = getOption("StatDataML.code", "keep"),
   tz = "",
@@ -56,37 +57,52 @@ readSDMLChunks <- function(
     abort("`fun` must be a function")
   }
   fun <- match.fun(fun)
+  check_where(where)
   if (!is_whole(size) || length(size) != 1 || size < 1) {
     abort("`size` must be a number of rows, 1 or more")
   }
   settings <- c(read_settings(threads, progress, limit, xinclude, root), loading_settings(int64, tz, code))
-  with_source(file, NULL, encoding, function(source, label) {
-    apply_to_chunks(c(source, settings, selection(select, NULL, element)), label, size, function(x) fun(x, ...))
+  with_source(file, NULL, encoding, in_place = is.null(root), function(source, label) {
+    request <- c(source, settings, selection(select, NULL, element))
+    with_chunks(request, where, size, label, function(chunks) {
+      apply_to_chunks(chunks, request$progress, function(x) fun(x, ...))
+    })
   })
 }
 
-apply_to_chunks <- function(request, label, size, fun) {
-  started <- proc.time()[["elapsed"]]
-  opened <- run_native(open_chunks, c(request, size = size, temporary_folder = temporary_folder()), label)
-  on.exit(run_native(release_handle, list(handle = opened[1]), label))
-  rows <- opened[2]
-  shows_progress <- request$progress
-  request[c("handle", "progress")] <- list(opened[1], FALSE)
-  said <- character()
-  # Each chunk would give the same warnings as the first.
-  say_once <- function(warning) {
-    if (warning$message %in% said) invokeRestart("muffleWarning")
-    said <<- c(said, warning$message)
+# Calls `use` with the number of `rows`, the `size` of a block, and a function to `read` the rows of one that match.
+with_chunks <- function(request, where, size, label, use) {
+  handles <- integer()
+  on.exit(for (handle in handles) run_native(release_handle, list(handle = handle), label))
+  run <- saying_once(function(entry, request) run_native(entry, request, label))
+  reader_of <- function(request) {
+    opened <- run(open_chunks, c(request, size = size, temporary_folder = temporary_folder()))
+    handles <<- c(handles, opened[1])
+    request[c("handle", "progress")] <- list(opened[1], FALSE)
+    read <- function(rows) run(read_sdml, with_fields(request, list(rows = rows, row_range = row_range(rows))))$dataset
+    list(rows = opened[2], size = size, read = read)
   }
+  if (is.null(where)) {
+    return(use(reader_of(request)))
+  }
+  with_opened(request, label, function(opened) {
+    request <- c(request, opened)
+    deciding <- with_condition_columns(where, function(names) reader_of(with_fields(request, list(select = names))))
+    chosen <- reader_of(request)
+    read_matching <- function(rows) chosen$read(rows[matching_rows(where, deciding$read(rows), label)])
+    use(with_fields(chosen, list(read = read_matching)))
+  })
+}
+
+apply_to_chunks <- function(chunks, shows_progress, fun) {
+  started <- proc.time()[["elapsed"]]
   # The list grows as chunks are read, since the number of rows is only what the file claims.
   results <- list()
-  while (length(results) * size < rows) {
+  while (length(results) * chunks$size < chunks$rows) {
     number <- length(results) + 1
-    end <- min(number * size, rows)
-    request$row_range <- list((number - 1) * size, as.numeric(end))
-    chunk <- withCallingHandlers(run_native(read_sdml, request, label), sdml_warning = say_once)$dataset
-    results[number] <- list(forceAndCall(1, fun, chunk))
-    if (shows_progress) show_progress(c(end / rows, proc.time()[["elapsed"]] - started))
+    end <- min(number * chunks$size, chunks$rows)
+    results[number] <- list(forceAndCall(1, fun, chunks$read(((number - 1) * chunks$size + 1):end)))
+    if (shows_progress) show_progress(c(end / chunks$rows, proc.time()[["elapsed"]] - started))
   }
   results
 }

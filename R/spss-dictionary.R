@@ -77,7 +77,10 @@ unread_parts <- function(response_sets, attributes, variable_sets) {
   parts <- list(
     "the multiple-response sets" = found("(?m)^[$][^=\n]+(?==)", response_sets),
     # Every variable has the role 0 unless it was given another.
-    "the custom attributes" = found("[^:/()\n]+(?=[(]')", gsub("$@Role('0'\n)", "", attributes, fixed = TRUE, useBytes = TRUE)),
+    "the custom attributes" = found(
+      "[^:/()\n]+(?=[(]')",
+      gsub("$@Role('0'\n)", "", attributes, fixed = TRUE, useBytes = TRUE)
+    ),
     "the variable sets" = found("(?m)^[^=\n]+(?==)", variable_sets)
   )
   parts <- Filter(length, parts)

@@ -54,7 +54,9 @@ former_time_kind <- function(column) {
 with_time_codes <- function(times, given) {
   kind <- time_kind(times)
   codes <- lapply(given[intersect(code_names, names(given))], function(codes) {
-    if (inherits(codes, kind)) stats::setNames(bare_values(time_values(codes, as.numeric(codes), "SPSS")$column), names(codes))
+    if (inherits(codes, kind)) {
+      stats::setNames(bare_values(time_values(codes, as.numeric(codes), "SPSS")$column), names(codes))
+    }
   })
   usable <- c(
     list(labels = usable_labels(codes[["labels"]], 0, "SPSS")),

@@ -61,7 +61,7 @@ validateSDML <- function(
 ) {
   check_no_dots(...)
   settings <- read_settings(threads, progress, limit, xinclude, root)
-  with_source(file, text, encoding, function(source, label) {
+  with_source(file, text, encoding, in_place = is.null(root), function(source, label) {
     request <- c(source, settings)
     prototype <- list(has_like = !is.null(like), x = like, unsupported = "reset", utf8 = is_utf8_locale())
     found <- find_problems(c(request, prototype), label)

@@ -157,7 +157,8 @@ writeSDML <- function(
 warn_of_other_format <- function(file) {
   format <- if (is_string(file)) stated_format(file)
   if (isTRUE(format %in% other_formats())) {
-    warn("this file holds StatDataML, although its name says .", format, "; use convertSDML() for that format", file = file)
+    advice <- "; use convertSDML() for that format"
+    warn("this file holds StatDataML, although its name says .", format, advice, file = file)
   }
   invisible()
 }

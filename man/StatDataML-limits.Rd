@@ -46,7 +46,8 @@ external or nested entity is an error where it is used.
 \section{Links}{
 
 A link must be a relative path that stays inside the folder of its own file, even through symbolic
-links. Use the argument \code{root} to allow another folder. Nothing is fetched from a network.\tabular{ll}{
+links. Use the argument \code{root} to allow another folder. A file on a disk never opens a URL,
+and a file on a server links only to files under its own folder there.\tabular{ll}{
    What \tab Limit \cr
    Links and fallbacks inside each other \tab 16 \cr
    Times that one read opens a file that it has opened before \tab 10,000 \cr

@@ -24,7 +24,7 @@ inspectSDML(
 }
 \arguments{
 \item{file}{A path, a URL, a connection or a raw vector. It may be compressed with gzip, bzip2, xz or
-zstd, whatever its name is. A URL, connection or pipe is first copied to a temporary file. If a
+zstd, whatever its name is. A connection or pipe is first copied to a temporary file. If a
 connection is not open, it is opened and then closed again.}
 
 \item{text}{The document itself, as lines of text. Give this instead of \code{file}.}
@@ -64,7 +64,8 @@ and empty item. A list comes before its items. The columns are:
 \item \code{type}, in the format's own terms, and the first \code{class};
 \item \code{dimensions}, a list, and the number of \code{rows} of a data frame;
 \item \code{attributes}, a list of such things as a label, units, a zone or levels. An attribute with more
-than 1,000 values is left out.
+than 1,000 values is left out;
+\item \code{label}, the variable label, or \code{NA}.
 }
 }
 \description{

@@ -22,7 +22,7 @@ one-dimensional cloud as a histogram.}
 \code{readAIDA()}, it must be empty.}
 
 \item{file}{A path, a URL, a connection or a raw vector. It may be compressed with gzip, bzip2, xz or
-zstd, whatever its name is. A URL, connection or pipe is first copied to a temporary file. If a
+zstd, whatever its name is. A connection or pipe is first copied to a temporary file. If a
 connection is not open, it is opened and then closed again.}
 
 \item{text}{The document itself, as lines of text. Give this instead of \code{file}.}

@@ -13,6 +13,7 @@ readSDML(
   select = NULL,
   rows = NULL,
   element = NULL,
+  where = NULL,
   int64 = c("double", "integer64"),
   code = getOption("StatDataML.code", "keep"),
   tz = "",
@@ -26,7 +27,7 @@ readSDML(
 }
 \arguments{
 \item{file}{A path, a URL, a connection or a raw vector. It may be compressed with gzip, bzip2, xz or
-zstd, whatever its name is. A URL, connection or pipe is first copied to a temporary file. If a
+zstd, whatever its name is. A connection or pipe is first copied to a temporary file. If a
 connection is not open, it is opened and then closed again.}
 
 \item{text}{The document itself, as lines of text. Give this instead of \code{file}.}
@@ -49,6 +50,9 @@ Any other name is an error.}
 
 \item{element}{The way down to one element of a nested list, such as \code{c("waves", "second")}. Only that
 element is read, and \code{select} and \code{rows} apply to it.}
+
+\item{where}{A condition on the rows, as a formula such as \code{~ region == "EU" & amount > least}. See
+"Reading a part" in \code{\link[=readSDML]{readSDML()}}.}
 
 \item{int64}{What to do with another program's integers if they do not fit in 32 bits. \code{"double"}
 reads them as doubles, and warns if any is rounded. \code{"integer64"} keeps them exact, for use with
@@ -95,11 +99,29 @@ readSDML("iris.sdml", select = "Species", rows = 50:51)
 
 You get what \code{x[rows, select, drop = FALSE]} would give on the whole object. Plain columns also keep
 their labels, units and the like. The reader passes over the rest of the file, and does not check
-its values. A large plain or zstd file has an index, so there the time depends only on the part.
+its values. A large plain or zstd file has an index, so there the reader touches only the blocks, of
+about 256 KB, that hold the part. Scattered rows touch most blocks, but are still quicker than the whole.
+
+With \code{where}, you get what \code{x[which(condition), select, drop = FALSE]} would give. A name in the condition
+is a column if there is one, and otherwise one of your variables. The condition sees whole columns, after
+\code{element} and \code{rows}, so \code{~ amount > mean(amount)} works. Those columns are read first, and then only the
+matching rows of the others.
 
 Some classes have their own \code{[} method, such as those of zoo, sf and lubridate. The reader loads such
 a column or object whole, and then calls that method. So load its package first. If you do not, a
 warning or an error names the column.
+}
+
+\section{Files on a server}{
+
+If the package curl is installed, only the bytes that are needed are fetched from an http or https URL.
+They are kept in \code{\link[=tempdir]{tempdir()}} until the read ends. The whole file is fetched if it has no index, or if the
+server ignores ranges. A table of parts works too. Its links must stay in its own folder on the server, and
+each is fetched with the query string of your URL. Without curl, or with \code{root}, the one file is copied first.
+
+If the file changes during the read, you get one version of it or an error. A dropped connection, or the
+status 408, 429 or 5xx, is tried again up to four times. \code{getOption("timeout")} limits the seconds that this
+takes, and the seconds that a server may send nothing. Messages leave out a URL's password and query string.
 }
 
 \section{Damaged files}{

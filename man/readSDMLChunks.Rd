@@ -11,6 +11,7 @@ readSDMLChunks(
   ...,
   select = NULL,
   element = NULL,
+  where = NULL,
   int64 = c("double", "integer64"),
   code = getOption("StatDataML.code", "keep"),
   tz = "",
@@ -24,7 +25,7 @@ readSDMLChunks(
 }
 \arguments{
 \item{file}{A path, a URL, a connection or a raw vector. It may be compressed with gzip, bzip2, xz or
-zstd, whatever its name is. A URL, connection or pipe is first copied to a temporary file. If a
+zstd, whatever its name is. A connection or pipe is first copied to a temporary file. If a
 connection is not open, it is opened and then closed again.}
 
 \item{fun}{A function that takes a block as its first argument.}
@@ -37,6 +38,9 @@ connection is not open, it is opened and then closed again.}
 
 \item{element}{The way down to one element of a nested list, such as \code{c("waves", "second")}. Only that
 element is read, and \code{select} and \code{rows} apply to it.}
+
+\item{where}{A condition on the rows, as a formula such as \code{~ region == "EU" & amount > least}. See
+"Reading a part" in \code{\link[=readSDML]{readSDML()}}.}
 
 \item{int64}{What to do with another program's integers if they do not fit in 32 bits. \code{"double"}
 reads them as doubles, and warns if any is rounded. \code{"integer64"} keeps them exact, for use with
@@ -78,7 +82,7 @@ sum(unlist(sums))
 }
 \details{
 Each block is what \code{\link[=readSDML]{readSDML()}} returns for those \code{rows}. A matrix or a vector can be read in the
-same way.
+same way. \code{where} is applied to each block by itself, which may leave it with no rows.
 
 A file stores one column after another. So unless the file has an index and \code{size} is at least
 65,536, its values are first copied to a file in \code{\link[=tempdir]{tempdir()}}. That takes about as much disk space as

@@ -55,6 +55,8 @@ last_rows <- function(file) function() readSDML(file, rows = nrow(x) - 99:0)
 record("other", "last 100 rows / whole file", "mixed", time_ratio(last_rows(sdml), whole))
 in_pieces <- function() for (at in 0:49) readSDML(sdml, rows = at * 2e4 + 1:2e4)
 record("other", "50 pieces / whole file", "mixed", time_ratio(in_pieces, whole))
+filtered <- function() readSDML(sdml, where = ~ count > 31)
+record("other", "1% of the rows by where / whole file", "mixed", time_ratio(filtered, whole))
 
 rds <- tempfile()
 for (compress in c("gzip", "zstd")) {

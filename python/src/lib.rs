@@ -8,6 +8,7 @@ mod buffers;
 mod checking;
 mod inert;
 mod load;
+mod opened;
 mod reading;
 mod request;
 mod store;
@@ -22,8 +23,9 @@ mod _core {
         checking::{inspect, validate},
         inert::Inert,
         load::{content_of, parent_of},
+        opened::Opened,
         reading::{Chunks, parts_of, read},
-        writing::{CopyLock, copy, to_bytes, write},
+        writing::{CopyLock, add_parts, copy, to_bytes, write},
     };
 
     #[pymodule_init]

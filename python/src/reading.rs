@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use pyo3::prelude::*;
 use sdml::input::Source;
-use sdml::mapping::{self, Options, Outcome, Selection};
+use sdml::mapping::{Options, Outcome, Selection};
 use sdml::object::{Definitions, Keep, ObjectHost, Spool};
 use sdml::table::{self, Manifest};
 
@@ -106,9 +106,10 @@ impl Chunks {
         Ok(Self { input, options, rows: prepared.row_count(), prepared, warnings })
     }
 
-    fn read<'py>(&self, py: Python<'py>, start: usize, end: usize) -> PyResult<Loaded<'py>> {
+    /// Only the rows of what is `wanted` count.
+    fn read<'py>(&self, py: Python<'py>, wanted: Wanted<'py>) -> PyResult<Loaded<'py>> {
         let mut options = self.options.clone();
-        options.selection.rows = Some(mapping::Choice::range(start..end));
+        options.selection.rows = wanted.selection()?.rows;
         load(py, &self.input, |source, new_host| self.prepared.read(source, &options, new_host))
     }
 }

@@ -9,6 +9,7 @@ use sdml::mapping::{self, Choice, Key, Selection};
 use sdml::read;
 
 use crate::buffers::Borrowed;
+use crate::opened::Opened;
 use crate::work::Watch;
 
 /// `Source` in `_files.py`.
@@ -16,6 +17,7 @@ use crate::work::Watch;
 pub struct Input {
     pub path: PathBuf,
     data: Option<Vec<u8>>,
+    opened: Option<Py<Opened>>,
     is_copy: bool,
     encoding: Option<String>,
     limit: Option<u64>,
@@ -31,8 +33,10 @@ impl Input {
         watch: &Watch,
         read: impl FnOnce(&Source<'_>) -> sdml::Result<T>,
     ) -> sdml::Result<T> {
-        read(&Source {
-            origin: self.data.as_deref().map_or(Origin::File(&self.path), Origin::Bytes),
+        let opened = self.opened.as_ref().map(Py::get);
+        let origin = self.data.as_deref().map_or(Origin::File(&self.path), Origin::Bytes);
+        let result = read(&Source {
+            origin: opened.map_or(origin, |opened| Origin::Opened(&opened.file)),
             encoding: self.encoding.as_deref(),
             monitor: &|_| watch.poll(),
             limit: self.limit,
@@ -42,7 +46,10 @@ impl Input {
                 root: self.root.as_deref(),
                 is_copy: self.is_copy,
             },
-        })
+        });
+        let Some(opened) = opened else { return result };
+        let result = opened.file.checked(result);
+        opened.take_exception().map_or(result, |exception| Err(watch.stop(exception)))
     }
 
     pub fn parsing(&self) -> read::ParseOptions {

@@ -61,7 +61,7 @@ impl Watch {
         Python::attach(|py| py.check_signals()).map_err(|exception| self.stop(exception))
     }
 
-    fn stop(&self, exception: PyErr) -> Error {
+    pub fn stop(&self, exception: PyErr) -> Error {
         *self.exception.lock().unwrap_or_else(PoisonError::into_inner) = Some(exception);
         Cause::Cancelled(String::new()).into()
     }

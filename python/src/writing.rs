@@ -10,7 +10,7 @@ use sdml::model::Description;
 use sdml::object::{Spool, write_document};
 use sdml::output::Output;
 use sdml::read::Document;
-use sdml::table::{Manifest, Settings, TableLock, append};
+use sdml::table::{self, Manifest, Placing, Settings, TableLock, append};
 
 use crate::reading::host;
 use crate::request::Input;
@@ -61,6 +61,31 @@ pub fn write(
         }
     })
     .map(|warnings| stale.into_iter().chain(warnings).map(fields_of).collect())
+}
+
+/// Makes the files at `paths` parts of the target, or its only parts unless it `appends`.
+#[pyfunction]
+pub fn add_parts(
+    py: Python<'_>,
+    target: Target,
+    paths: Vec<PathBuf>,
+) -> PyResult<Vec<ProblemFields>> {
+    let placing = Placing { replaces: !target.appends, syncs: target.sync };
+    run(py, |watch| {
+        let settings = Settings {
+            threads: target.threads,
+            monitor: &|_| watch.poll(),
+            zones: &|| watch.zones(false),
+        };
+        table::add_parts(
+            &target.path,
+            &paths,
+            Compression::named(&target.compress),
+            placing,
+            &settings,
+        )
+    })
+    .map(|warnings| warnings.into_iter().map(fields_of).collect())
 }
 
 /// A document that holds just this object, and is the same for objects that are equal.

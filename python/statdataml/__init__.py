@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from ._dask import read_dask
     from ._node import Node
     from ._reading import read
+    from ._scanning import scan_polars
     from ._writing import append, write
 
 __version__ = VERSION
@@ -30,6 +31,7 @@ _MODULES = {
     "_dask": ("read_dask",),
     "_node": ("Node",),
     "_reading": ("read",),
+    "_scanning": ("scan_polars",),
     "_writing": ("append", "write"),
 }
 
@@ -62,6 +64,7 @@ __all__ = [
     "read",
     "read_chunks",
     "read_dask",
+    "scan_polars",
     "validate",
     "write",
 ]

@@ -60,7 +60,7 @@ def to_table(r: RObject, context: Context) -> Any:
 
 def _note_losses(attrs: Any, shown: tuple[str, ...], context: Context) -> None:
     lost = [name for name in attrs if name not in (*shown, "SDMLlevels") and not name.startswith("r.")]
-    if lost:
+    if lost and context.reports_attributes:
         context.lose("left out the attributes that only a pandas frame can have: " + ", ".join(lost))
 
 

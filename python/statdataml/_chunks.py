@@ -3,6 +3,7 @@
 import tempfile
 from collections.abc import Iterator
 from contextlib import ExitStack, suppress
+from dataclasses import replace
 from itertools import chain
 from typing import Any, Self, Unpack
 
@@ -11,26 +12,45 @@ import pyarrow as pa
 from . import _arrow_cells, _core, _selection
 from ._context import Frame
 from ._errors import Error, SelectionError, naming
-from ._files import File, ReadOptions, listing, opened
+from ._files import File, ReadOptions, held_open, listing, opened
+from ._filters import Condition, Filters, condition_of, naming_filters
 from ._objects import Converter
 from ._reading import Backend, new_converter, with_index
 from ._selection import Keys, Selection
 
 
+def _rows(rows: Any) -> Selection:
+    return Selection(rows=rows)
+
+
 class Chunks(Iterator[Any]):
     """An iterator over blocks of rows. It is also an Arrow stream, which DuckDB and polars can read."""
 
-    def __init__(self, path: File, size: int, selection: Selection, converter: Converter, options: ReadOptions) -> None:
+    def __init__(
+        self,
+        path: File,
+        size: int,
+        selection: Selection,
+        converter: Converter,
+        options: ReadOptions,
+        filters: Filters | Condition = None,
+    ) -> None:
         self._size, self._converter, self._next_row, self._said = size, converter, 0, set[str]()
+        self._condition: tuple[Condition, _core.Chunks] | None = None
         with ExitStack() as stack:
-            source = stack.enter_context(opened(path, options))
-            self._label = source.label
+            source = stack.enter_context(opened(path, options, outlives_file=True))
+            self._label, source = source.label, source if filters is None else held_open(source)
             self._core: _core.Chunks | None = _core.Chunks(source, selection, size, tempfile.gettempdir())
-            wider = with_index(selection, self._core.read(0, 0)[0]) if selection.select is not None else None
+            wider = with_index(selection, self._core.read(_rows(range(0)))[0]) if selection.select is not None else None
             if wider is not None:
                 with suppress(SelectionError):
                     self._core = _core.Chunks(source, wider, size, tempfile.gettempdir())
-            #: The rows in all the blocks.
+            if filters is not None:
+                condition = filters if isinstance(filters, Condition) else condition_of(filters, source, selection)
+                with naming_filters():
+                    deciding = replace(selection, select=condition.columns)
+                    self._condition = condition, _core.Chunks(source, deciding, size, tempfile.gettempdir())
+            #: The rows in all the blocks, before any filter.
             self.rows = self._core.rows
             self._stack = stack.pop_all()
 
@@ -38,8 +58,11 @@ class Chunks(Iterator[Any]):
         if self._core is None:
             raise ValueError("the chunks have been closed")
         with naming(self._label):
-            r, _, problems = self._core.read(start, end)
-            chunk = converter.to_python(r, range(start, end))
+            rows: Any = range(start, end)
+            if self._condition is not None:
+                rows = self._condition[0].positions(self._condition[1].read(_rows(rows))[0], rows)
+            r, _, problems = self._core.read(_rows(rows))
+            chunk = converter.to_python(r, rows)
         converter.note([*self._core.warnings, *problems])
         # Most blocks would give the same warning as the first.
         converter.warn(self._label, self._said)
@@ -83,7 +106,7 @@ class Chunks(Iterator[Any]):
 
     def close(self) -> None:
         """Deletes its temporary files now, and not when it is collected."""
-        self._core = None
+        self._core = self._condition = None
         self._stack.close()
 
     def __del__(self) -> None:
@@ -104,6 +127,7 @@ def read_chunks(
     *,
     select: Keys | None = None,
     element: Keys | None = None,
+    filters: Filters = None,
     frame: Frame = "pandas",
     dtype_backend: Backend = None,
     convert_categoricals: bool = False,
@@ -111,10 +135,12 @@ def read_chunks(
 ) -> Chunks:
     """Reads a table, matrix or vector `size` rows at a time. The other arguments are those of `read`.
 
+    `filters` is applied to each block, which may leave it with no rows.
+
     Memory follows `size`. Unless the file has an index and `size` is at least 65,536, its values
     are first copied to a temporary file.
     """
     if size < 1:
         raise ValueError("`size` must be 1 or more")
     converter = new_converter(frame, dtype_backend, convert_categoricals, is_uniform=frame != "pandas")
-    return Chunks(path, size, _selection.of(element, select), converter, options)
+    return Chunks(path, size, _selection.of(element, select), converter, options, filters)

@@ -31,12 +31,14 @@ class Context(ABC):
         self.is_uniform = is_uniform
         self.is_appending = is_appending
         self.style = Style()
+        #: Whether to warn of the attributes that an Arrow table has no place for.
+        self.reports_attributes = True
         #: Whether to write a frame's index. None leaves that to what the index is.
         self.index: bool | None = None
         #: The columns whose decimals must be strings, since they are in the table that they will join.
         self.text_columns: set[str] = set()
         self._steps: list[str | int] = []
-        self._losses: list[ProblemFields] = []
+        self.losses: list[ProblemFields] = []
 
     @abstractmethod
     def to_python(self, r: RObject) -> Any:
@@ -86,17 +88,17 @@ class Context(ABC):
             self.frame, self.style, self.index = before
 
     def lose(self, message: str) -> None:
-        self._losses.append((message, None, None, self._path(), None))
+        self.losses.append((message, None, None, self._path(), None))
 
     def note(self, problems: Iterable[ProblemFields]) -> None:
-        self._losses.extend(map(in_python, problems))
+        self.losses.extend(map(in_python, problems))
 
     def warn(self, file: str | None, said: set[str] | None = None) -> None:
         """Gives one warning for all the losses so far, but for those that have been `said`."""
         most, said = 20, set() if said is None else said
-        messages = [text for text in dict.fromkeys(describe(None, loss) for loss in self._losses) if text not in said]
+        messages = [text for text in dict.fromkeys(describe(None, loss) for loss in self.losses) if text not in said]
         said.update(messages)
-        self._losses.clear()
+        self.losses.clear()
         if len(messages) > most:
             messages[most:] = [f"and {len(messages) - most} more"]
         if messages:

@@ -34,7 +34,7 @@ _OTHER_FORMATS = (
 
 
 def head(source_file: Any, arguments: argparse.Namespace) -> None:
-    with opened(source_file, {}) as source:
+    with opened(source_file, {}, outlives_file=True) as source:
         file, part = (
             source.path if source.is_copy else arguments.file,
             {"select": arguments.select, "element": arguments.element},

@@ -8,8 +8,9 @@ from typing import Any, Unpack
 import pandas as pd
 
 from . import _core, _selection
-from ._errors import Error, naming
+from ._errors import Error
 from ._files import Path, ReadOptions, Source, listing, opened
+from ._filters import Condition, Filters, condition_of, matching
 from ._objects import Converter
 from ._reading import read_selection, row_count
 from ._selection import Keys, Selection
@@ -19,7 +20,7 @@ from ._selection import Keys, Selection
 class _State:
     """What a file was when its partitions were planned. It also makes Dask's token change with the file."""
 
-    stamp: tuple[int, ...]
+    stamp: Any
     #: The rows and the identity of each part, if it has parts.
     parts: list[tuple[int, str]] | None
 
@@ -35,7 +36,9 @@ class _State:
             raise Error("the file has changed since read_dask was called")
 
 
-def _stamp(source: Source) -> tuple[int, ...]:
+def _stamp(source: Source) -> Any:
+    if source.server is not None:
+        return source.server.about()
     try:
         about = os.stat(source.path)
     except OSError:
@@ -47,23 +50,26 @@ def _stamp(source: Source) -> tuple[int, ...]:
 class _Partitions:
     """Reads a range of rows on a worker."""
 
-    source: Source
+    path: Path
+    options: ReadOptions
     state: _State
     selection: Selection
+    condition: Condition | None
     #: What the file calls each column.
     keys: list[tuple[Any, str | int]]
 
     def __call__(self, rows: range, columns: list[Any]) -> Any:
         # Dask says that it wants no columns only if this argument has no default.
-        labels, is_all = list(dict.fromkeys(columns)), columns == [label for label, _ in self.keys]
-        select = self.selection.select if is_all else [key for label, key in self.keys if label in labels]
-        converter = Converter(is_uniform=True)
-        with naming(self.source.label):
+        is_all = columns == [label for label, _ in self.keys]
+        select = self.selection.select if is_all else [key for label, key in self.keys if label in columns]
+        converter, selection = Converter(is_uniform=True), replace(self.selection, select=select, rows=rows)
+        with opened(self.path, self.options) as source:
             try:
-                frame = read_selection(self.source, replace(self.selection, select=select, rows=rows), converter)
+                selection = selection if self.condition is None else matching(self.condition, source, selection)
+                frame = read_selection(source, selection, converter)
             finally:
-                self.state.require(self.source)
-        converter.warn(self.source.label)
+                self.state.require(source)
+        converter.warn(source.label)
         return frame if list(frame.columns) == columns else frame[columns]
 
 
@@ -73,13 +79,15 @@ def read_dask(
     *,
     select: Keys | None = None,
     element: Keys | None = None,
+    filters: Filters = None,
     size: int = 1_000_000,
     **options: Unpack[ReadOptions],
 ) -> Any:
-    """Makes a Dask data frame, whose workers must all be able to open the path.
+    """Makes a Dask data frame, whose workers must all be able to open the path or URL.
 
     Each partition is a part of the table, or a range of `size` rows, and reads only the columns that
     are needed. A file that is gzip, bzip2 or xz is decompressed once for each partition.
+    `filters` is as for `read`.
     """
     try:
         import dask
@@ -99,11 +107,14 @@ def read_dask(
         ranges = [
             range(start, min(start + size, end)) for first, end in parts for start in range(first, end, size)
         ] or [range(0)]
-        partitions = _Partitions(
-            source, state, selection, list(zip(empty.columns, selection.select or range(empty.shape[1]), strict=False))
-        )
+        keys = list(zip(empty.columns, selection.select or range(empty.shape[1]), strict=False))
+        partitions = _Partitions(source.path or path, options, state, selection, None, keys)
         # Row names show only where there are rows.
         meta = partitions(range(1), list(empty.columns)).iloc[:0] if ranges[0] else empty
+        if filters is not None:
+            partitions = replace(partitions, condition=condition_of(filters, source, selection))
+            # A condition that cannot be applied fails now, and not on a worker.
+            partitions(range(0), list(empty.columns))
     # Dask would turn the cells of list columns into strings.
     with dask.config.set({"dataframe.convert-string": False}):
         return dd.from_map(partitions, ranges, meta=meta, label="read-sdml", enforce_metadata=False)

@@ -5,12 +5,15 @@ import io
 import os
 import shutil
 import tempfile
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager, nullcontext
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager, nullcontext, suppress
 from dataclasses import dataclass, field, replace
 from typing import IO, Any, Literal, TypedDict, TypeVar
+from urllib.parse import unquote, urlsplit
 
+from . import _core
 from ._errors import naming
+from ._remote import FileObject, Server, is_url, without_secrets
 from ._zones import zone_named
 
 Path = str | os.PathLike[str]
@@ -30,6 +33,7 @@ class ReadOptions(TypedDict, total=False):
     root: The folder that links must stay in, instead of the file's own.
     tz: The zone of times that have no offset and name no zone. The default is the local one.
     threads: The default is the number of cores, up to 8.
+    storage_options: What fsspec needs for a URL, such as keys, an endpoint or headers.
     """
 
     encoding: str | None
@@ -38,6 +42,7 @@ class ReadOptions(TypedDict, total=False):
     root: Path | None
     tz: str
     threads: int | None
+    storage_options: Mapping[str, Any] | None
 
 
 def listing(options: type) -> Callable[[_Function], _Function]:
@@ -62,6 +67,9 @@ def thread_count(threads: int | None) -> int:
 class Source:
     path: str = ""
     data: bytes | None = None
+    #: Outranks the path and the data.
+    opened: "_core.Opened | None" = None
+    server: Server | None = None
     is_copy: bool = False
     label: str | None = None
     encoding: str | None = None
@@ -83,7 +91,7 @@ class Target:
 
 def label_of(file: Any) -> str | None:
     name = file if isinstance(file, str | os.PathLike) else getattr(file, "name", None)
-    return os.fsdecode(name) if isinstance(name, str | os.PathLike) else None
+    return without_secrets(os.fsdecode(name)) if isinstance(name, str | os.PathLike) else None
 
 
 def _is_path(file: Any, method: str) -> bool:
@@ -98,25 +106,54 @@ def _expanded(path: Any) -> str:
     return os.path.expanduser(os.fsdecode(path))
 
 
+def _can_seek(file: Any) -> bool:
+    """A file that decompresses as it goes can seek only by starting again."""
+    is_costly = type(file).__module__ in ("bz2", "gzip", "lzma", "zipfile") or "zstd" in type(file).__module__
+    return not is_costly and bool(getattr(file, "seekable", bool)())
+
+
 @contextmanager
-def opened(file: Any, options: ReadOptions) -> Iterator[Source]:
-    """A file object or a pipe is first copied, since the core may need a second pass."""
+def opened(file: Any, options: ReadOptions, *, outlives_file: bool = False) -> Iterator[Source]:
+    """A pipe is first copied, for a second pass. So is a file object, if the read `outlives_file`."""
     for name in options.keys() - ReadOptions.__annotations__.keys():
         raise TypeError(f"unknown argument {name!r}")
     if options.get("tz") and zone_named(options["tz"]) is None:
         raise ValueError(f"`tz` is {options['tz']!r}, which is no known zone")
     settings: dict[str, Any] = {**options, "threads": thread_count(options.get("threads"))}
+    storage_options = settings.pop("storage_options", None)
     source = Source(label=label_of(file), **settings)
-    path = _expanded(file) if _is_path(file, "read") else None
+    if isinstance(file, str) and file.startswith("file://"):
+        file = file[len("file://") :] if os.path.exists(file[len("file://") :]) else unquote(urlsplit(file).path)
+    if storage_options and not is_url(file):
+        raise ValueError("`storage_options` is only for a URL")
+    path = _expanded(file) if _is_path(file, "read") and not is_url(file) else None
     if path is not None and (os.path.isfile(path) or os.path.isdir(path) or not os.path.exists(path)):
         with naming(source.label):
             yield replace(source, path=os.path.abspath(path))
         return
-    with tempfile.TemporaryDirectory() as folder, naming(source.label):
-        copy = os.path.join(folder, "copy")
-        with open(copy, "wb") as spool, nullcontext(file) if path is None else open(path, "rb") as stream:
-            shutil.copyfileobj(stream, spool)
-        yield replace(source, path=copy, is_copy=True)
+    with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as folder, naming(source.label):
+        if is_url(file):
+            server = Server(file, storage_options, folder)
+            # Only the main thread hears Ctrl-C, so it does all the waiting.
+            yield replace(source, opened=_core.Opened.remote(server, server.name, folder), server=server, threads=1)
+        elif path is None and _can_seek(file) and not (outlives_file or source.root):
+            try:
+                yield replace(source, opened=_core.Opened.remote(FileObject(file, folder), "", folder), is_copy=True)
+            finally:
+                with suppress(OSError, ValueError):
+                    file.seek(0, os.SEEK_END)
+        else:
+            copy = os.path.join(folder, "copy")
+            with open(copy, "wb") as spool, nullcontext(file) if path is None else open(path, "rb") as stream:
+                shutil.copyfileobj(stream, spool)
+            yield replace(source, path=copy, is_copy=True)
+
+
+def held_open(source: Source) -> Source:
+    """The same source, for several reads that must all find one version of the file."""
+    return (
+        source if source.opened or source.data is not None else replace(source, opened=_core.Opened.local(source.path))
+    )
 
 
 @contextmanager
@@ -126,6 +163,8 @@ def created(
     """A file object gets nothing until the whole document exists."""
     if compress not in (None, "none", *_EXTENSIONS.values()):
         raise ValueError('`compress` must be "none", "gzip", "bzip2", "xz" or "zstd"')
+    if is_url(file):
+        raise ValueError("cannot write to a URL; write to a file object from fsspec.open() instead")
     if _is_path(file, "write"):
         path = _expanded(file)
         with naming(label_of(file)):

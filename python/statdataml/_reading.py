@@ -8,7 +8,8 @@ from typing import Any, Literal, Unpack
 from . import _core, _selection
 from ._context import Frame, Style
 from ._errors import SelectionError
-from ._files import File, ReadOptions, Source, listing, opened
+from ._files import File, ReadOptions, Source, held_open, listing, opened
+from ._filters import Filters, condition_of, matching
 from ._frames import index_columns
 from ._objects import Converter
 from ._robject import RObject
@@ -38,6 +39,12 @@ def with_index(selection: Selection, r: RObject) -> Selection | None:
 
 
 def row_count(source: Source, selection: Selection) -> int:
+    if source.server is not None:
+        # An outline would fetch the head of every column.
+        with suppress(SelectionError):
+            r = _core.read(source, Selection(selection.element, []))[0]
+            if r.kind == "table":
+                return r.rows
     if not selection.element:
         # The outline of a large file is quick even if the file has no index.
         for _, _, _, sizes, _, rows, _ in _core.inspect(source)[1][:1]:
@@ -63,6 +70,7 @@ def read(
     select: Keys | None = None,
     rows: Rows | None = None,
     element: Keys | None = None,
+    filters: Filters = None,
     frame: Frame = "pandas",
     dtype_backend: Backend = None,
     convert_categoricals: bool = False,
@@ -70,19 +78,24 @@ def read(
 ) -> Any:
     """Reads the object in a StatDataML file, or a part of it. Nothing in the file is run.
 
-    path: A path or a binary file object.
+    path: A path, an fsspec URL or a binary file object.
     select: Columns or list items, by name or by position. All positions count from 0.
     rows: A slice, positions or a boolean mask, as for `iloc`.
     element: The way down to one item of a nested list.
+    filters: Keeps the rows that match, as in `pandas.read_parquet`: tuples such as `[("x", ">", 0)]`, or a
+        pyarrow expression. The index still has each row's position in the file.
     frame: What data frames become: "pandas", "polars" or "arrow".
     dtype_backend: "numpy" gives columns the dtypes that `pandas.read_csv` would, such as int64.
     convert_categoricals: True shows value labels as categories, as `pandas.read_stata` does.
     """
     selection, converter = _selection.of(element, select), new_converter(frame, dtype_backend, convert_categoricals)
-    with opened(path, options) as source:
+    with opened(path, options) as named:
+        source = named if rows is None and select is None and filters is None else held_open(named)
         if rows is not None:
             count = row_count(source, selection) if _selection.needs_count(rows) else 0
             selection = replace(selection, rows=_selection.positions(rows, count))
+        if filters is not None:
+            selection = matching(condition_of(filters, source, selection), source, selection)
         value = read_selection(source, selection, converter)
     converter.warn(source.label)
     return value

@@ -7,12 +7,13 @@ import tempfile
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
+from functools import partial
 from typing import Any, TypedDict, Unpack
 
 import pyarrow as pa
 
 from . import _core
-from ._errors import Error
+from ._errors import Error, ProblemFields
 from ._files import Compression, File, Path, Source, Target, created, label_of, listing
 from ._like import describe_like, heading_of
 from ._objects import Converter, is_instance
@@ -80,7 +81,10 @@ def _decimal_columns(table: RObject) -> dict[str, bool]:
     }
 
 
-def _store(obj: Any, target: Target, options: WriteOptions, like: RObject | None, converter: Converter) -> None:
+def _store(
+    obj: Any, target: Target, options: WriteOptions, like: RObject | None, converter: Converter
+) -> dict[str, bool]:
+    """Says of each column of decimals whether it was stored as strings."""
     converter.index = options.get("index")
     if target.appends and hasattr(obj, "__arrow_c_stream__") and not hasattr(obj, "shape"):
         # A stream can be read only once.
@@ -100,6 +104,7 @@ def _store(obj: Any, target: Target, options: WriteOptions, like: RObject | None
         converter.note(_core.write(target, _fields(options), about, dataset))
     except UnicodeEncodeError as error:
         raise Error(f"{error.object!r} is not valid Unicode") from error
+    return _decimal_columns(dataset) if dataset.kind == "table" else {}
 
 
 def _store_lazy(frame: Any, target: Target, options: WriteOptions, like: RObject | None, converter: Converter) -> None:
@@ -124,6 +129,41 @@ def _store_lazy(frame: Any, target: Target, options: WriteOptions, like: RObject
     return None
 
 
+def _store_partition(
+    frame: Any, target: Target, options: WriteOptions, like: RObject | None, text_columns: set[str]
+) -> tuple[list[ProblemFields], dict[str, bool]]:
+    """Runs on a worker. Gives what was lost, and whether each column of decimals is strings."""
+    converter = Converter(is_appending=True)
+    converter.text_columns = text_columns
+    decimals = _store(frame, target, options, like, converter)
+    return converter.losses, decimals
+
+
+def _store_dask(frame: Any, target: Target, options: WriteOptions, like: RObject | None, converter: Converter) -> None:
+    """Workers write the parts in a folder beside the file. Only then does one step make them the table's."""
+    import dask
+
+    text_columns = _text_columns(target.path) if target.appends else set()
+    options = {**options, "date": _fields(options)[2]}
+    with tempfile.TemporaryDirectory(prefix=".sdml-", dir=os.path.dirname(os.path.realpath(target.path))) as folder:
+        paths = [os.path.join(folder, str(number)) for number in range(frame.npartitions)]
+        while True:
+            store = partial(_store_partition, options=options, like=like, text_columns=text_columns)
+            tasks = [
+                dask.delayed(partial(store, target=replace(target, path=path, appends=False)), pure=False)(partition)
+                for partition, path in zip(frame.to_delayed(), paths, strict=True)
+            ]
+            outcomes = dask.compute(*tasks)
+            # Decimals must be strings in all the parts if they are in any.
+            kinds = {pair for _, decimals in outcomes for pair in decimals.items()}
+            mixed = {name for name, is_text in kinds if is_text and (name, False) in kinds}
+            if mixed <= text_columns:
+                break
+            text_columns = text_columns | mixed
+        converter.note([loss for losses, _ in outcomes for loss in losses])
+        converter.note(_core.add_parts(target, paths))
+
+
 def _write(obj: Any, path: File, options: WriteOptions, appends: bool, like: Any = None) -> Converter:
     for name in options.keys() - WriteOptions.__annotations__.keys():
         raise TypeError(f"unknown argument {name!r}")
@@ -133,8 +173,14 @@ def _write(obj: Any, path: File, options: WriteOptions, appends: bool, like: Any
     with created(
         path, options.get("compress"), sync=options.get("sync", False), appends=appends, threads=options.get("threads")
     ) as target:
-        store = _store_lazy if is_instance(obj, "polars", "LazyFrame") else _store
-        store(obj, target, options, heading, converter)
+        if is_instance(obj, "dask.dataframe", "DataFrame"):
+            if not isinstance(path, str | os.PathLike):
+                raise TypeError("a Dask data frame can be written only to a path")
+            _store_dask(obj, target, options, heading, converter)
+        elif is_instance(obj, "polars", "LazyFrame"):
+            _store_lazy(obj, target, options, heading, converter)
+        else:
+            _store(obj, target, options, heading, converter)
     return converter
 
 
@@ -144,6 +190,7 @@ def write(obj: Any, path: File, *, like: Any = None, **options: Unpack[WriteOpti
 
     An old file stays whole until the new one is complete. What R has no type for is an `Error`, and
     any other loss is one `LossWarning`. A polars `LazyFrame` is streamed through a temporary folder.
+    A Dask data frame becomes a table of parts, which its workers write. They must all share the folder.
 
     `like` is a data frame, or a file that holds one. Each column of the same name and type gets the
     labels, codes, units and formats that it lacks, as it does after `merge`. No value changes.

@@ -16,7 +16,7 @@ def run_examples(folder):
 
 def test_the_examples_of_the_manual(tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    assert run_examples(Path(__file__).parents[1]) == 4
+    assert run_examples(Path(__file__).parents[1]) == 6
 
 
 def test_the_main_readme_goes_from_r_to_python(tmp_path, monkeypatch, r):

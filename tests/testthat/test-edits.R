@@ -44,7 +44,7 @@ test_that("a renamed level is reported, and codes that were set by hand are left
   x <- imported()
   levels(x$q)[1] <- "nein"
   expect_caveat(stored(x), 'in .q: left out the codes of the former levels "no", and gave new ones to "nein"')
-  attr(x$q, "SDMLlevels")[1] <- "nein"
+  attributes(x$q)$SDMLlevels[1] <- "nein"
   expect_identical(attr(exported(stored(x))$q, "labels"), c(nein = 0, yes = 5, refused = 9))
   expect_round_trip(structure(factor(c("a", "b")), SDMLcodes = c(7L, 3L)))
 })

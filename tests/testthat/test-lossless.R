@@ -28,7 +28,8 @@ test_that("nothing is lost when R collects garbage at every chance", {
   x <- frozen_objects()[c("escapes", "exact_shape", "factors", "frame", "language", "s4")]
   file <- tempfile()
   writeSDML(x, file)
-  request <- list(path = file, x = x, description = description_strings("", "", "", "", ""), utf8 = l10n_info()[["UTF-8"]])
+  blank <- description_strings("", "", "", "", "")
+  request <- list(path = file, x = x, description = blank, utf8 = l10n_info()[["UTF-8"]])
   gctorture(TRUE)
   write_sdml(request)
   back <- read_sdml(request)

@@ -6,13 +6,8 @@ use std::collections::BTreeMap;
 use std::rc::Rc;
 
 use sdml::Result;
-use sdml::error::Problem;
-use sdml::output::Output;
-use sdml::table::TableLock;
 
-use crate::outcome::Context;
-use crate::r::{Obj, Owned};
-use crate::request::Request;
+use crate::r::Obj;
 
 thread_local! {
     static HELD: RefCell<BTreeMap<usize, Rc<dyn Any>>> = RefCell::default();
@@ -25,24 +20,15 @@ pub fn hold<T>(value: impl Any, answer: impl FnOnce(usize) -> Result<T>) -> Resu
         .inspect(|_| drop(HELD.with_borrow_mut(|held| held.insert(handle, Rc::new(value)))))
 }
 
-/// The value whose number is the request's `handle`.
-pub fn get<T: Any>(request: Request<'_>) -> Option<Rc<T>> {
-    HELD.with_borrow(|held| held.get(&handle_in(request)?).cloned())?.downcast().ok()
+/// The value that has this number.
+pub fn get<T: Any>(handle: Obj<'_>) -> Option<Rc<T>> {
+    HELD.with_borrow(|held| held.get(&number_in(handle)?).cloned())?.downcast().ok()
 }
 
-/// Puts the output in place, under the lock that the request may have. Gives any warnings.
-pub fn commit(request: Request<'_>, output: Output) -> Result<Vec<Problem>> {
-    match get::<TableLock>(request) {
-        Some(lock) => lock.commit(output),
-        None => output.commit(),
-    }
+pub fn release(handle: Obj<'_>) {
+    HELD.with_borrow_mut(|held| held.remove(&number_in(handle)?));
 }
 
-pub fn release<'s>(context: &mut Context<'s>) -> Result<Owned<'s>> {
-    HELD.with_borrow_mut(|held| held.remove(&handle_in(context.request)?));
-    context.session.own(Obj::null())
-}
-
-fn handle_in(request: Request<'_>) -> Option<usize> {
-    request.get("handle").to_real().map(|handle| handle as usize)
+fn number_in(handle: Obj<'_>) -> Option<usize> {
+    handle.to_real().map(|handle| handle as usize)
 }

@@ -12,6 +12,7 @@ mod outcome;
 mod parts;
 #[allow(unsafe_code)]
 mod r;
+mod remote;
 mod request;
 mod soundness;
 mod store;
@@ -74,7 +75,15 @@ fn open_chunks(request: Robj) -> Robj {
 
 #[extendr]
 fn release_handle(request: Robj) -> Robj {
-    respond(&request, held::release)
+    respond(&request, |context| {
+        held::release(context.request.get("handle"));
+        context.session.own(r::Obj::null())
+    })
+}
+
+#[extendr]
+fn open_source(request: Robj) -> Robj {
+    respond(&request, remote::open)
 }
 
 #[extendr]
@@ -116,6 +125,7 @@ extendr_module! {
     fn copy_file;
     fn open_chunks;
     fn release_handle;
+    fn open_source;
     fn lock_for_copy;
     fn join_parts;
     fn list_files;

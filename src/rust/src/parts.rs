@@ -44,11 +44,12 @@ pub fn join<'s>(context: &mut Context<'s>) -> Result<Owned<'s>> {
     }
     let options = write::WriteOptions { threads: request.threads(), monitor, ..Default::default() };
     write_document(&mut output, &options, joined, &mut zones::for_writing(session))?;
-    context.warnings =
-        match held::get::<TableLock>(request).filter(|_| request.flag("removes_parts")) {
-            Some(lock) => lock.commit_and_remove_parts(output, &manifest)?,
-            None => held::commit(request, output)?,
-        };
+    context.warnings = match held::get::<TableLock>(request.get("handle"))
+        .filter(|_| request.flag("removes_parts"))
+    {
+        Some(lock) => lock.commit_and_remove_parts(output, &manifest)?,
+        None => request.commit(output)?,
+    };
     context.warnings.append(&mut manifest.warnings);
     session.flag(true)
 }

@@ -1,14 +1,18 @@
 //! The lists of arguments that the R code has checked and passes in.
 
 use std::path::PathBuf;
+use std::rc::Rc;
 
 use sdml::Result;
 use sdml::compression::Compression;
+use sdml::error::Problem;
 use sdml::input::links::Policy;
-use sdml::input::{Origin, Source};
+use sdml::input::{Opened, Origin, Source};
 use sdml::monitor::Monitor;
 use sdml::output::Output;
+use sdml::table::TableLock;
 
+use crate::held;
 use crate::r::{Kind, Numbers, Obj};
 
 #[derive(Clone, Copy)]
@@ -28,6 +32,10 @@ impl<'a> Request<'a> {
     }
 
     pub fn threads(self) -> usize {
+        // Only R's thread can ask a server.
+        if self.opened().is_some_and(|opened| opened.is_remote()) {
+            return 1;
+        }
         self.get("threads").to_real().map_or(1, |threads| threads as usize).max(1)
     }
 
@@ -49,7 +57,11 @@ impl<'a> Request<'a> {
         Ok(path)
     }
 
-    /// Runs `read` on the request's `bytes`, or else on its `path`.
+    fn opened(self) -> Option<Rc<Opened<'static>>> {
+        held::get(self.get("opened"))
+    }
+
+    /// Runs `read` on what the request has `opened`, or on its `bytes`, or else on its `path`.
     pub fn with_source<T>(
         self,
         monitor: Monitor<'_>,
@@ -58,9 +70,11 @@ impl<'a> Request<'a> {
         let (path, bytes) = (self.path()?, self.get("bytes"));
         let bytes =
             (bytes.kind() == Kind::Raw).then(|| Numbers::<u8>::of(bytes)?.all()).transpose()?;
+        let opened = self.opened();
         let origin = bytes.as_deref().map_or(Origin::File(&path), Origin::Bytes);
+        let origin = opened.as_deref().map_or(origin, Origin::Opened);
         let root = (!self.get("root").is_null()).then(|| self.path_in("root")).transpose()?;
-        read(&Source {
+        let result = read(&Source {
             links: Policy {
                 is_off: self.flag("ignores_links"),
                 root: root.as_deref(),
@@ -71,7 +85,19 @@ impl<'a> Request<'a> {
             monitor,
             linked: None,
             limit: self.get("limit").to_real().map(|limit| limit as u64),
-        })
+        });
+        match &opened {
+            Some(opened) => opened.checked(result),
+            None => result,
+        }
+    }
+
+    /// Puts the output in place, under the lock that the request may have. Gives any warnings.
+    pub fn commit(self, output: Output) -> Result<Vec<Problem>> {
+        match held::get::<TableLock>(self.get("handle")) {
+            Some(lock) => lock.commit(output),
+            None => output.commit(),
+        }
     }
 
     pub fn output(self) -> Result<Output> {

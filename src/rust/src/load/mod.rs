@@ -52,7 +52,8 @@ pub fn options(request: Request<'_>) -> Result<Options> {
 }
 
 fn load<'s>(context: &Context<'s>, source: &Source<'_>) -> Result<Outcome<Loader<'s>>> {
-    let (mut options, prepared) = (options(context.request)?, held::get::<Chunks>(context.request));
+    let (mut options, prepared) =
+        (options(context.request)?, held::get::<Chunks>(context.request.get("handle")));
     let read = |options: &Options| match &prepared {
         Some(prepared) => prepared.read(source, options, || Loader::new(context)),
         None => sdml::read_document(source, options, || Loader::new(context)),

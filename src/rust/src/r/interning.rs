@@ -6,6 +6,7 @@
 use std::hash::BuildHasher;
 
 use extendr_ffi::SEXP;
+use foldhash::fast::FixedState;
 
 use super::Str;
 use super::ffi::Span;
@@ -19,8 +20,8 @@ const LONG_BATCH: usize = 1 << 17;
 #[derive(Default)]
 pub struct Interner {
     cache: Vec<Entry>,
-    /// The index in the batch and the hash of each string that the cache did not have.
-    misses: Vec<(usize, u64)>,
+    /// The index in the batch and the key of each string that the cache did not have.
+    misses: Vec<(usize, Key)>,
     strings_seen: usize,
     /// Hardly any strings of the last short batch were repeats.
     expects_new_strings: bool,
@@ -29,8 +30,37 @@ pub struct Interner {
 
 #[derive(Clone, Copy)]
 struct Entry {
-    hash: u64,
+    key: Key,
     string: SEXP,
+}
+
+/// A short string itself, so that a hit need not look at R's copy. For a long one it is a hash.
+#[derive(Clone, Copy, PartialEq)]
+struct Key([u64; 2]);
+
+impl Key {
+    const LONGEST_EXACT: usize = 15;
+
+    #[inline(always)]
+    fn of(text: &[u8]) -> Self {
+        let length = (text.len() as u64) << 56;
+        // The two ends overlap, and so cover all the bytes.
+        Self(match (text.first_chunk(), text.last_chunk(), text.first_chunk(), text.last_chunk()) {
+            _ if text.len() > Self::LONGEST_EXACT => [FixedState::default().hash_one(text), !0],
+            (Some(&first), Some(&last), ..) => {
+                [u64::from_le_bytes(first), (u64::from_le_bytes(last) >> 8) | length]
+            }
+            (_, _, Some(&first), Some(&last)) => {
+                [u32::from_le_bytes(first).into(), u64::from(u32::from_le_bytes(last)) | length]
+            }
+            _ => [text.iter().fold(0, |all, &byte| (all << 8) | u64::from(byte)), length],
+        })
+    }
+
+    #[inline(always)]
+    fn slot(self) -> usize {
+        FixedState::default().hash_one((self.0[0], self.0[1])) as usize % CACHE_ENTRIES
+    }
 }
 
 impl Interner {
@@ -55,25 +85,25 @@ impl Interner {
         if std::mem::take(&mut self.expects_new_strings) {
             return self.sort(spans, bytes);
         }
-        self.cache.resize(CACHE_ENTRIES, Entry { hash: 0, string: Str::blank().0 });
-        let hasher = foldhash::fast::FixedState::default();
+        self.cache.resize(CACHE_ENTRIES, Entry { key: Key::of(b""), string: Str::blank().0 });
         for (index, span) in spans.iter_mut().enumerate().filter(|(_, span)| span.string.is_null())
         {
-            let hash = hasher.hash_one(bytes(span));
-            let entry = self.cache[hash as usize % CACHE_ENTRIES];
+            let (text, key) = (bytes(span), Key::of(bytes(span)));
+            let entry = self.cache[key.slot()];
             // SAFETY: the caller's promise.
-            if entry.hash == hash && unsafe { Str::new(entry.string) }.bytes() == bytes(span) {
+            let known = || unsafe { Str::new(entry.string) }.bytes();
+            if entry.key == key && (text.len() <= Key::LONGEST_EXACT || known() == text) {
                 span.string = entry.string;
             } else {
-                self.misses.push((index, hash));
+                self.misses.push((index, key));
             }
         }
     }
 
     /// Takes note of the strings that R made for the spans last prepared.
     pub fn learn(&mut self, spans: &[Span]) {
-        for &(index, hash) in &self.misses {
-            self.cache[hash as usize % CACHE_ENTRIES] = Entry { hash, string: spans[index].string };
+        for &(index, key) in &self.misses {
+            self.cache[key.slot()] = Entry { key, string: spans[index].string };
         }
         self.strings_seen += spans.len();
         self.expects_new_strings =

@@ -51,7 +51,7 @@ pub fn write<'s>(context: &mut Context<'s>) -> Result<Owned<'s>> {
                 zones: &|| zones::for_reading(session),
             },
         ),
-        false => crate::held::commit(request, output),
+        false => request.commit(output),
     }?;
     context.warnings.extend(warnings);
     context.session.own(Obj::null())

@@ -20,6 +20,12 @@ pub struct Indexed<'a> {
 }
 
 impl Indexed<'_> {
+    /// Says that the blocks that have these bytes, which are in order, will be read next.
+    pub fn expect(&self, ranges: impl Iterator<Item = Range<u64>>) {
+        let block_at = |offset: u64| self.index.block(self.index.block_at(offset)).0;
+        self.text.expect(ranges.map(|bytes| block_at(bytes.start).start..block_at(bytes.end).end));
+    }
+
     /// Reads and checks the blocks that have these bytes, and says where those are in `scratch.text`.
     pub fn read(&self, bytes: Range<u64>, scratch: &mut Scratch) -> io::Result<Range<usize>> {
         let blocks =

@@ -5,9 +5,10 @@ use std::sync::{Arc, Mutex};
 
 use foldhash::HashSet;
 
-use super::{Checksum, Expansion, Linked, Origin, Source, open_file};
+use super::opened::RemoteFolder;
+use super::{Checksum, Expansion, Linked, Opened, Origin, Source, open, open_file};
 use crate::error::quoted;
-use crate::files::{folder_of, real_path};
+use crate::files::{FileStamp, folder_of, real_path};
 use crate::monitor::Monitor;
 use crate::text::number::hex_byte;
 use crate::threads::lock;
@@ -48,6 +49,8 @@ pub(crate) enum Target {
 pub(crate) struct Links {
     is_off: bool,
     root: Option<PathBuf>,
+    /// The server that has all the files. Its paths have no symbolic links to follow.
+    remote: Option<Arc<dyn RemoteFolder>>,
     /// The file that was opened, as it was named.
     file: Option<PathBuf>,
     /// The links that are being read, outermost first.
@@ -71,9 +74,12 @@ struct Repeats {
 impl Links {
     pub fn of(source: &Source<'_>) -> Self {
         let file = source.path().filter(|_| !source.links.is_copy).map(Path::to_owned);
+        let remote =
+            if let Origin::Opened(opened) = source.origin { opened.remote.clone() } else { None };
         Self {
             is_off: source.links.is_off,
-            root: source.links.root.map(Path::to_owned),
+            root: source.links.root.filter(|_| remote.is_none()).map(Path::to_owned),
+            remote,
             file,
             open: Vec::new(),
             repeats: Arc::default(),
@@ -83,14 +89,38 @@ impl Links {
         }
     }
 
+    /// Those of a file that is yet to be written at this real path.
+    pub fn of_new_file(path: &Path) -> Self {
+        Self { open: vec![(path.into(), None)], ..Self::of(&Source::new(Origin::File(path))) }
+    }
+
     /// The real path of the file that is being read, if it has a folder of its own.
     pub fn current_file(&self) -> Result<Option<PathBuf>> {
         match self.open.last() {
             Some((path, _)) => Ok(Some(path.clone())),
-            None => {
-                self.file.as_ref().map(|file| real_path(file, "cannot open the file")).transpose()
-            }
+            None => self.file.as_deref().map(|file| self.real(file)).transpose(),
         }
+    }
+
+    /// The path with its symbolic links followed.
+    pub fn real(&self, path: &Path) -> Result<PathBuf> {
+        if self.is_remote() { Ok(path.into()) } else { real_path(path, "cannot open the file") }
+    }
+
+    pub fn is_remote(&self) -> bool {
+        self.remote.is_some()
+    }
+
+    /// Whether there is a file at this path.
+    pub fn has(&self, path: &Path) -> Result<bool> {
+        self.remote
+            .as_ref()
+            .map_or_else(|| Ok(FileStamp::at(path)?.is_some()), |remote| remote.has(path))
+    }
+
+    /// Opens a file that a link leads to.
+    pub fn open(&self, path: &Path) -> Result<Opened<'static>> {
+        self.remote.clone().map_or_else(|| open(path), |remote| remote.open(path))
     }
 
     /// Follows a link in the file that is being read.
@@ -101,11 +131,11 @@ impl Links {
     /// A linked file, under the limit of this read.
     pub fn source<'s>(
         &self,
-        path: &'s Path,
+        file: &'s Opened<'s>,
         monitor: Monitor<'s>,
         linked: Option<Linked<'s>>,
     ) -> Source<'s> {
-        Source { monitor, limit: self.limit, linked, ..Source::new(Origin::File(path)) }
+        Source { monitor, limit: self.limit, linked, ..Source::new(Origin::Opened(file)) }
     }
 
     /// Follows a link in the file that has this real path.
@@ -139,6 +169,12 @@ impl Links {
             Some(root) if !path.starts_with(root) => {
                 Err(refusal("leads outside the folder `root`"))
             }
+            // Some servers take a backslash for a slash.
+            None if self.is_remote()
+                && (!path.starts_with(folder) || decode(href.as_bytes()).contains(&b'\\')) =>
+            {
+                Err(refusal("leads outside the folder of its file on the server"))
+            }
             None if !path.starts_with(folder) => {
                 Err(refusal("leads outside the folder of its file: give `root` to allow it"))
             }
@@ -150,6 +186,15 @@ impl Links {
                 quoted(href)
             )))
         };
+        if self.is_remote() {
+            let path = confined(path)?;
+            let is_there = path != folder && self.has(&path)?;
+            return Ok(if is_there {
+                Target::File(path)
+            } else {
+                absent(Error::content("the server has no such file"))
+            });
+        }
         // First as it is spelt, so that an error never tells whether a file outside exists.
         let path = match real_path(&confined(path)?, "cannot open the file") {
             Ok(real) => confined(real)?,
@@ -196,7 +241,7 @@ impl Links {
 
     /// What messages call a linked file: its path from the folder of the one that was opened.
     pub fn name_of(&self, path: &Path) -> String {
-        let file = self.file.as_ref().and_then(|file| file.canonicalize().ok());
+        let file = self.file.as_deref().and_then(|file| self.real(file).ok());
         let short = file.and_then(|file| path.strip_prefix(folder_of(&file)).ok());
         short.unwrap_or(path).display().to_string()
     }

@@ -7,6 +7,7 @@ mod expansion;
 mod indexed;
 pub mod links;
 mod opened;
+mod remote;
 
 use std::fs::File;
 use std::io::{self, Read};
@@ -25,6 +26,7 @@ use indexed::{Cursor, Indexed};
 use opened::FromStart;
 pub use opened::{Bytes, Opened};
 pub(crate) use opened::{SLACK, Scratch};
+pub use remote::{Reply, Server, open_remote};
 
 use crate::compression::{Compression, Stream};
 use crate::error::{Cause, Problem};
@@ -191,6 +193,9 @@ impl<'a> Source<'a> {
         let expected = self.linked.and_then(|linked| linked.checksum);
         if expected.is_some_and(|expected| expected != Checksum::of_index(index)) {
             return ByIndex::Done(Err(checksum::other_part()));
+        }
+        if !skips {
+            text.expect(std::iter::once(0..length));
         }
         let tick = move |offset: u64| monitor(offset as f64 / length as f64);
         // Only a file's own size can vouch for the size of an array.

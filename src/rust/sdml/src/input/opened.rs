@@ -4,6 +4,7 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::ops::Range;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use crate::compression::{Compression, seek_table};
 use crate::index::{Index, LARGEST_BLOCK, SMALLEST_FILE, TRAILER_BYTES};
@@ -12,6 +13,24 @@ use crate::index::{Index, LARGEST_BLOCK, SMALLEST_FILE, TRAILER_BYTES};
 pub trait Bytes: Send + Sync {
     /// Fills the buffer with the bytes from this offset on.
     fn read_at(&self, buffer: &mut [u8], offset: u64) -> io::Result<()>;
+
+    /// The same, for a read from the start, which no index vouches for.
+    fn read_unchecked(&self, buffer: &mut [u8], offset: u64) -> io::Result<()> {
+        self.read_at(buffer, offset)
+    }
+
+    /// Says that these ranges, which are in order, will be read next.
+    fn expect(&self, _ranges: &mut dyn Iterator<Item = Range<u64>>) {}
+}
+
+/// The folder on a server that a file is in.
+pub(super) trait RemoteFolder: std::fmt::Debug + Send + Sync {
+    fn has(&self, path: &Path) -> crate::Result<bool>;
+
+    fn open(self: Arc<Self>, path: &Path) -> crate::Result<Opened<'static>>;
+
+    /// Why a fetch has failed since the last call, if one has.
+    fn take_failure(&self) -> Option<crate::Error>;
 }
 
 impl Bytes for &[u8] {
@@ -55,6 +74,7 @@ pub struct Opened<'a> {
     /// With the offset at which it starts.
     index: Option<(Index, u64)>,
     has_own_prolog: bool,
+    pub(super) remote: Option<Arc<dyn RemoteFolder>>,
 }
 
 /// All of its bytes in order.
@@ -64,7 +84,7 @@ impl Read for FromStart<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
         let Self(opened, offset) = self;
         let count = (opened.size - *offset).min(buffer.len() as u64);
-        opened.stored.read_at(&mut buffer[..count as usize], *offset)?;
+        opened.stored.read_unchecked(&mut buffer[..count as usize], *offset)?;
         *offset += count;
         Ok(count as usize)
     }
@@ -106,6 +126,7 @@ impl<'a> Opened<'a> {
             length: 0,
             index: None,
             has_own_prolog: false,
+            remote: None,
         };
         (opened.frames, opened.length) = opened.find_text().unwrap_or_default();
         opened.index = opened.find_index();
@@ -114,6 +135,34 @@ impl<'a> Opened<'a> {
             opened.index.as_ref().and_then(|_| opened.read(0..PROLOG.len() as u64, scratch).ok());
         opened.has_own_prolog = start.is_some_and(|start| scratch.text[start] == *PROLOG);
         opened
+    }
+
+    pub(super) fn on_server(self, remote: Arc<dyn RemoteFolder>) -> Self {
+        Self { remote: Some(remote), ..self }
+    }
+
+    /// Whether its bytes come from a server.
+    pub fn is_remote(&self) -> bool {
+        self.remote.is_some()
+    }
+
+    /// The result of a read of it, unless its server has failed meanwhile, which says more.
+    pub fn checked<T>(&self, result: crate::Result<T>) -> crate::Result<T> {
+        match &self.remote {
+            Some(remote) => remote.take_failure().map_or(result, Err),
+            None => result,
+        }
+    }
+
+    /// Says that these bytes of the text, which are in order, will be read next.
+    pub(super) fn expect(&self, ranges: impl Iterator<Item = Range<u64>>) {
+        let stored = |bytes: Range<u64>| {
+            let Some(frames) = &self.frames else { return bytes };
+            let first = frames.partition_point(|frame| frame[1] <= bytes.start).saturating_sub(1);
+            let end = frames.partition_point(|frame| frame[1] < bytes.end).min(frames.len() - 1);
+            frames[first][0]..frames[end][0]
+        };
+        self.stored.expect(&mut ranges.map(stored));
     }
 
     fn find_text(&self) -> Option<(Option<Vec<[u64; 2]>>, u64)> {

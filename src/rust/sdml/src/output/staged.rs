@@ -8,7 +8,7 @@ use tempfile::TempPath;
 
 use crate::compression::Compression;
 use crate::error::{Error, Problem};
-use crate::files::{FileStamp, folder_of};
+use crate::files::{FileStamp, folder_of, if_found};
 
 /// A whole file beside the one that it was made for, with the same rights. Dropping it deletes it.
 pub(crate) struct Staged {
@@ -19,6 +19,24 @@ pub(crate) struct Staged {
 }
 
 impl Staged {
+    /// Takes over a complete file, and gives it the rights of the target if there is one.
+    pub fn of(
+        path: &Path,
+        target: &Path,
+        compression: Compression,
+        syncs: bool,
+    ) -> io::Result<Self> {
+        if let Some(old) = if_found(target.metadata())? {
+            super::rights::copy(target, &old, &File::open(path)?)?;
+        }
+        Ok(Self {
+            temporary: TempPath::try_from_path(path)?,
+            target: target.into(),
+            compression,
+            syncs,
+        })
+    }
+
     /// Replaces the target. Once that is done nothing is an error, since a caller would repeat it.
     pub fn commit(self) -> io::Result<Vec<Problem>> {
         let (target, syncs) = (self.target.clone(), self.syncs);

@@ -1,10 +1,13 @@
 //! Fills a slice from a block: by scanner where it can, by the general path where it must.
 
+use std::ops::Range;
+
 use super::block::ValueBlock;
 use super::decode::{Decode, Ignore, Reject, Spelt};
 use super::scan::{self, Scanner};
-use super::subset::Runs;
+use super::subset::{Runs, Subset};
 use super::{parallel, ranges};
+use crate::input::Input;
 use crate::model::{Marker, Strings};
 use crate::xml::{is_xml_text, require_utf8};
 use crate::{Error, Result};
@@ -14,7 +17,7 @@ const PARALLEL_VALUES: usize = 20_000;
 /// and this many bytes in a row have been plain, so that they are unlikely to stop at once.
 const PARALLEL_STREAK: usize = 8 << 10;
 
-impl ValueBlock<'_, '_, '_> {
+impl<'a> ValueBlock<'_, 'a, '_> {
     /// Stops early at the end of the block, or before a value that blocks the decoder.
     pub fn fill<D: Decode>(&mut self, decoder: &D, out: &mut [D::Value]) -> Result<usize> {
         let mut filled = 0;
@@ -42,11 +45,67 @@ impl ValueBlock<'_, '_, '_> {
         Ok(filled)
     }
 
+    fn can_scan(&self) -> bool {
+        self.is_between_values()
+            && (self.splitter.is_none() || (!self.holds_strings && self.syntax.is_scannable))
+    }
+
+    fn scanner<'s, D>(&'s mut self, decoder: &'s D) -> Option<(Scanner<'s, D>, &'s mut Input<'a>)> {
+        let (can_scan, is_text) = (self.can_scan(), self.splitter.is_some());
+        let input = self.parser.xml.scannable().filter(|_| can_scan)?;
+        Some((Scanner { decoder, syntax: &self.syntax, markers: self.markers, is_text }, input))
+    }
+
+    /// The ranges of the index that have the values of a subset, or all, from this rank on.
+    fn ranges_with(
+        &mut self,
+        subset: Option<&Subset>,
+        ranks: Range<usize>,
+    ) -> Vec<ranges::ChosenRange> {
+        let (seen, sequence) = (self.seen, self.sequence.clone());
+        let found = sequence.zip(self.parser.xml.scannable());
+        found.map_or(Vec::new(), |(sequence, input)| {
+            ranges::chosen(input, &sequence, seen, subset, ranks)
+        })
+    }
+
+    /// Tells a server which blocks will be needed for so many values, so that it can send neighbours together.
+    pub fn announce(&mut self, subset: Option<&Subset>, count: usize) {
+        let document =
+            self.parser.xml.input().indexed().filter(|document| document.text.is_remote());
+        if let Some(document) = document.filter(|_| self.seen == 0) {
+            document
+                .expect(self.ranges_with(subset, 0..count).into_iter().map(|range| range.offsets));
+        }
+    }
+
+    /// Fills the start of `out` with the values of a subset from this rank on, on several threads by the index.
+    pub fn fill_chosen<D: Decode>(
+        &mut self,
+        decoder: &D,
+        subset: &Subset,
+        rank: usize,
+        out: &mut [D::Value],
+    ) -> Result<usize> {
+        if self.has_unusual_range || !self.can_scan() {
+            return Ok(0);
+        }
+        let (chosen, threads) =
+            (self.ranges_with(Some(subset), rank..rank + out.len()), self.parser.options.threads);
+        let (Some((scanner, input)), Some(last)) = (self.scanner(decoder), chosen.last()) else {
+            return Ok(0);
+        };
+        let filled = ranges::scan_chosen(&scanner, input, &chosen, out, threads)?;
+        match filled {
+            Some(_) => self.seen = last.counts.end,
+            None => self.has_unusual_range = true,
+        }
+        Ok(filled.unwrap_or(0))
+    }
+
     fn scan<D: Decode>(&mut self, decoder: &D, out: &mut [D::Value]) -> Result<usize> {
         let is_text = self.splitter.is_some();
-        if !self.is_between_values()
-            || (is_text && (self.holds_strings || !self.syntax.is_scannable))
-        {
+        if !self.can_scan() {
             return Ok(0);
         }
         let threads = self.parser.options.threads;
@@ -142,7 +201,14 @@ impl ValueBlock<'_, '_, '_> {
             self.seen = self.parser.seek_towards(sequence, self.seen, target)?;
         }
         while self.seen < target && !self.is_ended() {
-            self.fill(&Ignore, &mut vec![(); (target - self.seen).min(STEP) as usize])?;
+            let seen = self.seen;
+            if let Some((scanner, input)) = self.scanner(&Ignore) {
+                let skipped = scanner.skip(input.window(), (target - seen).min(STEP) as usize);
+                input.consume(skipped.bytes);
+                self.seen += skipped.values as u64;
+            }
+            // One value by itself gets past the end of the window, and past anything unusual.
+            self.fill(&Ignore, &mut [()][..usize::from(self.seen < target)])?;
         }
         Ok(())
     }

@@ -146,11 +146,13 @@ impl Parser<'_, '_> {
         share: Range<f64>,
         visit: Visitor<'_, T>,
     ) -> Result<Option<Resolved<T>>> {
+        let opened =
+            self.links.open(path).map_err(|error| error.in_part(&self.links.name_of(path)))?;
         let is_first = self.links.enter(path, link)?;
         let (outer, first_finding) = (self.monitor, self.findings.count());
         let monitor = |done: f64| outer(share.start + done * (share.end - share.start));
         let (source, expansion) =
-            (self.links.source(path, &monitor, None), self.links.expansion.clone());
+            (self.links.source(&opened, &monitor, None), self.links.expansion.clone());
         let linked = Some(Linked { checksum: link.checksum, expansion: &expansion });
         let checks_bytes = is_first && self.findings.is_strict();
         let changes = if checks_bytes { Changes::find(&source)? } else { Changes::default() };

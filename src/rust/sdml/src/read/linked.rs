@@ -183,7 +183,8 @@ impl<'f> Items<'_, '_, 'f> {
         parts: impl Iterator<Item = &'l mut Link>,
     ) -> Result<()> {
         let Some(file) = self.parser.links.current_file()? else { return Ok(()) };
-        let warning = follow_rename(&file, self.parser.description.as_ref(), parts)?;
+        let warning =
+            follow_rename(self.parser.links, &file, self.parser.description.as_ref(), parts)?;
         self.warn(warning.map(|message| Problem::new(message, None)));
         Ok(())
     }

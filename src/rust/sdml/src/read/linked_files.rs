@@ -69,7 +69,12 @@ fn links_in(source: &Source<'_>, file: &Path) -> Result<Vec<Found>> {
     let mut found = with_parser(&source, |parser| parser.all_links())?;
     if found.iter().any(|found| found.is_part) {
         let parts = found.iter_mut().filter(|found| found.is_part && found.is_needed);
-        follow_rename(file, read_description(&source)?.as_ref(), parts.map(|part| &mut part.link))?;
+        follow_rename(
+            &Links::of(&source),
+            file,
+            read_description(&source)?.as_ref(),
+            parts.map(|part| &mut part.link),
+        )?;
     }
     Ok(found)
 }

@@ -3,10 +3,12 @@
 //! Nothing is taken on the index's word: a range counts only if it scans to exactly its end, with
 //! exactly as many values as it should have.
 
+use std::ops::Range;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
 use super::decode::Decode;
 use super::scan::{Scanner, scan_strings};
+use super::subset::Subset;
 use crate::index::{Sequence, Stop};
 use crate::input::{Input, SLACK, Scratch, stale_index};
 use crate::model::Strings;
@@ -63,6 +65,105 @@ pub(super) fn scan<D: Decode>(
         return Err(stale_index());
     }
     Ok(((reached.count - seen) as usize, is_whole))
+}
+
+/// A range of the index, and the values in it that are wanted.
+pub(super) struct ChosenRange {
+    pub offsets: Range<u64>,
+    /// The values that it has, and the runs of those that are wanted.
+    pub counts: Range<u64>,
+    runs: Vec<Range<u64>>,
+}
+
+/// The ranges, after `seen` values, in which all that is wanted has these ranks in the subset.
+pub(super) fn chosen(
+    input: &Input<'_>,
+    sequence: &Sequence,
+    seen: u64,
+    subset: Option<&Subset>,
+    ranks: Range<usize>,
+) -> Vec<ChosenRange> {
+    let Some(document) = input.indexed().filter(|document| document.skips) else {
+        return Vec::new();
+    };
+    let (mut all, mut rank) = (Vec::<ChosenRange>::new(), ranks.start);
+    while rank < subset.map_or(ranks.end, Subset::count) {
+        let run = subset.map_or(rank..ranks.end, |subset| subset.run_after(rank));
+        let start = run.start as u64;
+        if all.last().is_none_or(|last| last.counts.end <= start) {
+            let here = Stop { count: seen, offset: input.offset() };
+            let before =
+                document.index.stops(sequence, seen + 1..start + 1).next_back().unwrap_or(here);
+            let after = document.index.stops(sequence, start + 1..u64::MAX).next();
+            let Some(after) = after.filter(|_| rank < ranks.end && start >= before.count) else {
+                break;
+            };
+            all.push(ChosenRange {
+                offsets: before.offset..after.offset,
+                counts: before.count..after.count,
+                runs: Vec::new(),
+            });
+        }
+        let Some(last) = all.last_mut() else { break };
+        let end = last.counts.end.min(run.end as u64);
+        last.runs.push(start..end);
+        rank += (end - start) as usize;
+        if rank > ranks.end || end == start {
+            all.pop();
+            break;
+        }
+    }
+    all
+}
+
+/// Fills the start of `out`, and moves to the end of the last range. `None`, having moved nowhere, if any is unusual.
+pub(super) fn scan_chosen<D: Decode>(
+    scanner: &Scanner<'_, D>,
+    input: &mut Input<'_>,
+    chosen: &[ChosenRange],
+    mut out: &mut [D::Value],
+    threads: usize,
+) -> Result<Option<usize>> {
+    let (Some(document), Some(last), room) = (input.indexed(), chosen.last(), out.len()) else {
+        return Ok(None);
+    };
+    let tasks = chosen.iter().map(|range| {
+        let values;
+        let count = range.runs.iter().map(|run| (run.end - run.start) as usize).sum();
+        (values, out) = std::mem::take(&mut out).split_at_mut(count);
+        (range, values)
+    });
+    let tick = input.ticker();
+    let scanned = each_in_parallel(
+        tasks,
+        threads.min(chosen.len()),
+        |scratch: &mut Scratch, (range, mut values)| {
+            tick(range.offsets.start).map_err(Some)?;
+            let bytes =
+                document.read(range.offsets.clone(), scratch).map_err(|_| Some(stale_index()))?;
+            let text = &mut scratch.text[bytes.start..bytes.end + SLACK];
+            text[bytes.len()..].fill(b'\n');
+            let (mut rest, mut seen) = (&text[..], range.counts.start);
+            for run in &range.runs {
+                let (own, gap);
+                ((own, values), gap) = (
+                    values.split_at_mut((run.end - run.start) as usize),
+                    (run.start - seen) as usize,
+                );
+                let skipped = scanner.skip(rest, gap);
+                let scanned = scanner.scan(&rest[skipped.bytes..], own);
+                if skipped.values < gap || scanned.values < own.len() {
+                    return Err(None);
+                }
+                (rest, seen) = (&rest[skipped.bytes + scanned.bytes..], run.end);
+            }
+            Ok(())
+        },
+    );
+    match scanned {
+        Ok(()) => input.seek(last.offsets.end).map(|()| Some(room - out.len())),
+        Err(failure) => failure.map_or(Ok(None), Err),
+    }
 }
 
 /// Scans the `count` strings of a block that has just begun, or as many as are plainly spelt.

@@ -3,21 +3,22 @@
 //! Its links still name the old folder, which may by now be another table's. But a file that was
 //! copied alone does need the folder that its links name.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use foldhash::HashMap;
 
 use super::read_description;
 use crate::Result;
 use crate::error::quoted;
-use crate::files::{FileStamp, folder_of, parts_folder_of};
-use crate::input::links::{Link, path_in, uri_from};
+use crate::files::{folder_of, parts_folder_of};
+use crate::input::links::{Link, Links, path_in, uri_from};
 use crate::input::{Origin, Source};
 use crate::model::Description;
 
 /// Points the links of a table to the file's own folder, if that is where their parts are.
 /// `file` is its real path. Gives a warning if the parts that it finds may be another table's.
 pub(super) fn follow_rename<'l>(
+    links: &Links,
     file: &Path,
     description: Option<&Description>,
     parts: impl Iterator<Item = &'l mut Link>,
@@ -35,15 +36,16 @@ pub(super) fn follow_rename<'l>(
     }
     // A table starts with the description of its first part.
     let starts_table = |href: &str| {
-        let path = path_in(folder, href).canonicalize().ok();
+        let path = links.real(&path_in(folder, href)).ok();
         let path = path.filter(|path| path.starts_with(folder))?;
-        description.zip(description_in(path)).map(|(list, part)| is_same(list, &part))
+        description.zip(description_in(links, &path)).map(|(list, part)| is_same(list, &part))
     };
     for (named, mut parts) in by_folder {
         let moved = |link: &Link| format!("{own}{}", &link.href[named.len()..]);
         let mut has_moved = false;
-        for link in &parts {
-            has_moved = has_moved || FileStamp::at(&path_in(folder, &moved(link)))?.is_some();
+        // Each look at a server is a request.
+        for link in parts.iter().take(if links.is_remote() { 1 } else { usize::MAX }) {
+            has_moved = has_moved || links.has(&path_in(folder, &moved(link)))?;
         }
         let as_named = starts_table(&parts[0].href);
         // The file's own folder may be left from an earlier table of its name.
@@ -60,8 +62,8 @@ pub(super) fn follow_rename<'l>(
     Ok(warning)
 }
 
-fn description_in(path: PathBuf) -> Option<Description> {
-    read_description(&Source::new(Origin::File(&path))).ok()?
+fn description_in(links: &Links, path: &Path) -> Option<Description> {
+    read_description(&Source::new(Origin::Opened(&links.open(path).ok()?))).ok()?
 }
 
 /// The creator is left out, since an append changes that of the table.

@@ -1,8 +1,8 @@
 //! The fast scanners. Each takes whole, plainly spelt values from raw bytes and stops at
 //! anything else, errors included, which the general path then deals with.
 
-use super::decode::{Decode, Spelt};
-use super::separators::{CHUNK_BYTES, Ends, find_ends};
+use super::decode::{Decode, Ignore, Spelt};
+use super::separators::{CHUNK_BYTES, Ends, find_ends, skip_elements, skip_words};
 use super::words::Syntax;
 use crate::model::{Marker, Strings};
 use crate::text::number::{WORD_LOOKBEHIND, WordWindow};
@@ -27,6 +27,40 @@ pub(super) struct Scanner<'s, D> {
 impl<D: Decode> Scanner<'_, D> {
     pub fn scan(&self, bytes: &[u8], out: &mut [D::Value]) -> Scanned {
         if self.is_text { self.scan_text(bytes, out) } else { self.scan_elements(bytes, out) }
+    }
+
+    /// Passes over at most `count` values without decoding them.
+    pub fn skip(&self, bytes: &[u8], count: usize) -> Scanned {
+        let separators = &self.syntax.separators;
+        let separator = self
+            .syntax
+            .high_separator
+            .filter(|_| separators.contains(b' ') && separators.contains(b'\n'));
+        let one_by_one = Scanner {
+            decoder: &Ignore,
+            syntax: self.syntax,
+            markers: self.markers,
+            is_text: self.is_text,
+        };
+        let mut done = Scanned::default();
+        while done.values < count {
+            let (rest, left) = (&bytes[done.bytes..], count - done.values);
+            let (length, values) = match (self.is_text, separator) {
+                (false, _) => skip_elements(rest, left),
+                (true, Some(separator)) => skip_words(rest, left, separator),
+                (true, None) => (0, 0),
+            };
+            // These get past whatever stopped that.
+            let few = one_by_one.scan(&rest[length..], &mut [(); 8][..(left - values).min(8)]);
+            done = Scanned {
+                bytes: done.bytes + length + few.bytes,
+                values: done.values + values + few.values,
+            };
+            if few.values == 0 {
+                break;
+            }
+        }
+        done
     }
 
     /// A place near the end of `bytes` where a value probably starts.

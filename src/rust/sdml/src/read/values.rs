@@ -271,15 +271,17 @@ impl<'v, 'a, 'f> Values<'v, 'a, 'f> {
         const BATCH_BYTES: usize = 4 << 20;
         let mut batch_size = 2048;
         let mut batch = std::mem::take(&mut self.block.parser.spare_strings);
+        self.block.announce(self.subset.as_ref(), self.wanted);
         loop {
-            let (capacity, run) = self.next_run(LONGEST_RUN)?;
-            let wanted = run.len().min(batch_size);
+            let (capacity, start) = (self.capacity(), self.stored);
+            let most = batch_size.min(capacity - start);
             batch.clear();
-            while batch.len() < wanted && batch.byte_len() < BATCH_BYTES && !self.block.is_ended() {
+            while batch.len() < most && batch.byte_len() < BATCH_BYTES && !self.block.is_ended() {
+                let wanted = batch.len() + self.next_run(most - batch.len())?.1.len();
                 self.block.fill_strings(&mut batch, wanted)?;
+                self.stored = start + batch.len();
             }
-            batch_size = store(capacity, run.start, &batch)?.max(1);
-            self.stored += batch.len();
+            batch_size = store(capacity, start, &batch)?.max(1);
             if self.stored == self.wanted || self.block.is_ended() {
                 self.block.parser.spare_strings = batch;
                 return self.check_count();
@@ -309,7 +311,15 @@ impl<'v, 'a, 'f> Values<'v, 'a, 'f> {
 
     /// False if a value blocks the decoder; another can then carry on from it.
     fn read<D: Decode>(&mut self, decoder: &D, slots: &mut dyn Slots<D::Value>) -> Result<bool> {
+        self.block.announce(self.subset.as_ref(), self.wanted);
         loop {
+            if let Some(subset) = self.subset.as_ref().filter(|_| self.block.sequence.is_some()) {
+                let capacity = self.capacity();
+                let room = slots
+                    .span(capacity, self.stored..capacity.min(self.stored + slots.longest_run()))?;
+                let filled = self.block.fill_chosen(decoder, subset, self.stored, room)?;
+                self.stored += filled;
+            }
             let (capacity, run) = self.next_run(slots.longest_run())?;
             let filled = self.block.fill(decoder, slots.span(capacity, run.clone())?)?;
             self.stored += filled;

@@ -23,7 +23,7 @@ use crate::mapping::{self, Choice, Interpreter, Key, Options, Outcome, Zones};
 use crate::model::{Creator, Description};
 use crate::monitor::Monitor;
 use crate::object::{Keep, Object, ObjectHost, Spool, write_document};
-use crate::output::{Output, Staged, sync_folder, write_failure};
+use crate::output::{Output, Staged, follow_links, sync_folder, write_failure};
 use crate::read::{self, Document, ParseOptions, Pending};
 use crate::write::WriteOptions;
 use crate::{Error, Result};
@@ -46,27 +46,77 @@ pub struct Settings<'s, 'z> {
 /// to the table that the output would have replaced. Gives any warnings. After an error, that
 /// table is as it was.
 pub fn append(output: Output, settings: &Settings<'_, '_>) -> Result<Vec<Problem>> {
-    let part = output
-        .finish()?
-        .ok_or_else(|| Error::content("rows can be added only to a regular file"))?;
-    let source = source_of(&part.temporary, settings);
-    let head = read_table(&source, &Keep::Heads, None).map_err(Error::without_position)?;
-    let (table, checksum) = (head.dataset.clone().unwrap_or_default(), source.checksum(true)?);
-    let (prototype, rows) = (Prototype::of(&table)?, table.rows());
+    let part = output.finish()?.ok_or_else(not_regular)?;
+    add(vec![part], false, settings)
+}
 
-    let lock = TableLock::take(&part.target, &part.temporary, settings.monitor)?;
+/// The same for the complete files at `paths`, which become parts of the table at `target` all in one
+/// step. They must be on its file system. If it `replaces` the table, they are its only parts.
+pub fn add_parts(
+    target: &Path,
+    paths: &[PathBuf],
+    compression: Compression,
+    Placing { replaces, syncs }: Placing,
+    settings: &Settings<'_, '_>,
+) -> Result<Vec<Problem>> {
+    let target = follow_links(target).map_err(write_failure)?.ok_or_else(not_regular)?;
+    let staged =
+        |path: &PathBuf| Staged::of(path, &target, compression, syncs).map_err(write_failure);
+    add(paths.iter().map(staged).collect::<Result<_>>()?, replaces, settings)
+}
+
+/// How [`add_parts`] puts the table in place.
+#[derive(Clone, Copy)]
+pub struct Placing {
+    /// Whatever the file held goes.
+    pub replaces: bool,
+    /// It waits until all is on the disk.
+    pub syncs: bool,
+}
+
+fn not_regular() -> Error {
+    Error::content("rows can be added only to a regular file")
+}
+
+/// A part that is still to be added.
+struct Incoming {
+    part: Staged,
+    head: Document<Object>,
+    prototype: Prototype,
+    rows: usize,
+    checksum: Checksum,
+}
+
+impl Incoming {
+    fn of(part: Staged, settings: &Settings<'_, '_>) -> Result<Self> {
+        let source = source_of(&part.temporary, settings);
+        let mut head = read_table(&source, &Keep::Heads, None).map_err(Error::without_position)?;
+        let (table, checksum) = (head.dataset.take().unwrap_or_default(), source.checksum(true)?);
+        Ok(Self { prototype: Prototype::of(&table)?, rows: table.rows(), part, head, checksum })
+    }
+}
+
+fn add(parts: Vec<Staged>, replaces: bool, settings: &Settings<'_, '_>) -> Result<Vec<Problem>> {
+    let mut parts = parts.into_iter().map(|part| Incoming::of(part, settings));
+    let first = parts.next().ok_or_else(|| Error::content("there are no rows to add"))??;
+    let Staged { target, temporary, syncs, compression } = &first.part;
+    let lock = TableLock::take(target, temporary, settings.monitor)?;
     let file = lock.file();
-    let mut list = Output::create(file, Compression::of_path(file))?.syncing(part.syncs);
-    let mut append = Append { lock: &lock, settings, syncs: part.syncs, added: Vec::new() };
-    let mut manifest = match lock.has_table() {
-        true => append.existing(&head, (&prototype, rows > 0), part.compression)?,
-        false => append.manifest_of(head, prototype.clone()),
+    let mut list = Output::create(file, Compression::of_path(file))?.syncing(*syncs);
+    let mut append = Append { lock: &lock, settings, syncs: *syncs, added: Vec::new() };
+    let mut manifest = match lock.has_table() && !replaces {
+        true => append.existing(&first.head, (&first.prototype, first.rows > 0), *compression)?,
+        false => append.manifest_of(first.head.clone(), first.prototype.clone()),
     };
-    manifest.list.prototype = append.extended(&manifest.list, &prototype, rows, &source)?;
-    if rows > 0 {
-        let path = append.free_path(&manifest, part.compression);
-        append.put(part, &path)?;
-        manifest.list.push(Some(append.link_to(&path, checksum)), rows);
+    for incoming in std::iter::once(Ok(first)).chain(parts) {
+        let Incoming { part, prototype, rows, checksum, .. } = incoming?;
+        let source = source_of(&part.temporary, settings);
+        manifest.list.prototype = append.extended(&manifest.list, &prototype, rows, &source)?;
+        if rows > 0 {
+            let path = append.free_path(&manifest, part.compression);
+            append.put(part, &path)?;
+            manifest.list.push(Some(append.link_to(&path, checksum)), rows);
+        }
     }
     manifest.write(&mut list)?;
     append.sync()?;
@@ -126,7 +176,8 @@ impl Append<'_, '_, '_> {
     }
 
     fn manifest_of(&self, head: Document<Object>, prototype: Prototype) -> Manifest {
-        let list = PartList { prototype, parts: Vec::new(), links: Links::of(&self.source()) };
+        let list =
+            PartList { prototype, parts: Vec::new(), links: Links::of_new_file(self.lock.file()) };
         Manifest {
             description: head.description.unwrap_or_default(),
             properties: head.properties,

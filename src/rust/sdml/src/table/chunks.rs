@@ -37,8 +37,13 @@ enum Method {
     Parts(Box<PartList>, Cache),
 }
 
+/// `None` for a source that its host keeps open, since that stays the same file.
+fn path_of<'s>(source: &Source<'s>) -> Option<&'s std::path::Path> {
+    if let Origin::File(path) = source.origin { Some(path) } else { None }
+}
+
 fn stamp_of(source: &Source<'_>) -> Result<Option<FileStamp>> {
-    source.path().map_or(Ok(None), FileStamp::at)
+    path_of(source).map_or(Ok(None), FileStamp::at)
 }
 
 fn reusing<'s>(opened: Option<&'s Opened<'s>>, source: &Source<'s>) -> Source<'s> {
@@ -57,8 +62,8 @@ impl Chunks {
         default_zone: &'z str,
     ) -> Result<(Self, Vec<Problem>)> {
         let (stamp, opened) =
-            (stamp_of(source)?, source.path().map(input::open).transpose()?.map(Box::new));
-        let source = &reusing(opened.as_deref(), source);
+            (stamp_of(source)?, path_of(source).map(input::open).transpose()?.map(Box::new));
+        let (named, source) = (source, &reusing(opened.as_deref(), source));
         let is_indexed =
             size >= LONG_RANGE && source.with_opened(|_, opened| Ok(opened.index().is_some()))?;
         let options = Options {
@@ -82,7 +87,7 @@ impl Chunks {
             for &index in &unbound {
                 list.parts[index].stamp = list.stamp_now(index)?;
             }
-            if !unbound.is_empty() && stamp_of(source)? != stamp {
+            if !unbound.is_empty() && stamp_of(named)? != stamp {
                 return Err(changed());
             }
             let cache = Cache { spool, parts: Default::default() };

@@ -126,8 +126,9 @@ impl PartList {
 
     /// That of the file which a part's link now leads to.
     pub fn stamp_now(&self, index: usize) -> Result<Option<FileStamp>> {
-        match self.parts[index].link.as_ref().map(|pending| self.links.resolve(&pending.link.href))
-        {
+        // What has come from a server is kept, and so cannot change.
+        let link = self.parts[index].link.as_ref().filter(|_| !self.links.is_remote());
+        match link.map(|pending| self.links.resolve(&pending.link.href)) {
             Some(Ok(Target::File(path))) => FileStamp::at(&path),
             _ => Ok(None),
         }

@@ -22,7 +22,7 @@ mod row_labels;
 mod union;
 mod wanted;
 
-pub use append::{Settings, append};
+pub use append::{Placing, Settings, add_parts, append};
 pub use chunks::Chunks;
 pub(crate) use join::join;
 pub use join::read_document;

@@ -6,6 +6,8 @@ use chrono::{Datelike, NaiveDate};
 
 pub use crate::model::DAY;
 const DAYS_BEFORE_1970: i32 = 719_163;
+/// From 1 March to the end of the year.
+const DAYS_FROM_MARCH: i64 = 306;
 /// The years 1 to 9999, which are all that the format's `CCYY` can hold.
 const WRITABLE_SECONDS: Range<i64> = -62_135_596_800..253_402_300_800;
 
@@ -21,7 +23,18 @@ pub struct Stamp<'a> {
 }
 
 /// Days since 1970, if there is such a date.
+#[inline(always)]
 pub fn days_from_date(year: i32, month: u32, day: u32) -> Option<i64> {
+    // The common case has no branch on the month, which is too random to predict.
+    const LENGTHS: [u8; 16] = [0, 31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31, 0, 0, 0];
+    let length = LENGTHS.get(month as usize).map_or(0, |&length| u32::from(length));
+    if (1..=9999).contains(&year) && day.wrapping_sub(1) < length {
+        // In a year that starts in March, the leap day comes last.
+        let is_early = u32::from(month < 3);
+        let (year, month) = (year as u32 - is_early, month + 12 * is_early - 3);
+        let days = 365 * year + year / 4 - year / 100 + year / 400 + (153 * month + 2) / 5 + day;
+        return Some(i64::from(days) - i64::from(DAYS_BEFORE_1970) - DAYS_FROM_MARCH);
+    }
     let date = NaiveDate::from_ymd_opt(year, month, day)?;
     Some(i64::from(date.num_days_from_ce() - DAYS_BEFORE_1970))
 }
@@ -291,6 +304,17 @@ fn write_fraction(out: &mut Vec<u8>, seconds: f64) {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn days_are_counted_as_chrono_counts_them() {
+        for year in [0, 1, 4, 100, 1582, 1900, 1969, 1970, 2000, 2023, 2024, 9999, 10_000] {
+            for (month, day) in (0..17).flat_map(|month| (0..33).map(move |day| (month, day))) {
+                let expected = NaiveDate::from_ymd_opt(year, month, day)
+                    .map(|date| i64::from(date.num_days_from_ce() - DAYS_BEFORE_1970));
+                assert_eq!(days_from_date(year, month, day), expected, "{year}-{month}-{day}");
+            }
+        }
+    }
 
     fn instant(text: &str) -> Option<f64> {
         let stamp = parse_stamp(text.as_bytes(), false)?;
