@@ -12,15 +12,17 @@ reference:
   - title: Check a file
     contents: [validateSDML, signSDML]
   - title: Other formats
-    desc: SPSS, Stata, SAS, Gnumeric, PMML, AIDA and TabsML.
+    desc: CSV, spreadsheets, SPSS, Stata, SAS, PMML, AIDA and TabsML.
     contents: [convertSDML, readDataDictionary, applyDataDictionary, readAIDA, writeAIDA, readTabsML, writeTabsML]
+  - title: Databases
+    contents: [dbExportSDML, dbImportSDML]
   - title: Options, errors and limits
     contents: [StatDataML-package, StatDataML-limits]
 
 articles:
   - title: Using the package
     navbar: ~
-    contents: [StatDataML, large-data, exchange, other-formats]
+    contents: [StatDataML, large-data, sources, exchange, other-formats]
   - title: Looking things up
     navbar: Looking things up
     contents: [format, performance]

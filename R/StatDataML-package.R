@@ -107,7 +107,7 @@ NULL
 #' code, the file stores it once. RDS does not, so an RDS copy can need much more room.
 #'
 #' @section Other formats:
-#' These files are read whole into memory.
+#' All but CSV files are read whole into memory.
 #'
 #' | What | Limit |
 #' |---|---|
@@ -117,7 +117,13 @@ NULL
 #' | Coordinates of an AIDA data point | 1,000 |
 #' | Columns of a PMML taxonomy table | 100 |
 #' | Brackets inside each other in a TabsML formula | 200 |
-#' | Cells that the tables of a Gnumeric file span | 100 million |
+#' | One row of a CSV file | 64 MiB |
+#' | Cells that the tables of a workbook span | 100 million |
+#' | Cells that the sheets of an .xls or .ods file span, from the first filled one to the last | 10 million |
+#' | All that an .xlsx or .ods file expands to | 200 times its size, but at least 64 MiB and at most 1 GiB |
+#' | The text in all its cells, or in those of an .xls file | 256 MiB |
+#' | Its distinct strings | 10 million |
+#' | One tag or run of text in it | 16 MiB |
 #'
 #' @name StatDataML-limits
 #' @keywords misc

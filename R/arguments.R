@@ -46,6 +46,12 @@ check_path <- function(file) {
   }
 }
 
+check_block_size <- function(size) {
+  if (!is_whole(size) || length(size) != 1 || size < 1) {
+    abort("`size` must be a number of rows, 1 or more")
+  }
+}
+
 check_no_dots <- function(...) {
   if (...length() == 0) {
     return(invisible())

@@ -1,28 +1,24 @@
 #' Convert a file to another format
 #'
 #' @description
-#' `convertSDML()` converts between StatDataML, RDS, SPSS, Stata, SAS, Gnumeric and other formats. The
+#' `convertSDML()` converts between StatDataML, CSV, Excel, SPSS, Stata, SAS and other formats. The
 #' extensions say which. If the target cannot hold something, an error or a warning names it.
 #'
 #' ```r
 #' writeSDML(cars, "cars.sdml")
-#' convertSDML("cars.sdml", "cars.rds")
+#' convertSDML("cars.sdml", "cars.xlsx")
+#' convertSDML("cars.xlsx", "cars.rds")
 #' identical(readRDS("cars.rds"), cars)
 #' #> [1] TRUE
 #' ```
 #'
 #' @section Formats:
-#' | Extension | Format |
-#' |---|---|
-#' | `.sdml` | StatDataML |
-#' | `.rds` | R's own format. Unlike the others, it is safe to read only if you trust it |
-#' | `.sav`, `.zsav`, `.dta`, `.xpt` | SPSS, Stata and SAS. These need the package haven |
-#' | `.gnumeric` | Gnumeric |
-#' | `.pmml`, `.aida`, `.tabsml` | See [readDataDictionary()], [readAIDA()] and [readTabsML()] |
-#' | `.xml` | To read, the root element tells the format. To write, it is StatDataML |
+#' `vignette("exchange", "StatDataML")` has the table of formats and their extensions, and the types in
+#' each program. `vignette("sources", "StatDataML")` says how a table is found on a sheet or in a CSV
+#' file, and how its columns get their types. Add `.gz`, `.bz2`, `.xz` or `.zst` for a compressed file.
 #'
-#' Add `.gz`, `.bz2`, `.xz` or `.zst` for a compressed file. `vignette("exchange", "StatDataML")` gives
-#' the types in each program, and says how a table is found on a sheet.
+#' SPSS, Stata and SAS files need the package haven. An `.RData` or `.rda` file becomes a named list of
+#' its objects. Unlike the other formats, those and `.rds` are safe to read only if you trust them.
 #'
 #' @section What is kept:
 #' The target is replaced as safely as by [writeSDML()]. Converting runs no promise and loads no package,
@@ -46,14 +42,25 @@
 #'
 #' @param from,to Paths.
 #' @param ... Must be empty.
-#' @param sheet The one Gnumeric sheet to read, by name or by position.
+#' @param sheet The one sheet of a workbook to read, by name or by position.
 #' @param range The cells of the table on that sheet, such as `"B3:F20"`. Blank rows and columns at its
 #'   end are left off. By default, the table is found for you.
-#' @param header Whether the table's first row holds the column names. By default, it does if it is all
-#'   text.
+#' @param header Whether the first row of a sheet or a CSV file holds the column names. By default, that is
+#'   found for you, and names are written.
+#' @param sep,dec,na The separator, the decimal mark and the texts for a missing value in a CSV file. They
+#'   describe `from` if it is one, and otherwise `to`. By default, the first two are found for you, and
+#'   `NA` and `#N/A` are missing. An empty field always is.
+#' @param date_order `"dmy"`, `"mdy"` or `"ymd"`, for dates in a CSV file that can be read two ways.
+#' @param skip The number of lines above the table in a CSV file. By default, a title is found for you.
+#' @param quote If `FALSE`, a quotation mark in a CSV file is read as any other character.
+#' @param mark_formulas If `TRUE`, text that a spreadsheet would run as a formula gets an apostrophe in
+#'   front when it is written to CSV, with a warning.
+#' @param catalog The `.sas7bcat` file that has the value labels of a `.sas7bdat` file, or `FALSE` for none.
+#'   By default it is the one in the same folder that has the same name, or else `formats.sas7bcat`.
 #' @param labelled If `TRUE`, a variable from SPSS, Stata or SAS stays one of haven's labelled vectors, whose
 #'   values are the codes. If `FALSE`, it becomes a factor when every value has a label.
-#' @param encoding The encoding of an SPSS, Stata or SAS file that does not state its own, such as `"latin1"`.
+#' @param encoding The encoding of a CSV, SPSS, Stata or SAS file that does not state its own, such as
+#'   `"latin1"`. CSV is always written in UTF-8.
 #' @param version The version of a SAS transport file to write: 5 or 8. By default it is the version that the
 #'   table came from, or else 8.
 #' @param remove_parts If `TRUE`, the parts that have been joined are removed. `from` and `to` must be the
@@ -77,6 +84,14 @@ convertSDML <- function(
   sheet = NULL,
   range = NULL,
   header = NULL,
+  sep = NULL,
+  dec = NULL,
+  na = NULL,
+  date_order = NULL,
+  skip = NULL,
+  quote = TRUE,
+  mark_formulas = TRUE,
+  catalog = NULL,
   labelled = FALSE,
   encoding = NULL,
   version = NULL,
@@ -88,77 +103,71 @@ convertSDML <- function(
   }
   target <- format_of(to)
   source <- format_of(from, is_source = TRUE)
-  choices <- sheet_choices(sheet, range, header)
-  if (length(choices) > 0 && source != "gnumeric") {
-    abort("`sheet`, `range` and `header` apply only when `from` is a Gnumeric file")
-  }
-  check_haven_choices(source, target, encoding, version)
+  choices <- c(sheet_choices(sheet, range, header), csv_choices(sep, dec, na, date_order, skip, quote))
+  check_choices_apply(names(c(choices, encoding = encoding, catalog = catalog)), source, target)
+  check_transport_version(target, version)
   labelled <- check_flag(labelled)
+  mark_formulas <- check_flag(mark_formulas)
   paths <- normalizePath(c(from, to), mustWork = FALSE)
   if (check_flag(remove_parts) && !(source == "sdml" && paths[1] == paths[2])) {
     abort("`remove_parts` needs `from` and `to` to be the same StatDataML file")
   }
 
-  x <- switch(
-    source,
-    sdml = if (target == "sdml") return(copy_document(from, to, remove_parts)) else read_document(from)$dataset,
-    rds = foreign_call(readRDS(from), "cannot read the file", from),
-    gnumeric = read_format("gnumeric", from, choices = choices),
-    pmml = readDataDictionary(from),
-    aida = readAIDA(from),
-    tabsml = readTabsML(from),
-    read_with_haven(from, source, encoding)
-  )
-  if (source %in% names(haven_formats) && target %in% c("sdml", "gnumeric", "pmml") && !labelled) {
-    x <- with_factors(x)
+  if (source == "sdml" && target == "sdml") {
+    copy_document(from, to, remove_parts)
+  } else if (source %in% csv_formats && target == "sdml") {
+    read_csv_file(from, choices, encoding, to)
+  } else {
+    x <- read_source(from, source, choices, encoding, catalog)
+    wants_factors <- !labelled && format_family(target) %in% c("sdml", "csv", "workbook", "pmml")
+    if (source %in% names(haven_formats) && wants_factors) {
+      x <- with_factors(x)
+    }
+    # What describes the source says nothing of the target.
+    of_source <- switch(format_family(source), csv = names(choices), workbook = "header")
+    choices <- choices[setdiff(names(choices), of_source)]
+    switch(
+      format_family(target),
+      sdml = writeSDML(x, to, title = basename(from), source = source, unsupported = "reset", promises = "keep"),
+      csv = write_csv_file(x, to, target, choices, mark_formulas),
+      workbook = write_workbook(x, to, target),
+      haven = write_with_haven(x, to, target, version),
+      rds = write_rds(x, to),
+      pmml = write_fields(x, to),
+      aida = writeAIDA(x, to),
+      tabsml = write_tabsml(x, to)
+    )
   }
-  switch(
-    target,
-    sdml = writeSDML(x, to, title = basename(from), source = source, unsupported = "reset", promises = "keep"),
-    rds = write_rds(x, to),
-    gnumeric = write_gnumeric(x, to),
-    pmml = write_fields(x, to),
-    aida = writeAIDA(x, to),
-    tabsml = write_tabsml(x, to),
-    write_with_haven(x, to, target, version)
-  )
   invisible(to)
 }
 
-other_formats <- function() c("rds", names(haven_formats), "gnumeric", "pmml", "aida", "tabsml")
-
-# The extension before any that says how the file is compressed.
-stated_format <- function(path, is_source = FALSE) {
-  is_compressed <- file_extension(path) %in% c(names(compression_extensions), if (is_source) "zip")
-  file_extension(if (is_compressed) sub("[.][^.]*$", "", path, useBytes = TRUE) else path)
-}
-
-format_of <- function(path, is_source = FALSE) {
-  extension <- stated_format(path, is_source)
-  if (extension == "xml") {
-    return(if (is_source) format_of_content(path) else "sdml")
-  }
-  known <- c("sdml", other_formats())
-  if (!extension %in% known) {
-    abort("the extension must be .xml or one of ", listed(paste0(".", known), Inf), file = path)
-  }
-  extension
-}
-
-format_of_content <- function(path) {
-  formats <- c(
-    StatDataML = "sdml",
-    Workbook = "gnumeric",
-    PMML = "pmml",
-    DataDictionary = "pmml",
-    aida = "aida",
-    Tables = "tabsml"
+read_source <- function(from, format, choices, encoding, catalog) {
+  switch(
+    format_family(format),
+    sdml = read_document(from)$dataset,
+    csv = read_csv_file(from, choices, encoding),
+    workbook = read_format(workbook_formats[[format]], from, choices = choices),
+    haven = read_with_haven(from, format, encoding, catalog),
+    rds = foreign_call(readRDS(from), "cannot read the file", from),
+    workspace = read_workspace(from),
+    pmml = readDataDictionary(from),
+    aida = readAIDA(from),
+    tabsml = readTabsML(from)
   )
-  root <- read_format("root", path)
-  if (!root %in% names(formats)) {
-    abort("no known format has the root element <", root, ">", file = path)
+}
+
+check_choices_apply <- function(given, source, target) {
+  refuse <- function(names, applies, when) {
+    if (any(names %in% given) && !applies) abort("`", intersect(names, given)[1], "` applies only when ", when)
   }
-  formats[[root]]
+  family <- format_family(source)
+  has_csv <- any(c(source, target) %in% csv_formats)
+  refuse(c("sheet", "range"), family == "workbook", "`from` is a workbook")
+  refuse("header", family == "workbook" || has_csv, "`from` is a workbook, or `from` or `to` is a CSV file")
+  refuse(c("sep", "dec", "na"), has_csv, "`from` or `to` is a CSV file")
+  refuse(c("date_order", "skip", "quote"), family == "csv", "`from` is a CSV file")
+  refuse("encoding", family %in% c("csv", "haven"), "`from` is a CSV, SPSS, Stata or SAS file")
+  refuse("catalog", source == "sas7bdat", "`from` is a .sas7bdat file")
 }
 
 # Gives another package's errors and warnings our classes, and puts `file` for a `temporary` one.

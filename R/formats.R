@@ -6,11 +6,12 @@ read_format <- function(format, file, text = NULL, encoding = NULL, choices = li
 }
 
 write_format <- function(format, x, file, compress = NULL) {
-  # These formats cannot mark a string as unconverted, so the C locale's bytes count as UTF-8.
-  is_utf8 <- is_utf8_locale() || Sys.getlocale("LC_CTYPE") %in% c("C", "POSIX")
-  request <- c(work_settings(), list(x = x, format = format, utf8 = is_utf8))
+  request <- c(work_settings(), list(x = x, format = format, utf8 = takes_bytes_for_utf8()))
   write_native(write_other_format, request, file, compress)
 }
+
+# These formats cannot mark a string as unconverted, so the C locale's bytes count as UTF-8.
+takes_bytes_for_utf8 <- function() is_utf8_locale() || Sys.getlocale("LC_CTYPE") %in% c("C", "POSIX")
 
 # Lets `write(path)` fill a temporary file, which then replaces `file` as safely as ours do.
 write_through <- function(file, extension, write) {

@@ -1,20 +1,17 @@
 # SPSS, Stata and SAS files, through haven.
 
-haven_formats <- c(sav = "SPSS", zsav = "SPSS", dta = "Stata", xpt = "SAS")
+haven_formats <- c(sav = "SPSS", zsav = "SPSS", dta = "Stata", xpt = "SAS", por = "SPSS", sas7bdat = "SAS")
 
-check_haven_choices <- function(source, target, encoding, version) {
-  if (!is.null(encoding)) {
-    if (!source %in% names(haven_formats)) {
-      abort("`encoding` applies only when `from` is an SPSS, Stata or SAS file")
-    }
-    check_encoding(encoding)
-  }
+check_transport_version <- function(target, version) {
   if (!is.null(version) && !(target == "xpt" && is.numeric(version) && isTRUE(version %in% c(5, 8)))) {
     abort("`version` must be 5 or 8, and applies only when `to` is a SAS transport file")
   }
 }
 
-read_with_haven <- function(file, format, encoding = NULL) {
+read_with_haven <- function(file, format, encoding = NULL, catalog = NULL) {
+  if (!is.null(encoding)) {
+    check_encoding(encoding)
+  }
   require_package("haven", paste0("reading a .", format, " file"))
   attempt <- paste("cannot read the", haven_formats[[format]], "file")
   # haven would take a name with a line break for the data themselves.
@@ -22,10 +19,14 @@ read_with_haven <- function(file, format, encoding = NULL) {
     abort(attempt, ": there is no such file", file = file)
   }
   x <- with_source(file, NULL, NULL, function(source, label) {
-    read_haven_file(source$path, format, encoding, attempt, label)
+    if (format != "sas7bdat") {
+      return(read_haven_file(source$path, format, encoding, attempt, label))
+    }
+    catalog <- sas_catalog(file, catalog)
+    foreign_call(haven::read_sas(source$path, catalog, encoding, .name_repair = "minimal"), attempt, label, source$path)
   })
-  # A transport file states no encoding, and haven takes none for it.
-  if (format == "xpt" && !is.null(encoding)) {
+  # These state no encoding, and haven takes none for them.
+  if (format %in% c("xpt", "por") && !is.null(encoding)) {
     x <- with_texts(x, function(text) iconv(`Encoding<-`(text, "unknown"), encoding, "UTF-8", sub = "byte"))
   }
   is_utf8 <- TRUE
@@ -46,8 +47,26 @@ read_haven_file <- function(path, format, encoding, attempt, file) {
   if (format == "dta") {
     return(foreign_call(haven::read_dta(path, encoding, .name_repair = "minimal"), attempt, file, path))
   }
+  if (format == "por") {
+    table <- foreign_call(haven::read_por(path, user_na = TRUE, .name_repair = "minimal"), attempt, file, path)
+    return(each_column(table, with_time_class))
+  }
   table <- foreign_call(haven::read_sav(path, encoding, user_na = TRUE, .name_repair = "minimal"), attempt, file, path)
   with_spss_dictionary(each_column(table, with_time_class), path, file)
+}
+
+# The path of the catalogue of formats, if there is one. SAS itself looks for formats.sas7bcat.
+sas_catalog <- function(file, catalog) {
+  if (is.null(catalog)) {
+    beside <- dir(dirname(file), "[.]sas7bcat$", full.names = TRUE, ignore.case = TRUE)
+    usual <- tolower(c(sub("[.]sas7bdat.*$", "", basename(file), ignore.case = TRUE), "formats"))
+    found <- stats::na.omit(beside[match(paste0(usual, ".sas7bcat"), tolower(basename(beside)))])
+    return(if (length(found) > 0) found[[1]])
+  }
+  if (!isFALSE(catalog) && !(is_string(catalog) && file.exists(catalog))) {
+    abort("`catalog` must be the path of a .sas7bcat file, or FALSE")
+  }
+  if (!isFALSE(catalog)) catalog
 }
 
 # Changes all the text in a table: its values, names and attributes.

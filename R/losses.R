@@ -1,14 +1,15 @@
 # What the formats that hold only plain tables have in common.
 
 # One warning that names all that the target could not hold. `losses` has texts for each place.
-warn_of_losses <- function(losses, file) {
+warn_of_losses <- function(losses, file, holder = "this format") {
   losses <- Filter(length, losses)
   if (length(losses) == 0) {
     return(invisible())
   }
   places <- split(rep(names(losses), lengths(losses)), factor(unlist(losses), unique(unlist(losses))))
   warn(
-    "this format cannot hold ",
+    holder,
+    " cannot hold ",
     paste(names(places), "of", vapply(places, listed, "", 50), collapse = "; "),
     file = file
   )
@@ -40,12 +41,12 @@ lost_attributes <- function(x, kept) {
 }
 
 # Spreadsheets and statistics packages take only tables of plain columns.
-check_table <- function(x, file) {
+check_table <- function(x, file, holds_integer64 = FALSE, holder = "this format") {
   if (is.matrix(x) && is.atomic(x) && !is.object(x)) {
     x <- as.data.frame(x)
   }
   if (!is.data.frame(x)) {
-    abort("this format holds only data frames, not a ", class(x)[1], file = file)
+    abort(holder, " holds only data frames, not a ", class(x)[1], file = file)
   }
   # As a list, so that no method of the table's class checks or recycles the columns.
   class <- oldClass(x)
@@ -57,9 +58,9 @@ check_table <- function(x, file) {
     column <- x[[at]]
     if (!typeof(column) %in% c("logical", "integer", "double", "character") || length(dim(column)) > 1) {
       type <- if (length(dim(column)) > 1) "matrix" else typeof(column)
-      abort("this format cannot hold the ", type, " column ", quoted(names(x)[at]), file = file)
+      abort(holder, " cannot hold the ", type, " column ", quoted(names(x)[at]), file = file)
     }
-    if (inherits(column, "integer64")) x[[at]] <- exact_doubles(column, names(x)[at], file)
+    if (inherits(column, "integer64") && !holds_integer64) x[[at]] <- exact_doubles(column, names(x)[at], file)
   }
   structure(x, class = class)
 }

@@ -58,9 +58,7 @@ readSDMLChunks <- function(
   }
   fun <- match.fun(fun)
   check_where(where)
-  if (!is_whole(size) || length(size) != 1 || size < 1) {
-    abort("`size` must be a number of rows, 1 or more")
-  }
+  check_block_size(size)
   settings <- c(read_settings(threads, progress, limit, xinclude, root), loading_settings(int64, tz, code))
   with_source(file, NULL, encoding, in_place = is.null(root), function(source, label) {
     request <- c(source, settings, selection(select, NULL, element))

@@ -156,7 +156,8 @@ writeSDML <- function(
 
 warn_of_other_format <- function(file) {
   format <- if (is_string(file)) stated_format(file)
-  if (isTRUE(format %in% other_formats())) {
+  # XML is text too.
+  if (isTRUE(format %in% setdiff(other_formats(), "txt"))) {
     advice <- "; use convertSDML() for that format"
     warn("this file holds StatDataML, although its name says .", format, advice, file = file)
   }

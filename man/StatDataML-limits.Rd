@@ -75,7 +75,7 @@ code, the file stores it once. RDS does not, so an RDS copy can need much more r
 
 \section{Other formats}{
 
-These files are read whole into memory.\tabular{ll}{
+All but CSV files are read whole into memory.\tabular{ll}{
    What \tab Limit \cr
    XML in one PMML, AIDA, TabsML or Gnumeric file \tab 1 GiB \cr
    Elements inside each other \tab 100 \cr
@@ -83,7 +83,13 @@ These files are read whole into memory.\tabular{ll}{
    Coordinates of an AIDA data point \tab 1,000 \cr
    Columns of a PMML taxonomy table \tab 100 \cr
    Brackets inside each other in a TabsML formula \tab 200 \cr
-   Cells that the tables of a Gnumeric file span \tab 100 million \cr
+   One row of a CSV file \tab 64 MiB \cr
+   Cells that the tables of a workbook span \tab 100 million \cr
+   Cells that the sheets of an .xls or .ods file span, from the first filled one to the last \tab 10 million \cr
+   All that an .xlsx or .ods file expands to \tab 200 times its size, but at least 64 MiB and at most 1 GiB \cr
+   The text in all its cells, or in those of an .xls file \tab 256 MiB \cr
+   Its distinct strings \tab 10 million \cr
+   One tag or run of text in it \tab 16 MiB \cr
 }
 }
 

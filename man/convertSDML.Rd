@@ -11,6 +11,14 @@ convertSDML(
   sheet = NULL,
   range = NULL,
   header = NULL,
+  sep = NULL,
+  dec = NULL,
+  na = NULL,
+  date_order = NULL,
+  skip = NULL,
+  quote = TRUE,
+  mark_formulas = TRUE,
+  catalog = NULL,
   labelled = FALSE,
   encoding = NULL,
   version = NULL,
@@ -22,18 +30,35 @@ convertSDML(
 
 \item{...}{Must be empty.}
 
-\item{sheet}{The one Gnumeric sheet to read, by name or by position.}
+\item{sheet}{The one sheet of a workbook to read, by name or by position.}
 
 \item{range}{The cells of the table on that sheet, such as \code{"B3:F20"}. Blank rows and columns at its
 end are left off. By default, the table is found for you.}
 
-\item{header}{Whether the table's first row holds the column names. By default, it does if it is all
-text.}
+\item{header}{Whether the first row of a sheet or a CSV file holds the column names. By default, that is
+found for you, and names are written.}
+
+\item{sep, dec, na}{The separator, the decimal mark and the texts for a missing value in a CSV file. They
+describe \code{from} if it is one, and otherwise \code{to}. By default, the first two are found for you, and
+\code{NA} and \verb{#N/A} are missing. An empty field always is.}
+
+\item{date_order}{\code{"dmy"}, \code{"mdy"} or \code{"ymd"}, for dates in a CSV file that can be read two ways.}
+
+\item{skip}{The number of lines above the table in a CSV file. By default, a title is found for you.}
+
+\item{quote}{If \code{FALSE}, a quotation mark in a CSV file is read as any other character.}
+
+\item{mark_formulas}{If \code{TRUE}, text that a spreadsheet would run as a formula gets an apostrophe in
+front when it is written to CSV, with a warning.}
+
+\item{catalog}{The \code{.sas7bcat} file that has the value labels of a \code{.sas7bdat} file, or \code{FALSE} for none.
+By default it is the one in the same folder that has the same name, or else \code{formats.sas7bcat}.}
 
 \item{labelled}{If \code{TRUE}, a variable from SPSS, Stata or SAS stays one of haven's labelled vectors, whose
 values are the codes. If \code{FALSE}, it becomes a factor when every value has a label.}
 
-\item{encoding}{The encoding of an SPSS, Stata or SAS file that does not state its own, such as \code{"latin1"}.}
+\item{encoding}{The encoding of a CSV, SPSS, Stata or SAS file that does not state its own, such as
+\code{"latin1"}. CSV is always written in UTF-8.}
 
 \item{version}{The version of a SAS transport file to write: 5 or 8. By default it is the version that the
 table came from, or else 8.}
@@ -45,29 +70,24 @@ same file.}
 \code{to}, invisibly.
 }
 \description{
-\code{convertSDML()} converts between StatDataML, RDS, SPSS, Stata, SAS, Gnumeric and other formats. The
+\code{convertSDML()} converts between StatDataML, CSV, Excel, SPSS, Stata, SAS and other formats. The
 extensions say which. If the target cannot hold something, an error or a warning names it.
 
 \if{html}{\out{<div class="sourceCode r">}}\preformatted{writeSDML(cars, "cars.sdml")
-convertSDML("cars.sdml", "cars.rds")
+convertSDML("cars.sdml", "cars.xlsx")
+convertSDML("cars.xlsx", "cars.rds")
 identical(readRDS("cars.rds"), cars)
 #> [1] TRUE
 }\if{html}{\out{</div>}}
 }
 \section{Formats}{
-\tabular{ll}{
-   Extension \tab Format \cr
-   \code{.sdml} \tab StatDataML \cr
-   \code{.rds} \tab R's own format. Unlike the others, it is safe to read only if you trust it \cr
-   \code{.sav}, \code{.zsav}, \code{.dta}, \code{.xpt} \tab SPSS, Stata and SAS. These need the package haven \cr
-   \code{.gnumeric} \tab Gnumeric \cr
-   \code{.pmml}, \code{.aida}, \code{.tabsml} \tab See \code{\link[=readDataDictionary]{readDataDictionary()}}, \code{\link[=readAIDA]{readAIDA()}} and \code{\link[=readTabsML]{readTabsML()}} \cr
-   \code{.xml} \tab To read, the root element tells the format. To write, it is StatDataML \cr
-}
 
+\code{vignette("exchange", "StatDataML")} has the table of formats and their extensions, and the types in
+each program. \code{vignette("sources", "StatDataML")} says how a table is found on a sheet or in a CSV
+file, and how its columns get their types. Add \code{.gz}, \code{.bz2}, \code{.xz} or \code{.zst} for a compressed file.
 
-Add \code{.gz}, \code{.bz2}, \code{.xz} or \code{.zst} for a compressed file. \code{vignette("exchange", "StatDataML")} gives
-the types in each program, and says how a table is found on a sheet.
+SPSS, Stata and SAS files need the package haven. An \code{.RData} or \code{.rda} file becomes a named list of
+its objects. Unlike the other formats, those and \code{.rds} are safe to read only if you trust them.
 }
 
 \section{What is kept}{

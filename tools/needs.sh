@@ -64,7 +64,10 @@ need_check_tools() {
     R:data.table=r-cran-data.table R:haven=r-cran-haven R:tibble=r-cran-tibble R:xts=r-cran-xts \
     R:ggplot2=r-cran-ggplot2 R:igraph=r-cran-igraph R:lme4=r-cran-lme4 R:memoise=r-cran-memoise R:dplyr=r-cran-dplyr \
     R:R6=r-cran-r6 R:scales=r-cran-scales R:rlang=r-cran-rlang R:lubridate=r-cran-lubridate R:sf=r-cran-sf R:zoo=r-cran-zoo \
-    R:curl=r-cran-curl python3=python3 R:forcats=r-cran-forcats R:units=r-cran-units R:openssl=r-cran-openssl xmlsec1=xmlsec1 pspp-convert=pspp setfacl=acl setfattr=attr strace=strace xmllint=libxml2-utils ssconvert=gnumeric octave-cli=octave qpdf=qpdf xz=xz-utils zip=zip zstd=zstd
+    R:curl=r-cran-curl python3=python3 R:forcats=r-cran-forcats R:units=r-cran-units R:openssl=r-cran-openssl \
+    R:RSQLite=r-cran-rsqlite R:RPostgreSQL=r-cran-rpostgresql R:readxl=r-cran-readxl R:openxlsx=r-cran-openxlsx \
+    pg_ctlcluster=postgresql xmlsec1=xmlsec1 pspp-convert=pspp setfacl=acl setfattr=attr strace=strace \
+    xmllint=libxml2-utils ssconvert=gnumeric octave-cli=octave qpdf=qpdf xz=xz-utils zip=zip zstd=zstd
 }
 
 # Makes $venv, a Python environment that has the tools and packages for testing.

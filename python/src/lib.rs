@@ -6,6 +6,7 @@ mod attributes;
 #[allow(unsafe_code)]
 mod buffers;
 mod checking;
+mod csv;
 mod inert;
 mod load;
 mod opened;
@@ -21,6 +22,7 @@ mod _core {
     use super::{
         attributes::{lent_attributes, subject_of},
         checking::{inspect, validate},
+        csv::convert_csv,
         inert::Inert,
         load::{content_of, parent_of},
         opened::Opened,

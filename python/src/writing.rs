@@ -24,11 +24,11 @@ pub struct Target {
     compress: String,
     sync: bool,
     appends: bool,
-    threads: usize,
+    pub threads: usize,
 }
 
 impl Target {
-    fn open(&self) -> sdml::Result<Output> {
+    pub fn open(&self) -> sdml::Result<Output> {
         Ok(Output::create(&self.path, Compression::named(&self.compress))?.syncing(self.sync))
     }
 }

@@ -24,7 +24,7 @@ def _parser() -> argparse.ArgumentParser:
         "inspect": "print the description and the structure",
         "head": "print the first rows",
         "validate": "list the problems",
-        "convert": "convert to CSV, to or from Parquet, or to one .sdml file",
+        "convert": "convert to or from CSV, TSV or Parquet, or to one .sdml file",
     }
     inspecting, heading, validating, converting = (
         commands.add_parser(name, help=text, description=text) for name, text in helps.items()
@@ -34,19 +34,41 @@ def _parser() -> argparse.ArgumentParser:
     validating.add_argument("files", nargs="+", metavar="file")
     heading.add_argument("-n", "--rows", type=int, default=10, help="how many rows (default: 10)")
     converting.add_argument(
-        "target", help="a path that ends in .csv, .parquet or .sdml, or - for CSV on standard output"
+        "target", help="a path that ends in .csv, .tsv, .parquet or .sdml, or - for CSV on standard output"
     )
     converting.add_argument(
         "--remove-parts",
         action="store_true",
         help="when a table is converted onto itself, remove the parts that are joined",
     )
+    _add_csv_options(converting)
     for command in (heading, converting):
         command.add_argument(
             "--select", action="append", metavar="NAME", help="a column to keep; give it once for each"
         )
         command.add_argument("--element", action="append", metavar="NAME", help="a step into a nested list")
     return parser
+
+
+def _add_csv_options(converting: argparse.ArgumentParser) -> None:
+    reading = converting.add_argument_group("reading CSV", "What you do not state is found from the file.")
+    reading.add_argument("--sep", help="the separator")
+    reading.add_argument("--dec", choices=[".", ","], metavar="MARK", help="the decimal mark: a point or a comma")
+    reading.add_argument("--encoding", help="such as latin2")
+    reading.add_argument("--na", action="append", metavar="TEXT", help="a missing value; give it once for each")
+    reading.add_argument("--date-order", choices=["dmy", "mdy", "ymd"], help="for dates that can be read two ways")
+    reading.add_argument("--header", action=argparse.BooleanOptionalAction, help="whether the first row has names")
+    reading.add_argument("--quote", action=argparse.BooleanOptionalAction, help="whether quotes enclose fields")
+    reading.add_argument("--skip", type=_count, metavar="LINES", help="the number of lines above the table")
+    converting.add_argument_group("writing CSV").add_argument(
+        "--mark-formulas", action="store_true", help="put an apostrophe before text that a spreadsheet would run"
+    )
+
+
+def _count(text: str) -> int:
+    if not 0 <= int(text) < 2**63:
+        raise argparse.ArgumentTypeError("it must be 0 or more")
+    return int(text)
 
 
 def _source(name: str) -> Any:

@@ -1,7 +1,6 @@
 """The commands `head` and `convert`, which need pandas."""
 
 import argparse
-import io
 import json
 import os
 import re
@@ -9,17 +8,16 @@ import sys
 import tempfile
 import warnings
 from collections.abc import Iterator
-from contextlib import closing, contextmanager, nullcontext
-from itertools import chain
+from contextlib import closing, contextmanager
 from typing import Any
 
 import pandas as pd
 import pyarrow as pa
-import pyarrow.csv
 import pyarrow.parquet
 
 from . import _core
 from ._chunks import read_chunks
+from ._csv import READING_OPTIONS, convert_csv, write_csv
 from ._errors import Error, LossWarning, SelectionError, describe
 from ._files import created, opened
 from ._reading import read
@@ -47,14 +45,23 @@ def head(source_file: Any, arguments: argparse.Namespace) -> None:
     print(value.to_string() if isinstance(value, pd.DataFrame) else repr(value))
 
 
-def _format(path: str) -> str:
+def _format(path: str, is_source: bool = False) -> str:
     name = path.lower()
     if name.endswith((".parquet", ".pq")):
         return "parquet"
-    if name.endswith(".csv"):
+    if re.search(rf"\.(csv|tsv|txt){_COMPRESSED}" if is_source else r"\.(csv|tsv)$", name):
         return "csv"
     is_ours = ".sdml" in os.path.basename(name) or name.endswith(".xml")
     return "sdml" if is_ours and not re.search(rf"\.({_OTHER_FORMATS}){_COMPRESSED}", name) else ""
+
+
+def _source_format(path: str) -> str:
+    found = _format(path, is_source=True) or "sdml"
+    if found == "csv" and os.path.isfile(path):
+        # Whatever its name, a file that holds StatDataML is read as that.
+        with open(path, "rb") as stream:
+            return "sdml" if re.match(rb"(?s)\W*<.*<StatDataML|<StatDataML", stream.read(1024)) else "csv"
+    return found
 
 
 @contextmanager
@@ -95,35 +102,6 @@ def _write_parquet(batches: Any, sink: Any) -> None:
             writer.write_batch(batch)
 
 
-def _for_csv(column: Any) -> Any:
-    """A duration is spelt as pandas spells it, so that it has its unit."""
-    if pa.types.is_duration(column.type):
-        return pa.array([None if span is pd.NaT else str(span) for span in column.to_pandas()], pa.string())
-    if isinstance(column.type, pa.BaseExtensionType):
-        return pa.array(
-            [
-                value and str(value)
-                for value in column.to_pandas().astype(object).where(column.is_valid().to_pandas(), None)
-            ],
-            pa.string(),
-        )
-    return column
-
-
-def _write_csv(batches: Any, sink: Any) -> None:
-    with nullcontext(sink) if hasattr(sink, "write") else open(sink, "wb") as file:
-        for number, batch in enumerate(chain([pa.RecordBatch.from_pylist([], batches.schema)], batches)):
-            table, text = pa.table(list(map(_for_csv, batch.columns)), batch.schema.names), io.BytesIO()
-            pyarrow.csv.write_csv(table, text, pyarrow.csv.WriteOptions(include_header=number == 0))
-            # Readers skip a blank line, which is what the one missing value of a row would be.
-            is_one = table.num_columns == 1 and table.column(0).null_count
-            file.write(
-                re.sub(rb'(?m)"[^"]*"|^(?=\n)', lambda found: found[0] or b"NA", text.getvalue())
-                if is_one
-                else text.getvalue()
-            )
-
-
 def convert(file: Any, arguments: argparse.Namespace, parser: argparse.ArgumentParser) -> None:
     try:
         _convert(file, arguments, parser)
@@ -133,10 +111,14 @@ def convert(file: Any, arguments: argparse.Namespace, parser: argparse.ArgumentP
 
 def _convert(file: Any, arguments: argparse.Namespace, parser: argparse.ArgumentParser) -> None:
     target, select, element = arguments.target, arguments.select, arguments.element
-    formats = (_format(arguments.file) or "sdml", "csv" if target == "-" else _format(target))
+    formats = (_source_format(arguments.file), "csv" if target == "-" else _format(target))
     if arguments.remove_parts and (select or element or os.path.realpath(arguments.file) != os.path.realpath(target)):
         parser.error("--remove-parts needs the file itself as the target, and all its columns")
-    if formats == ("parquet", "sdml"):
+    if formats[0] != "csv" and any(getattr(arguments, name) is not None for name in READING_OPTIONS):
+        parser.error("the options for reading CSV need a file that ends in .csv, .tsv or .txt")
+    if formats[0] == "csv" and formats[1]:
+        _from_csv(file, formats[1], arguments, parser)
+    elif formats == ("parquet", "sdml"):
         write(_from_parquet(file, select), target, title=os.path.basename(arguments.file), source="parquet")
     elif formats == ("sdml", "sdml") and (select or element):
         with closing(_core.CopyLock(arguments.file, target)):
@@ -147,6 +129,20 @@ def _convert(file: Any, arguments: argparse.Namespace, parser: argparse.Argument
                 warnings.warn(describe(source.label, problem), LossWarning, stacklevel=1)
     elif formats in (("sdml", "csv"), ("sdml", "parquet")):
         with read_chunks(file, select=select, element=element) as chunks, _replacing(target) as sink:
-            (_write_csv if formats[1] == "csv" else _write_parquet)(pa.RecordBatchReader.from_stream(chunks), sink)
+            batches = pa.RecordBatchReader.from_stream(chunks)
+            if formats[1] == "csv":
+                write_csv(batches, sink, "\t" if target.lower().endswith(".tsv") else ",", arguments.mark_formulas)
+            else:
+                _write_parquet(batches, sink)
     else:
-        parser.error("convert goes from .sdml to .csv, .parquet or .sdml, and from .parquet to .sdml")
+        parser.error("convert goes from .sdml or .csv to .csv, .tsv, .parquet or .sdml, and from .parquet to .sdml")
+
+
+def _from_csv(file: Any, target_format: str, arguments: argparse.Namespace, parser: argparse.ArgumentParser) -> None:
+    if target_format == "sdml" and not (arguments.select or arguments.element):
+        convert_csv(file, arguments.target, arguments)
+        return
+    with tempfile.TemporaryDirectory() as folder:
+        convert_csv(file, whole := os.path.join(folder, "whole.sdml"), arguments)
+        rest = {**vars(arguments), **dict.fromkeys(READING_OPTIONS), "file": whole}
+        _convert(whole, argparse.Namespace(**rest), parser)

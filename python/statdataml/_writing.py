@@ -49,7 +49,7 @@ class WriteOptions(TypedDict, total=False):
     threads: int | None
 
 
-def _fields(options: WriteOptions) -> list[str]:
+def description_fields(options: WriteOptions) -> list[str]:
     date = options.get("date")
     date = dt.datetime.now().astimezone().isoformat(timespec="seconds") if date is None else date
     texts = [
@@ -101,7 +101,7 @@ def _store(
     try:
         with converter.by_default():
             about = converter.to_r(None if properties is None else dict(properties))
-        converter.note(_core.write(target, _fields(options), about, dataset))
+        converter.note(_core.write(target, description_fields(options), about, dataset))
     except UnicodeEncodeError as error:
         raise Error(f"{error.object!r} is not valid Unicode") from error
     return _decimal_columns(dataset) if dataset.kind == "table" else {}
@@ -144,7 +144,7 @@ def _store_dask(frame: Any, target: Target, options: WriteOptions, like: RObject
     import dask
 
     text_columns = _text_columns(target.path) if target.appends else set()
-    options = {**options, "date": _fields(options)[2]}
+    options = {**options, "date": description_fields(options)[2]}
     with tempfile.TemporaryDirectory(prefix=".sdml-", dir=os.path.dirname(os.path.realpath(target.path))) as folder:
         paths = [os.path.join(folder, str(number)) for number in range(frame.npartitions)]
         while True:

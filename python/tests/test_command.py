@@ -1,3 +1,4 @@
+import datetime
 import subprocess
 import sys
 
@@ -10,6 +11,9 @@ from statdataml._command import main
 FRAME = pd.DataFrame(
     {"x": [0.1 + 0.2, None, 3], "s": pd.array(["a,b", None, "c"], "string[pyarrow]"), "f": pd.Categorical(list("uvu"))}
 )
+
+
+pytestmark = pytest.mark.filterwarnings("always::statdataml.LossWarning")
 
 
 @pytest.fixture
@@ -70,6 +74,42 @@ def test_parquet_keeps_what_pandas_put_in_it(run):
     assert run("convert", "x.parquet", "y.sdml") == (0, "", "")
     pd.testing.assert_frame_equal(sd.read("y.sdml"), frame)
     assert sd.read("y.sdml").attrs == frame.attrs
+
+
+def test_csv_is_read_as_people_save_it(run, file):
+    text = "Orders\r\n\r\ntown;zip;price;day\r\nKöln;01067;1,50;01.02.2020\r\nUlm;-;2;02.03.2020\r\n"
+    file.with_name("a.csv").write_bytes(text.encode("cp1252"))
+    status, _, said = run("convert", "a.csv", "a.sdml")
+    assert (status, "give --encoding" in said, "--date-order" in said) == (0, True, True)
+    assert run("convert", "a.csv", "a.sdml", "--encoding", "cp1252", "--date-order", "dmy", "--na", "-") == (0, "", "")
+    assert sd.read("a.sdml", frame="arrow").to_pydict() == {
+        "town": ["Köln", "Ulm"],
+        "zip": ["01067", None],
+        "price": [1.5, 2],
+        "day": [datetime.date(2020, 2, 1), datetime.date(2020, 3, 2)],
+    }
+    assert run("convert", "a.csv", "-", "--select", "price")[1] == '"price"\n1.5\n2\n'
+    assert run("convert", "a.csv", "a.sdml", "--sep", "ab")[0] == 1
+    with pytest.raises(SystemExit, match="2"):
+        run("convert", "x.sdml", "x.csv", "--sep", ";")
+
+
+@pytest.mark.parametrize("name", ["x.csv", "x.tsv"])
+def test_csv_keeps_every_digit_there_and_back(run, name):
+    assert run("convert", "x.sdml", name) == run("convert", name, "y.sdml") == (0, "", "")
+    assert sd.read("y.sdml", frame="arrow").to_pydict() == sd.read("x.sdml", frame="arrow").to_pydict()
+
+
+def test_formulas_in_csv_are_reported_and_marked_on_request(run):
+    sd.write(pd.DataFrame({"s": ["=1+1", "-5", None], "@f": pd.Categorical(["a", "+b", "-"]), "n": -1}), "x.sdml")
+    _, plain, said = run("convert", "x.sdml", "-")
+    assert ('"=1+1"' in plain, said.endswith('--mark-formulas: "@f", "s"\n')) == (True, True)
+    assert run("convert", "x.sdml", "-", "--mark-formulas")[1].replace('"', "").splitlines() == [
+        "s,'@f,n",
+        "'=1+1,a,-1",
+        "-5,'+b,-1",
+        ",-,-1",
+    ]
 
 
 def test_csv_has_units_and_no_blank_rows(run):

@@ -10,3 +10,5 @@ converted <- function(x, ...) {
 }
 
 by_way_of <- function(x, ...) readRDS(converted(x, ..., "rds"))
+
+imported <- function(file, ...) readSDML(convertSDML(file, tempfile(fileext = ".sdml"), ...))

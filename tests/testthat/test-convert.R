@@ -16,7 +16,7 @@ test_that("a description survives a conversion to StatDataML", {
 
 test_that("bad requests are refused, and the target is left as it was", {
   target <- as_file("old", ".rds")
-  expect_refusal(convertSDML("a.csv", target), "a.csv: the extension must be")
+  expect_refusal(convertSDML("a.doc", target), "a.doc: the extension must be")
   expect_refusal(convertSDML(as_file("<html/>", ".xml"), target), "root element <html>")
   expect_refusal(convertSDML(as_file("x", ".rds"), target), "cannot read the file")
   expect_refusal(convertSDML(sample_file("clinic.sdml"), target, sheet = 1), "only when")

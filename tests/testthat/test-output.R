@@ -44,7 +44,7 @@ test_that("the main messages say what is wrong, where, and what to do", {
     said(writeSDML(list(handle = methods::new("externalptr")), "x.sdml"))
     said(writeSDML(list(handle = methods::new("externalptr")), "x.sdml", unsupported = "reset"))
     said(writeSDML(structure(3L, levels = "a", class = "factor"), "x.sdml"))
-    said(convertSDML("survey.sdml", "survey.xlsx"))
+    said(convertSDML("survey.sdml", "survey.xls"))
   })
 })
 

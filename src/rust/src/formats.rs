@@ -1,11 +1,11 @@
-//! PMML, AIDA, TabsML and Gnumeric. Their trees go through the same mapping as a StatDataML file,
+//! PMML, AIDA, TabsML and spreadsheets. Their trees go through the same mapping as a StatDataML file,
 //! so whatever they give can be stored.
 
 use std::io;
 
 use sdml::input::open_file;
 use sdml::{Error, Result};
-use sdml_formats::gnumeric::{self, Choice, SheetChoice};
+use sdml_formats::sheets::{self, Choice, SheetChoice, excel, gnumeric};
 use sdml_formats::{aida, pmml, signature, tabsml};
 
 use crate::outcome::Context;
@@ -24,7 +24,8 @@ pub fn read<'s>(context: &mut Context<'s>) -> Result<Owned<'s>> {
             Some("pmml") => pmml::read(source),
             Some("aida") => aida::read(source),
             Some("tabsml") => tabsml::read(source),
-            Some("gnumeric") => gnumeric::read(source, sheet_choice(request)),
+            Some("gnumeric") => sheets::read_gnumeric(source, sheet_choice(request)),
+            Some("excel") => sheets::read_excel(source, sheet_choice(request)),
             Some("signature") => signature::read(source),
             Some("root") => sdml_formats::root_name(source),
             _ => Err(unknown_format()),
@@ -36,11 +37,10 @@ pub fn read<'s>(context: &mut Context<'s>) -> Result<Owned<'s>> {
 fn sheet_choice(request: Request<'_>) -> Choice<'_> {
     let numbered =
         request.get("sheet").to_real().map(|number| SheetChoice::Numbered(number as usize));
-    let header = request.get("header");
     Choice {
         sheet: request.text("sheet").map(SheetChoice::Named).or(numbered),
         range: request.text("range"),
-        header: (!header.is_null()).then(|| header.is_true()),
+        header: request.stated_flag("header"),
     }
 }
 
@@ -52,6 +52,7 @@ pub fn write<'s>(context: &mut Context<'s>) -> Result<Owned<'s>> {
         Some("aida-proposal") => aida::write_proposal(&node),
         Some("tabsml") => tabsml::write(&node),
         Some("gnumeric") => gnumeric::write(&node),
+        Some("xlsx") => excel::write(&node, context.monitor),
         _ => Err(unknown_format()),
     }?;
     context.warnings = converted.warnings;

@@ -3,6 +3,7 @@
 #![deny(unsafe_code)]
 
 mod chunks;
+mod csv;
 mod declared;
 mod formats;
 mod held;
@@ -64,6 +65,16 @@ fn write_other_format(request: Robj) -> Robj {
 }
 
 #[extendr]
+fn read_csv(request: Robj) -> Robj {
+    respond(&request, csv::read)
+}
+
+#[extendr]
+fn write_csv(request: Robj) -> Robj {
+    respond(&request, csv::write)
+}
+
+#[extendr]
 fn copy_file(request: Robj) -> Robj {
     respond(&request, formats::copy_file)
 }
@@ -122,6 +133,8 @@ extendr_module! {
     fn inspect_sdml;
     fn read_other_format;
     fn write_other_format;
+    fn read_csv;
+    fn write_csv;
     fn copy_file;
     fn open_chunks;
     fn release_handle;

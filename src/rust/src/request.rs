@@ -27,6 +27,15 @@ impl<'a> Request<'a> {
         self.get(name).is_true()
     }
 
+    pub fn stated_flag(self, name: &str) -> Option<bool> {
+        (!self.get(name).is_null()).then(|| self.flag(name))
+    }
+
+    pub fn texts(self, name: &str) -> Result<Vec<String>> {
+        let strings = self.get(name).strings()?;
+        Ok(strings.iter().map(|text| String::from_utf8_lossy(text.bytes()).into_owned()).collect())
+    }
+
     pub fn text(self, name: &str) -> Option<&'a str> {
         self.get(name).first_text()
     }

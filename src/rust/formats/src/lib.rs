@@ -1,4 +1,4 @@
-//! PMML, AIDA, TabsML and Gnumeric, each read into and written from a [`sdml::tree::Node`].
+//! PMML, AIDA, TabsML, spreadsheets and CSV, each read into and written from a [`sdml::tree::Node`].
 //!
 //! The help page of each R function describes the layout of its nodes.
 
@@ -6,9 +6,9 @@
 
 pub mod aida;
 mod document;
-pub mod gnumeric;
 mod markup;
 pub mod pmml;
+pub mod sheets;
 pub mod signature;
 pub mod tabsml;
 mod value;

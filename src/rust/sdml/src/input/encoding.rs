@@ -6,7 +6,7 @@ use encoding_rs::{Decoder, DecoderResult, Encoding, UTF_8, UTF_16BE, UTF_16LE};
 use quick_xml::events::Event;
 
 use super::{Stream, rejoin};
-use crate::error::quoted;
+use crate::error::{Problem, quoted};
 use crate::{Error, Result};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -55,9 +55,19 @@ pub fn to_utf8<'a>(
     let stream = rejoin(head, stream);
     Ok(match stated {
         None => (stream, Chosen::ByDefault),
-        Some(encoding) if encoding == UTF_8 => (stream, Chosen::Stated),
-        Some(encoding) => (Box::new(Transcoder::new(stream, encoding)), Chosen::Stated),
+        Some(encoding) => (decoding(stream, encoding), Chosen::Stated),
     })
+}
+
+pub fn decoding<'a>(stream: Stream<'a>, encoding: &'static Encoding) -> Stream<'a> {
+    if encoding == UTF_8 { stream } else { Box::new(Transcoder::new(stream, encoding)) }
+}
+
+/// For a text that was read again after this error.
+pub fn guess_warning(not_utf8: &Error) -> Problem {
+    let message = "the file declares no encoding and is not UTF-8, so it was read as Windows-1252 \
+                   (give `encoding` if it is something else)";
+    Problem::new(message, not_utf8.problem().position)
 }
 
 fn refuse_other_formats(head: &[u8]) -> Result<()> {

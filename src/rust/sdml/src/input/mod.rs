@@ -7,6 +7,7 @@ mod expansion;
 mod indexed;
 pub mod links;
 mod opened;
+mod plain_text;
 mod remote;
 
 use std::fs::File;
@@ -26,6 +27,7 @@ use indexed::{Cursor, Indexed};
 use opened::FromStart;
 pub use opened::{Bytes, Opened};
 pub(crate) use opened::{SLACK, Scratch};
+pub use plain_text::TextStream;
 pub use remote::{Reply, Server, open_remote};
 
 use crate::compression::{Compression, Stream};
@@ -163,10 +165,7 @@ impl<'a> Source<'a> {
         };
         match attempt(named)? {
             (Err(error), Chosen::ByDefault) if error.is_not_utf8() => {
-                let message = "the file declares no encoding and is not UTF-8, so it was read as \
-                               Windows-1252 (give `encoding` if it is something else)";
-                let warning = Problem::new(message, error.problem().position);
-                Ok((attempt(Some(WINDOWS_1252))?.0?, Some(warning)))
+                Ok((attempt(Some(WINDOWS_1252))?.0?, Some(encoding::guess_warning(&error))))
             }
             (result, _) => Ok((result?, None)),
         }
@@ -236,12 +235,12 @@ impl<'a> Source<'a> {
         linked.map_or(Ok(()), |linked| linked.expansion.add(self.limit, size, expanded))
     }
 
-    fn stream<'s>(
-        &'s self,
+    /// The first bytes, the rest of them, and how they were compressed.
+    fn decompressed<'s>(
+        &self,
         opened: &'s Opened<'s>,
-        named: Option<&'static Encoding>,
         progress: &'s BytesRead,
-    ) -> Result<(Input<'s>, Chosen)> {
+    ) -> Result<(Vec<u8>, Stream<'s>, Compression)> {
         let (stream, size) = (Box::new(FromStart(opened, 0)), opened.size);
         let (head, stream) = peek(Box::new(Counted { stream, progress: &progress.stored }))?;
         let compression = Compression::of_content(&head);
@@ -255,6 +254,17 @@ impl<'a> Source<'a> {
                 peek(allowance.limiting(stream, &progress.expanded))?
             }
         };
+        Ok((head, stream, compression))
+    }
+
+    fn stream<'s>(
+        &'s self,
+        opened: &'s Opened<'s>,
+        named: Option<&'static Encoding>,
+        progress: &'s BytesRead,
+    ) -> Result<(Input<'s>, Chosen)> {
+        let ((head, stream, compression), size) =
+            (self.decompressed(opened, progress)?, opened.size);
         let is_utf16 = named.is_none().then(|| head.iter().take(4).any(|&byte| byte == 0));
         let (stream, chosen) = encoding::to_utf8(head, stream, named)?;
         let stream = match self.linked.and_then(|linked| linked.checksum) {

@@ -13,7 +13,7 @@ impl Data {
     }
 
     /// All these values, which stay where they are.
-    pub(crate) fn concat(pieces: impl IntoIterator<Item = Self>) -> Result<Self> {
+    pub fn concat(pieces: impl IntoIterator<Item = Self>) -> Result<Self> {
         let (mut all, mut kind, mut end) = (Vec::new(), None::<Self>, 0);
         for piece in pieces {
             let none = piece.slice(0..0)?;

@@ -40,12 +40,12 @@ impl Spool {
     }
 
     /// Another, in the same folder.
-    pub(crate) fn another(&self) -> Arc<Self> {
+    pub fn another(&self) -> Arc<Self> {
         Self::new(self.folder.clone())
     }
 
     /// Moves values here, unless they are kept elsewhere already.
-    pub(crate) fn take(self: &Arc<Self>, data: Data) -> Result<Data> {
+    pub fn take(self: &Arc<Self>, data: Data) -> Result<Data> {
         let offset = match &data {
             Data::Integers(values) => self.put(values),
             Data::Reals(values) => self.put(values),

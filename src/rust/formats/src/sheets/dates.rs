@@ -22,11 +22,22 @@ impl Epoch {
             Self::Lotus1900 => serial - SERIAL_OF_1970,
         }
     }
-}
 
-pub fn serial(days: f64) -> f64 {
-    let serial = days + SERIAL_OF_1970;
-    if serial < SERIAL_OF_MARCH_1900 { serial - 1.0 } else { serial }
+    /// Whether this is the 29 February 1900 that never was.
+    pub fn is_false_day(self, serial: f64) -> bool {
+        self == Self::Lotus1900 && serial.floor() == SERIAL_OF_MARCH_1900 - 1.0
+    }
+
+    /// The serial number of so many days since 1970.
+    pub fn serial(self, days: f64) -> f64 {
+        match self {
+            Self::Apple1904 => days + APPLE_SERIAL_OF_1970,
+            Self::Lotus1900 if days + SERIAL_OF_1970 < SERIAL_OF_MARCH_1900 => {
+                days + SERIAL_OF_1970 - 1.0
+            }
+            Self::Lotus1900 => days + SERIAL_OF_1970,
+        }
+    }
 }
 
 /// Rounds to 10 microseconds, which is as fine as a serial number can tell.
@@ -44,7 +55,10 @@ mod tests {
         for (days, expected) in
             [(0.0, 25_569.0), (-25_508.0, 61.0), (-25_509.0, 59.0), (-25_567.0, 1.0)]
         {
-            assert_eq!((serial(days), Epoch::Lotus1900.days(expected)), (expected, days));
+            assert_eq!(
+                (Epoch::Lotus1900.serial(days), Epoch::Lotus1900.days(expected)),
+                (expected, days)
+            );
         }
     }
 }

@@ -1,4 +1,6 @@
-# Prepares data frames for Gnumeric, and says what a sheet cannot hold.
+# Prepares data frames for a spreadsheet, and says what a sheet cannot hold.
+
+workbook_formats <- c(gnumeric = "gnumeric", xlsx = "excel", xlsm = "excel", xls = "excel", ods = "excel")
 
 sheet_choices <- function(sheet, range, header) {
   is_position <- is_whole(sheet) && length(sheet) == 1 && sheet >= 1
@@ -15,7 +17,7 @@ sheet_choices <- function(sheet, range, header) {
   )
 }
 
-write_gnumeric <- function(x, file) {
+write_workbook <- function(x, file, format) {
   is_workbook <- is.list(x) && !is.data.frame(x) && length(x) > 0
   frames <- lapply(if (is_workbook) x else list(x), check_table, file)
   given <- if (is.null(names(frames))) character(length(frames)) else names(frames)
@@ -27,11 +29,11 @@ write_gnumeric <- function(x, file) {
     sheet <- names(frames)[at]
     places <- paste0(if (is_workbook) paste0(sheet, "$"), names(frame))[seq_along(frame)]
     written <- lapply(frame, sheet_column)
-    lost <- c(list(c(lost_classes(frame), lost_attributes(frame, NULL))), Map(sheet_losses, frame, written))
+    lost <- c(list(c(lost_classes(frame), lost_attributes(frame, NULL))), Map(sheet_losses, frame, written, format))
     losses <- c(losses, stats::setNames(lost, c(sheet, places)))
     frames[[at]] <- written
   }
-  write_format("gnumeric", frames, file, if (compression(NULL, file) == "none") "gzip")
+  write_format(format, frames, file, if (format == "gnumeric" && compression(NULL, file) == "none") "gzip")
   warn_of_losses(losses, file)
 }
 
@@ -51,12 +53,11 @@ sheet_column <- function(column) {
   if (inherits(column, "Date")) .Date(as.numeric(column)) else bare_values(column)
 }
 
-sheet_losses <- function(column, written) {
+sheet_losses <- function(column, written, format) {
   values <- unclass(written)
   is_time <- inherits(column, c("POSIXct", "difftime"))
-  typed <- c(factor = "levels", POSIXct = "tzone", difftime = "units")
   c(
-    if (is.factor(column)) "the levels (the labels were written as text)",
+    if (format == "xlsx" && is.character(values) && !all(nzchar(values))) "the empty strings (they are blank cells)",
     if (inherits(column, "POSIXct") && !identical(as.vector(values), as.numeric(column))) {
       "the time zone (clock times were written)"
     },
@@ -64,8 +65,19 @@ sheet_losses <- function(column, written) {
       "the digits past 10 microseconds"
     },
     if (is.double(values) && any(is.nan(values) | is.infinite(values))) "the Inf and NaN (written as #NUM!)",
-    if (is.double(values) && any(is_tagged(values))) "the letters of the missing values",
-    lost_classes(column),
+    cell_losses(column)
+  )
+}
+
+# What no cell can hold, in any format.
+cell_losses <- function(column, kept_classes = NULL) {
+  typed <- c(factor = "levels", POSIXct = "tzone", difftime = "units")
+  values <- bare_values(column)
+  has_doubles <- is.double(values) && !inherits(column, "integer64")
+  c(
+    if (is.factor(column)) "the levels (the labels were written as text)",
+    if (has_doubles && any(is_tagged(values))) "the letters of the missing values",
+    lost_classes(column, kept_classes),
     lost_attributes(column, c("class", typed[names(typed) %in% oldClass(column)]))
   )
 }

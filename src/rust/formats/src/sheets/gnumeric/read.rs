@@ -4,36 +4,11 @@ use sdml::Result;
 use sdml::input::Source;
 use sdml::text::number::parse_real;
 
-use super::address::{Address, Area, MOST_COLUMNS, MOST_ROWS};
-use super::dates::Epoch;
-use super::number_format::Shown;
 use crate::Converted;
 use crate::document::{self, Document, boolean};
-
-#[derive(Default)]
-pub struct Workbook {
-    pub sheets: Vec<Sheet>,
-    pub epoch: Epoch,
-}
-
-#[derive(Default)]
-pub struct Sheet {
-    pub name: String,
-    /// By row, then by column.
-    pub cells: Vec<(Address, Value)>,
-}
-
-#[derive(Clone, Debug, PartialEq)]
-pub enum Value {
-    /// Stated to be empty, or `#N/A`: missing, but part of a table.
-    Blank,
-    Boolean(bool),
-    Number(f64, Shown),
-    Text(String),
-    /// A formula with no stored result, and the last cell that its result would fill.
-    Formula(Address),
-    Error,
-}
+use crate::sheets::address::{Address, Area, MOST_COLUMNS, MOST_ROWS};
+use crate::sheets::cells::{Sheet, Shown, Value, Workbook};
+use crate::sheets::dates::Epoch;
 
 pub fn read(source: &Source<'_>) -> Result<Converted<Workbook>> {
     document::read(source, "a Gnumeric workbook", &["Workbook"], |root| {
@@ -78,10 +53,7 @@ fn read_sheet(document: &mut Document<'_>) -> Result<Sheet> {
         _ => Ok(()),
     })?;
     apply_formats(&mut sheet.cells, formats);
-    // Of two cells at one address, Gnumeric keeps the later.
-    sheet.cells.reverse();
-    sheet.cells.sort_by_key(|&(address, _)| address);
-    sheet.cells.dedup_by_key(|&mut (address, _)| address);
+    sheet.put_in_order();
     Ok(sheet)
 }
 

@@ -3,14 +3,7 @@
 //! The rules are those that Gnumeric's library goffice follows: the first code that belongs only to
 //! numbers or only to dates decides, and a few locale numbers stand for the system's own formats.
 
-/// What a number format shows a number as.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Shown {
-    Number,
-    Date,
-    DateTime,
-    Duration,
-}
+use super::cells::Shown;
 
 /// A run of one letter of a date format, or of a time that is no such run.
 #[derive(Clone, Copy, PartialEq)]

@@ -7,44 +7,13 @@ use sdml::tree::Node;
 use sdml::{Error, Result};
 
 use super::address::{Address, Area};
+use super::cells::{Sheet, Shown, Value};
 use super::dates::{self, Epoch};
-use super::number_format::Shown;
-use super::workbook::{Sheet, Value};
+use super::notes::{Cause, Notes};
 use crate::value;
 
 /// A file lists only the cells that are filled, so its size says nothing about this.
 const MOST_CELLS: usize = 100_000_000;
-
-/// What could not be read as it is, gathered into one warning for each cause.
-#[derive(Default)]
-pub struct Notes {
-    formulas: Vec<String>,
-    errors: Vec<String>,
-    mixed: Vec<String>,
-    pub other: Vec<String>,
-    cells_made: usize,
-}
-
-impl Notes {
-    pub fn into_messages(self) -> impl Iterator<Item = String> {
-        const MOST_LISTED: usize = 50;
-        let message = |(cause, places): (&str, Vec<String>)| {
-            let more = places
-                .len()
-                .checked_sub(MOST_LISTED + 1)
-                .map_or(String::new(), |more| format!(" and {} more", more + 1));
-            (!places.is_empty()).then(|| {
-                format!("{cause}: {}{more}", places[..places.len().min(MOST_LISTED)].join(", "))
-            })
-        };
-        let causes = [
-            ("Gnumeric stores no results for formulas, so these cells are NA", self.formulas),
-            ("these cells hold errors, so they are NA", self.errors),
-            ("these columns mix types, so they were read as text", self.mixed),
-        ];
-        causes.into_iter().filter_map(message).chain(self.other)
-    }
-}
 
 pub fn frame(
     sheet: &Sheet,
@@ -70,12 +39,16 @@ pub fn frame(
     for (address, value) in cells() {
         let column = address.column - area.first.column;
         match (value, address.row.checked_sub(first_row)) {
-            (Value::Formula(last), _) => notes.formulas.push(format!(
-                "{}!{}",
-                sheet.name,
-                Area { first: *address, last: *last }
-            )),
-            (Value::Error, _) => notes.errors.push(format!("{}!{address}", sheet.name)),
+            (Value::Formula(last), _) => notes.add(
+                Cause::Formula,
+                format!("{}!{}", sheet.name, Area { first: *address, last: *last }),
+            ),
+            (Value::Error, _) => notes.add(Cause::Error, format!("{}!{address}", sheet.name)),
+            (&Value::Number(serial, Shown::Date | Shown::DateTime), _)
+                if epoch.is_false_day(serial) =>
+            {
+                notes.add(Cause::FalseDay, format!("{}!{address}", sheet.name));
+            }
             (Value::Blank, _) => {}
             (_, Some(row)) => columns[column].push((row, value)),
             (_, None) => names[column] = text(value, epoch),
@@ -85,7 +58,7 @@ pub fn frame(
     let column = |(index, cells): (usize, &Vec<(usize, &Value)>)| {
         typed(cells, length, epoch).unwrap_or_else(|| {
             let top = Address { row: area.first.row, column: area.first.column + index };
-            notes.mixed.push(format!("\"{}\" ({}!{top})", names[index], sheet.name));
+            notes.add(Cause::Mixed, format!("\"{}\" ({}!{top})", names[index], sheet.name));
             value::texts(spread(cells, length, |value| Some(text(value, epoch))))
         })
     };

@@ -1,23 +1,27 @@
-//! Gnumeric's own XML: a sheet is a data frame, and a workbook a list of them.
+//! Tables among cells: a sheet is a data frame, and a workbook a list of them.
 
 mod address;
+mod cells;
 mod columns;
+pub mod csv;
 mod dates;
+#[cfg(feature = "excel")]
+pub mod excel;
+pub mod gnumeric;
 mod layout;
+mod notes;
 mod number_format;
-mod workbook;
-mod write;
+mod output;
 
-use sdml::error::{Problem, quoted};
+use sdml::error::quoted;
 use sdml::input::Source;
 use sdml::tree::Node;
 use sdml::{Error, Result};
 
 use crate::{Converted, value};
 use address::Area;
-use columns::Notes;
-use workbook::Sheet;
-pub use write::write;
+use cells::{Sheet, Workbook};
+use notes::Notes;
 
 #[derive(Clone, Copy, Debug)]
 pub enum SheetChoice<'a> {
@@ -35,10 +39,26 @@ pub struct Choice<'a> {
     pub header: Option<bool>,
 }
 
+/// Reads Gnumeric's format.
+pub fn read_gnumeric(source: &Source<'_>, choice: Choice<'_>) -> Result<Converted<Node>> {
+    frames(gnumeric::read(source)?, choice)
+}
+
+/// Reads .xlsx, .xls or .ods, whichever the content is.
+#[cfg(feature = "excel")]
+pub fn read_excel(source: &Source<'_>, choice: Choice<'_>) -> Result<Converted<Node>> {
+    let is_wanted = |index: usize, name: &str| match choice.sheet {
+        Some(SheetChoice::Named(wanted)) => wanted == name,
+        Some(SheetChoice::Numbered(number)) => number == index + 1,
+        None => true,
+    };
+    frames(excel::read(source, &is_wanted)?, choice)
+}
+
 /// Gives a data frame if one sheet is chosen or only one has cells, and else a list.
-pub fn read(source: &Source<'_>, choice: Choice<'_>) -> Result<Converted<Node>> {
+fn frames(read: Converted<Workbook>, choice: Choice<'_>) -> Result<Converted<Node>> {
     let range = choice.range.map(Area::parse).transpose()?;
-    let Converted { value: workbook, mut warnings } = workbook::read(source)?;
+    let Converted { value: workbook, mut warnings } = read;
     let mut notes = Notes::default();
     let mut frames = Vec::new();
     for sheet in chosen_sheets(&workbook.sheets, choice.sheet)? {
@@ -52,7 +72,7 @@ pub fn read(source: &Source<'_>, choice: Choice<'_>) -> Result<Converted<Node>> 
         };
         frames.push((sheet.name.as_str(), frame));
     }
-    warnings.extend(notes.into_messages().map(|message| Problem::new(message, None)));
+    warnings.extend(notes.into_warnings());
     let value = if frames.len() == 1 { frames.remove(0).1 } else { Node::record(frames) };
     Ok(Converted { value, warnings })
 }

@@ -3,10 +3,10 @@
 use foldhash::HashMap;
 
 use super::address::{Address, Area};
-use super::columns::Notes;
-use super::workbook::{Sheet, Value};
+use super::cells::{Sheet, Value};
+use super::notes::Notes;
 
-type Row<'s> = &'s [(Address, Value)];
+pub type Row<'s> = &'s [(Address, Value)];
 
 /// The part of a stated range that reaches as far as any cell does.
 pub fn used_part(sheet: &Sheet, range: Area) -> Option<Area> {
@@ -70,9 +70,7 @@ pub fn find_table(sheet: &Sheet, notes: &mut Notes) -> Option<Area> {
     let area = busiest_columns(&largest.rows)?;
 
     let above = &rows[..rows.partition_point(|row| row[0].0.row < area.first.row)];
-    let is_short = above.len() <= TITLE_ROWS
-        && above.iter().map(|row| row.len()).sum::<usize>() <= TITLE_CELLS;
-    let is_title = is_short && above.iter().all(|row| row.len() <= 2 && is_all_text(row));
+    let is_title = is_short_title(above);
     let others = sheet
         .cells
         .iter()
@@ -87,12 +85,19 @@ pub fn find_table(sheet: &Sheet, notes: &mut Notes) -> Option<Area> {
     Some(area)
 }
 
+/// Whether these rows above a table can be left out without a warning.
+pub fn is_short_title(rows: &[Row<'_>]) -> bool {
+    rows.len() <= TITLE_ROWS
+        && rows.iter().map(|row| row.len()).sum::<usize>() <= TITLE_CELLS
+        && rows.iter().all(|row| row.len() <= 2 && is_all_text(row))
+}
+
 fn width_of(rows: &[Row<'_>]) -> usize {
     rows.iter().map(|row| row.len()).max().unwrap_or(0)
 }
 
 /// Whether the first row is text, over a column that is not.
-fn has_header(rows: &[Row<'_>]) -> bool {
+pub fn has_header(rows: &[Row<'_>]) -> bool {
     let [first, second, ..] = rows else { return false };
     let is_under_text =
         |column: usize| first.binary_search_by_key(&column, |(address, _)| address.column).is_ok();
@@ -116,7 +121,7 @@ fn title_rows(block: &[Row<'_>]) -> usize {
 }
 
 /// `None` if the value says nothing about its column's type.
-fn is_text(value: &Value) -> Option<bool> {
+pub fn is_text(value: &Value) -> Option<bool> {
     match value {
         Value::Text(_) => Some(true),
         Value::Number(..) | Value::Boolean(_) => Some(false),
@@ -124,7 +129,7 @@ fn is_text(value: &Value) -> Option<bool> {
     }
 }
 
-fn is_all_text(row: Row<'_>) -> bool {
+pub fn is_all_text(row: Row<'_>) -> bool {
     row.iter().all(|(_, value)| is_text(value) == Some(true))
 }
 
