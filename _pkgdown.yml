@@ -4,6 +4,18 @@ template:
 # The default, docs/, would be taken for part of the sources.
 destination: .build/site
 
+navbar:
+  structure:
+    left: [intro, reference, articles, python, news]
+  components:
+    python:
+      text: Python
+      menu:
+        - text: Manual
+          href: python/README.html
+        - text: Reference
+          href: python/reference/statdataml.html
+
 reference:
   - title: Read and write
     contents: [writeSDML, readSDML, inspectSDML]

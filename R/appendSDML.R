@@ -35,6 +35,7 @@
 #' | A column that is all `NA`, or no rows | Keeps its type |
 #' | Values in a column that was all `NA` so far | Takes their type |
 #' | Another time zone or display format | Keeps its own |
+#' | data.table's `IDate` for `Date`, or the other way round | Keeps its class |
 #' | A `difftime` in another unit | Keeps its unit, or changes to seconds if that unit would round a value |
 #' | New levels, codes or value labels | Adds them, if they agree with its own |
 #' | New levels of an ordered factor | Puts them in their place, if the two orders leave no doubt |

@@ -88,6 +88,6 @@ query_origin <- function(conn, statement) {
     query = statement,
     database_kind = database_kind(conn),
     database_name = if (is_name) basename(name) else "",
-    time = .POSIXct(floor(as.numeric(Sys.time())), "UTC")
+    time = .POSIXct(floor(as.numeric(time_of_writing())), "UTC")
   )
 }

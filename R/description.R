@@ -2,7 +2,7 @@
 
 description_strings <- function(title, source, date, version, comment) {
   if (is.null(date)) {
-    date <- Sys.time()
+    date <- time_of_writing()
   }
   if (inherits(date, "POSIXt")) {
     date <- sub("(..)$", ":\\1", format(date, "%Y-%m-%dT%H:%M:%S%z"))
@@ -24,6 +24,18 @@ description_strings <- function(title, source, date, version, comment) {
       )
     )
   )
+}
+
+# See https://reproducible-builds.org/docs/source-date-epoch/
+time_of_writing <- function() {
+  fixed <- Sys.getenv("SOURCE_DATE_EPOCH")
+  if (!nzchar(fixed)) {
+    return(Sys.time())
+  }
+  if (!grepl("^[0-9]{1,11}$", fixed, useBytes = TRUE)) {
+    abort("SOURCE_DATE_EPOCH must be a whole number of seconds since 1970")
+  }
+  .POSIXct(as.numeric(fixed), "UTC")
 }
 
 as_properties <- function(properties) if (is.null(properties) || is.list(properties)) properties else list(properties)

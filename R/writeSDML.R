@@ -65,8 +65,9 @@
 #' @param na.string,null.string,posinf.string,neginf.string,nan.string,true,false How a block of text
 #'   spells `NA`, the empty string, `Inf`, `-Inf`, `NaN`, `TRUE` and `FALSE`.
 #' @param title,source,version,date,comment Text for the file's description. The default `date` is the
-#'   current time, in ISO 8601. If you fix the date, the same object always gives the same bytes. The
-#'   default `title` is your code for `x`, with `...` in place of any strings and vectors of constants.
+#'   current time in ISO 8601, or that in the environment variable `SOURCE_DATE_EPOCH`. If you fix the date,
+#'   the same call gives the same bytes. The default `title` is your code for `x`, with `...` in place of any
+#'   strings and vectors of constants.
 #' @param properties A list to store in the description. Anything else is wrapped in a list.
 #' @param ... Must be empty.
 #' @param like A data frame, or the path of a StatDataML, SPSS, Stata or SAS file that holds one. Each column

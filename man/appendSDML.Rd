@@ -78,6 +78,7 @@ The new rows must have the table's columns. They may differ in these ways:\tabul
    A column that is all \code{NA}, or no rows \tab Keeps its type \cr
    Values in a column that was all \code{NA} so far \tab Takes their type \cr
    Another time zone or display format \tab Keeps its own \cr
+   data.table's \code{IDate} for \code{Date}, or the other way round \tab Keeps its class \cr
    A \code{difftime} in another unit \tab Keeps its unit, or changes to seconds if that unit would round a value \cr
    New levels, codes or value labels \tab Adds them, if they agree with its own \cr
    New levels of an ordered factor \tab Puts them in their place, if the two orders leave no doubt \cr

@@ -54,8 +54,9 @@ give character references, such as \verb{&#x000A;}.}
 spells \code{NA}, the empty string, \code{Inf}, \code{-Inf}, \code{NaN}, \code{TRUE} and \code{FALSE}.}
 
 \item{title, source, version, date, comment}{Text for the file's description. The default \code{date} is the
-current time, in ISO 8601. If you fix the date, the same object always gives the same bytes. The
-default \code{title} is your code for \code{x}, with \code{...} in place of any strings and vectors of constants.}
+current time in ISO 8601, or that in the environment variable \code{SOURCE_DATE_EPOCH}. If you fix the date,
+the same call gives the same bytes. The default \code{title} is your code for \code{x}, with \code{...} in place of any
+strings and vectors of constants.}
 
 \item{properties}{A list to store in the description. Anything else is wrapped in a list.}
 

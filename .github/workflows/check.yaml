@@ -67,6 +67,7 @@ jobs:
       - uses: actions/setup-python@v5
         with:
           python-version: "3.11"
+      - run: python python/build_backend.py
       - uses: PyO3/maturin-action@v1
         with:
           args: --release --out dist --manifest-path python/Cargo.toml

@@ -8,7 +8,8 @@ function writesdml(x, file, varargin)
 %
 %   WRITESDML(X, FILE, NAME, VALUE, ...) takes these options, in any case:
 %     'TITLE', 'SOURCE', 'DATE', 'VERSION', 'COMMENT'
-%                   Text for the description.
+%                   Text for the description. The default date is the current
+%                   time, or that in the environment variable SOURCE_DATE_EPOCH.
 %     'PROPERTIES'  A struct or cell to store in the description.
 %     'ATTRIBUTES'  R's attributes, as READSDML gives them or made by hand.
 %     'TEXTDATA'    'TRUE' or true writes values as blocks of text, and
@@ -33,7 +34,9 @@ function writesdml(x, file, varargin)
     host = 'Octave';
   end
   request = struct('title', inputname(1), 'source', host, 'creator', [host, '-', version]);
-  request.date = datestr(now, 'yyyy-mm-ddTHH:MM:SS');
+  if ~isfield(options, 'date')
+    request.date = time_of_writing();
+  end
   for name = texts(isfield(options, texts))
     request.(name{1}) = sdml_text(options.(name{1}), upper(name{1}));
   end
@@ -51,6 +54,20 @@ function writesdml(x, file, varargin)
   end
   request.value = x;
   sdml_call(file, request);
+end
+
+function text = time_of_writing()
+  fixed = getenv('SOURCE_DATE_EPOCH');
+  if isempty(fixed)
+    text = datestr(now, 'yyyy-mm-ddTHH:MM:SS');
+  elseif numel(fixed) > 11 || any(fixed < '0' | fixed > '9')
+    error('sdml:error', 'SOURCE_DATE_EPOCH must be a whole number of seconds since 1970');
+  else
+    % A datenum would round the seconds.
+    seconds = str2double(fixed);
+    day = datestr(datenum(1970, 1, 1) + floor(seconds / 86400), 'yyyy-mm-dd');
+    text = sprintf('%sT%02d:%02d:%02d+00:00', day, mod(floor(seconds ./ [3600 60 1]), [24 60 60]));
+  end
 end
 
 function word = truth(value)

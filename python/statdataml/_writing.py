@@ -3,6 +3,7 @@
 import datetime as dt
 import os
 import platform
+import re
 import tempfile
 from collections.abc import Mapping
 from contextlib import suppress
@@ -30,7 +31,8 @@ class WriteOptions(TypedDict, total=False):
     index: True always writes a frame's index, as columns, and False never does. By default, an index that
         only counts from 0 is left out, distinct labels with no name become row names, and any other is columns.
     title, source, version, comment: Text for the description.
-    date: The default is the current time. With a fixed one, the same object gives the same bytes.
+    date: The default is the current time, or that in the environment variable SOURCE_DATE_EPOCH. With a fixed
+        one, the same object gives the same bytes.
     properties: A dict of more to store in the description.
     compress: "none", "gzip", "bzip2", "xz" or "zstd". The default goes by the extension: .gz, .bz2, .xz or .zst.
     sync: True waits until the file is on the disk.
@@ -49,9 +51,18 @@ class WriteOptions(TypedDict, total=False):
     threads: int | None
 
 
+def _time_of_writing() -> dt.datetime:
+    fixed = os.environ.get("SOURCE_DATE_EPOCH")
+    if not fixed:
+        return dt.datetime.now().astimezone()
+    if not re.fullmatch("[0-9]{1,11}", fixed):
+        raise Error("SOURCE_DATE_EPOCH must be a whole number of seconds since 1970")
+    return dt.datetime.fromtimestamp(int(fixed), dt.UTC)
+
+
 def description_fields(options: WriteOptions) -> list[str]:
     date = options.get("date")
-    date = dt.datetime.now().astimezone().isoformat(timespec="seconds") if date is None else date
+    date = _time_of_writing().isoformat(timespec="seconds") if date is None else date
     texts = [
         options.get("title", ""),
         options.get("source", "Python"),

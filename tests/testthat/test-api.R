@@ -166,3 +166,27 @@ test_that("bad arguments are named", {
   expect_refusal(writeSDML(1, tempfile(), compress = "zip"), "`compress` must be")
   expect_refusal(writeSDML(1, title = sum), "`title` must be")
 })
+
+test_that("SOURCE_DATE_EPOCH gives the default date, in any zone", {
+  withr::local_envvar(SOURCE_DATE_EPOCH = "1767229261", TZ = "Asia/Tokyo")
+  file <- tempfile(fileext = ".sdml")
+  date_after <- function(writing) {
+    unlink(file)
+    force(writing)
+    inspectSDML(file)$description$date
+  }
+  csv <- as_file(charToRaw("a,b\n1,2\n"), ".csv")
+  dates <- c(date_after(writeSDML(cars, file)), date_after(appendSDML(cars, file)), date_after(convertSDML(csv, file)))
+  expect_identical(dates, rep("2026-01-01T01:01:01+00:00", 3))
+  withr::local_envvar(SOURCE_DATE_EPOCH = "yesterday")
+  expect_refusal(writeSDML(cars, file), "SOURCE_DATE_EPOCH must be")
+  expect_identical(date_after(writeSDML(cars, file, date = "mine")), "mine")
+})
+
+test_that("the package has a citation with a year, and the notices of the code in it", {
+  expect_identical(unlist(citation("StatDataML")$year), c("2002", "2026"))
+  notices <- readLines(system.file("NOTICES", package = "StatDataML"))
+  for (words in c("^extendr-api ", "^calamine ", "For Zstandard software", "Apache License")) {
+    expect_match(notices, words, all = FALSE, useBytes = TRUE)
+  }
+})

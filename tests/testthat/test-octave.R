@@ -163,3 +163,14 @@ test_that("a name that is too long for MATLAB does not become a field", {
   writeSDML(stats::setNames(list(1), strrep("n", 64)), "a.sdml")
   expect_match(octave("assert(readsdml('a.sdml'), {1});", folder = "."), "over the 63 characters", all = FALSE)
 })
+
+test_that("SOURCE_DATE_EPOCH gives the default date in Octave too", {
+  in_scratch()
+  withr::local_envvar(SOURCE_DATE_EPOCH = "1767311999", TZ = "Asia/Tokyo")
+  said <- octave(
+    "writesdml(1, 'x.sdml');",
+    "setenv('SOURCE_DATE_EPOCH', '1e9'); disp(refusal(@() writesdml(1, 'x.sdml')))"
+  )
+  expect_identical(inspectSDML("x.sdml")$description$date, "2026-01-01T23:59:59+00:00")
+  expect_match(said, "sdml:error SOURCE_DATE_EPOCH must be", all = FALSE)
+})
