@@ -10,7 +10,8 @@ use sdml::xml::is_xml_text;
 
 use super::evidence::{Evidence, Reading, Token};
 use super::head::Head;
-use super::options::CsvOptions;
+use super::number::usual_real;
+use super::options::{CsvOptions, DecimalMark};
 use super::records::Field;
 
 /// What all the columns of a file share.
@@ -52,6 +53,9 @@ impl ColumnBuilder {
     ) -> Result<()> {
         let Self { reading, evidence, values, .. } = self;
         let Spelling { options, head, separator } = spelling;
+        let takes_shortcut = *reading == Reading::Real(DecimalMark::Point)
+            && options.missing.is_none()
+            && evidence.knows_point_numbers();
         let mut token = |field: Field<'_>| {
             if evidence.is_settled() {
                 return Token::Text;
@@ -81,7 +85,13 @@ impl ColumnBuilder {
             }
             Data::Reals(values) => {
                 values.try_reserve(fields.len())?;
-                values.extend(fields.map(|field| number(token(field)).unwrap_or(NA_REAL)));
+                let mut usual_count = 0;
+                values.extend(fields.map(|field| {
+                    let usual = if takes_shortcut { usual_real(field.text) } else { None };
+                    usual_count += u64::from(usual.is_some());
+                    usual.or_else(|| number(token(field))).unwrap_or(NA_REAL)
+                }));
+                evidence.count_numbers(usual_count);
             }
             Data::Strings(strings) => {
                 for field in fields {

@@ -96,6 +96,16 @@ impl Evidence {
         self.has_words && (self.has_codes || self.texts > self.typed() + 100)
     }
 
+    /// Whether one more number that has no comma would only add to the count.
+    pub fn knows_point_numbers(&self) -> bool {
+        let [point, comma] = self.marks;
+        point.is_shown && point.needs_reals && comma.has_misfits && self.has_bare_values
+    }
+
+    pub fn count_numbers(&mut self, count: u64) {
+        self.numbers += count;
+    }
+
     pub fn is_empty(&self) -> bool {
         self.typed() + self.texts == 0 && !self.has_codes && !self.has_na
     }

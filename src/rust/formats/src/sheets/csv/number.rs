@@ -79,6 +79,20 @@ pub fn numeral(text: &[u8]) -> Numeral {
     Numeral::Number(if mark == 0 { [Some(number), other] } else { [other, Some(number)] })
 }
 
+/// The value of most numbers that have no comma, as [`numeral`] gives it under a point, but sooner.
+#[inline(always)]
+pub fn usual_real(text: &[u8]) -> Option<f64> {
+    let digits = match text.strip_prefix(b"-").unwrap_or(text) {
+        [b'0', b'.', fraction @ ..] => {
+            fraction.len() - fraction.iter().take_while(|&&byte| byte == b'0').count()
+        }
+        whole @ [b'1'..=b'9', ..] => whole.len(),
+        _ => return None,
+    };
+    let (value, length) = real_prefix(text)?;
+    (length == text.len() && digits <= 17 && value != 0.0 && value.abs() < 1e15).then_some(value)
+}
+
 fn special(word: &[u8]) -> Option<f64> {
     match word {
         b"Inf" | b"inf" | b"INF" | b"Infinity" => Some(f64::INFINITY),
@@ -182,6 +196,24 @@ mod tests {
         ] {
             assert_eq!(values(text), expected, "{text}");
         }
+    }
+
+    #[test]
+    fn the_shortcut_agrees_with_the_general_path() {
+        let (mut state, mut taken) = (1_u64, 0);
+        let mut below = |count: usize| {
+            state = state.wrapping_mul(6_364_136_223_846_793_005).wrapping_add(1);
+            (state >> 33) as usize % count
+        };
+        for _ in 0..200_000 {
+            let letters = b"000011234567899..-e+,";
+            let text: String = (0..=below(21)).map(|_| char::from(letters[below(21)])).collect();
+            if let Some(value) = usual_real(text.as_bytes()) {
+                assert_eq!(values(&text)[0], Some(value), "{text}");
+                taken += 1;
+            }
+        }
+        assert!(taken > 10_000);
     }
 
     #[test]
