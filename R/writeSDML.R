@@ -32,8 +32,8 @@
 #' `promises = "force"` never evaluates a default. It also leaves an argument alone if its expression
 #' names a default that is still unevaluated. If a promise fails, it stays a promise.
 #'
-#' Reference class objects and hash tables need no `unsupported` argument. data.table and readr keep
-#' pointers as caches, and those are left out without a warning.
+#' Reference class objects and hash tables need no `unsupported` argument. data.table, igraph and readr
+#' keep pointers as caches, and those go without a warning.
 #'
 #' @section Replacing a file:
 #' The old file stays whole until the new one is complete, even after an error, a full disk, an

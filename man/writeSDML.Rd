@@ -125,8 +125,8 @@ it still share it, even in a cycle. \code{missing()} and \code{substitute()} ans
 \code{promises = "force"} never evaluates a default. It also leaves an argument alone if its expression
 names a default that is still unevaluated. If a promise fails, it stays a promise.
 
-Reference class objects and hash tables need no \code{unsupported} argument. data.table and readr keep
-pointers as caches, and those are left out without a warning.
+Reference class objects and hash tables need no \code{unsupported} argument. data.table, igraph and readr
+keep pointers as caches, and those go without a warning.
 }
 
 \section{Replacing a file}{

@@ -97,3 +97,15 @@ test_that("graphs, mixed models, plots and memoised functions work in a new proc
   expect_match(expected[1], "^2 2 2 292")
   expect_identical(in_child(c(sprintf("x <- readSDML(%s, code = 'load')", deparse(file)), use)), expected)
 })
+
+test_that("a graph needs no option, also where igraph keeps a pointer in it", {
+  cache <- list2env(list(igraph = methods::new("externalptr")), parent = emptyenv())
+  expect_refusal(written(cache), "external pointer")
+  cache$.__igraph_version__. <- 4L
+  expect_identical(typeof(expect_silent(through_file(cache))$igraph), "externalptr")
+
+  skip_if_not_installed("igraph")
+  graph <- igraph::set_vertex_attr(igraph::make_ring(3), "name", value = c("a", "b", "c"))
+  back <- expect_silent(through_file(graph))
+  expect_identical(igraph::degree(igraph::add_edges(back, c("a", "b"))), c(a = 3, b = 3, c = 2))
+})

@@ -61,6 +61,7 @@ impl<'s> Storer<'s> {
     /// The bindings that are stored, and the names of those that are dropped.
     fn bindings(&mut self, parts: Obj<'s>) -> Result<(Items<'s>, Vec<Str<'s>>)> {
         let (names, values) = (parts.field("names").strings()?, values_or_promises(parts)?);
+        self.note_graph_token(names, &values);
         // Sorted by bytes, so that neither hashing nor the locale shows in the file.
         let mut order: Vec<usize> = (0..names.len()).collect();
         order.sort_unstable_by_key(|&index| names[index].bytes());

@@ -4,10 +4,10 @@ use sdml::mapping::Storage;
 use sdml::path::Step;
 use sdml::{Error, Result};
 
-use super::node::{Attributes, Items, Node, identified};
+use super::node::{Attributes, Item, Items, Node, identified};
 use super::storer::Storer;
 use super::unsupported::{Policy, description};
-use crate::r::{Kind, Obj};
+use crate::r::{Kind, Obj, Str};
 
 impl<'s> Storer<'s> {
     /// Whether the object is stored. `step` leads to it from the current node.
@@ -56,7 +56,16 @@ impl<'s> Storer<'s> {
         }
     }
 
-    /// The prototype in such a definition may hold pointers too, which never have an address.
+    /// igraph builds its graph in C again if it finds that this pointer has no address.
+    pub(super) fn note_graph_token(&mut self, names: &[Str<'s>], values: &[Item<'s>]) {
+        let find = |wanted: &[u8]| names.iter().position(|name| name.bytes() == wanted);
+        let own = find(b"igraph").filter(|_| find(b".__igraph_version__.").is_some());
+        if let Some(Item::Object(pointer)) = own.map(|index| values[index]) {
+            self.unsupported.tokens.insert(pointer.address());
+        }
+    }
+
+    /// The prototype in a class's definition may hold pointers too, which never have an address.
     fn is_token(&self, object: Obj<'s>, step: Option<Step<'_>>) -> bool {
         let is_prototype =
             |step: Step<'_>| matches!(step, Step::Property { name: Some(b"prototype"), .. });
