@@ -148,7 +148,7 @@ def test_attributes_are_left_out_once_they_no_longer_fit(read, file, r):
 def test_every_fixture_has_the_values_that_r_reads(tmp_path, r):
     files = sorted(
         path
-        for name in ("2.0.0", "2.1.0", "legacy", "early")
+        for name in ("2.0.0", "2.1.0", "2.2.0", "legacy", "early")
         for path in (FIXTURES / name).rglob("*")
         if path.is_file()
     )

@@ -182,3 +182,10 @@ random_object <- function(depth) {
   }
   x
 }
+
+# The object behind fixtures/2.2.0/survey.sdml.
+frozen_survey_2_2_0 <- function() {
+  agrees <- factor(c("no", "yes", NA))
+  attributes(agrees)[c("SDMLcodes", "SDMLlevels", "measure.spss")] <- list(c(0L, 5L), c("no", "yes"), "nominal")
+  structure(data.frame(agrees, weight = c(0.5, 1, 2)), weight.spss = "weight")
+}

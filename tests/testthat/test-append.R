@@ -168,17 +168,3 @@ test_that("a kill at any step of an append leaves the old table or the new", {
   }
   expect_identical(kills, 4)
 })
-
-test_that("a table of parts from 2.1.0 reads as it was written", {
-  expect_identical(
-    readSDML(test_path("fixtures", "2.1.0", "parts", "table.sdml"), validate = TRUE),
-    data.frame(n = 1:3, f = factor(c("b", "a", "b"), c("b", "a")))
-  )
-})
-
-test_that("a table from 2.2.0 that was widened reads as it was written", {
-  expect_same(
-    readSDML(test_path("fixtures", "2.2.0", "widened", "table.sdml"), validate = TRUE),
-    data.frame(n = c(1, 2.5), note = c(NA, "late"), wait = as.difftime(c(2, 0.5), units = "mins"))
-  )
-})

@@ -85,6 +85,40 @@ test_that("a file from 2.1.0 with an index, zstd frames and a break in its text 
   expect_identical(nrow(validateSDML(file)), 0L)
 })
 
+test_that("a table of parts from 2.1.0 reads as it was written", {
+  expect_identical(
+    readSDML(test_path("fixtures", "2.1.0", "parts", "table.sdml"), validate = TRUE),
+    data.frame(n = 1:3, f = factor(c("b", "a", "b"), c("b", "a")))
+  )
+})
+
+test_that("a table from 2.2.0 that was widened reads as it was written", {
+  expect_same(
+    readSDML(test_path("fixtures", "2.2.0", "widened", "table.sdml"), validate = TRUE),
+    data.frame(n = c(1, 2.5), note = c(NA, "late"), wait = as.difftime(c(2, 0.5), units = "mins"))
+  )
+})
+
+test_that("files from 2.2.0 read as the objects that were written", {
+  fixture <- function(name) test_path("fixtures", "2.2.0", name)
+  survey <- frozen_survey_2_2_0()
+  expect_same(readSDML(fixture("survey.sdml"), validate = TRUE), survey)
+  about <- attr(readSDML(fixture("query.sdml"), read.description = TRUE), "SDMLdescription")
+  expect_identical(about$properties[1:2], list(query = "SELECT 1 AS n", database_kind = "SQLite"))
+
+  from_python <- readSDML(fixture("arrow.sdml"), validate = TRUE)
+  expect_identical(from_python$price, c("12345678901234567890.12", NA))
+  expect_identical(from_python$sizes, list(1:2, integer()))
+  expect_identical(as.numeric(from_python$moment), c(1.7e9, NA))
+})
+
+test_that("a large table of parts from 2.2.0 reads whole and in part, also under its new name", {
+  file <- test_path("fixtures", "2.2.0", "renamed", "old.sdml")
+  expected <- data.frame(x = c(rep(c(1 / 3, 2 / 3), 2e5), 7))
+  expect_same(readSDML(file, validate = TRUE), expected)
+  expect_same(readSDML(file, rows = 4e5 + 0:1), expected[4e5 + 0:1, , drop = FALSE])
+})
+
 test_that("what a newer release reserves is refused", {
   expect_refusal(
     read_body(integers(1, properties = properties("sdml:later" = integers(1)))),

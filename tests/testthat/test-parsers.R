@@ -7,6 +7,18 @@ xmllint_accepts <- function(files) {
 
 is_broken <- function(text) grepl("<!---->", text, fixed = TRUE, useBytes = TRUE)
 
+test_that("libxml2 and Python's parser open a small table, and a large one with its index", {
+  skip_without("xmllint")
+  skip_without("python3")
+  counting <- "import sys, xml.etree.ElementTree as e; print(len(e.parse(sys.argv[1]).findall('.//{*}textdata')))"
+  for (x in list(cars, data.frame(x = 1:1e6 / 7, id = 1e8L + 1:1e6))) {
+    file <- as_file(written(x))
+    expect_true(xmllint_accepts(file))
+    # The third has the row names.
+    expect_identical(system2("python3", shQuote(c("-c", counting, file)), stdout = TRUE), "3")
+  }
+})
+
 test_that("there is a DOCTYPE only if a DTD is named", {
   expect_no_match(written(1), "DOCTYPE")
   expect_match(written(1, dtd = "my.dtd"), "<!DOCTYPE StatDataML PUBLIC \"StatDataML.dtd\" \"my.dtd\">", fixed = TRUE)
