@@ -101,16 +101,7 @@ with_descriptions <- function(values, given, program, limits) {
   labels <- if (is_plain) usable_labels(given[["labels"]], values, program)
   missing <- if (is_plain && program == "SPSS") usable_missing_values(given[["na_values"]], given[["na_range"]], values)
   if (length(labels) + length(missing) > 0) {
-    is_whole <- is.integer(values) && (is.null(labels) || is.integer(labels)) && length(missing) == 0
-    type <- if (is.character(values)) "character" else if (is_whole) "integer" else "double"
-    typed <- function(x) if (!is.null(x)) `storage.mode<-`(x, type)
-    values <- structure(
-      typed(values),
-      labels = typed(labels),
-      na_values = typed(missing[["na_values"]]),
-      na_range = missing[["na_range"]],
-      class = c(if (length(missing) > 0) "haven_labelled_spss", "haven_labelled", "vctrs_vctr", type)
-    )
+    values <- as_labelled(values, labels, missing)
   }
   if (program == "SPSS" && !is.null(time_kind(values))) {
     values <- with_time_codes(values, given)
@@ -127,6 +118,19 @@ with_descriptions <- function(values, given, program, limits) {
     attr(values, "width") <- string_width(values, c(given[["width"]], given[["width.sas"]]), limits$string)
   }
   values
+}
+
+as_labelled <- function(values, labels, missing) {
+  is_whole <- is.integer(values) && (is.null(labels) || is.integer(labels)) && length(missing) == 0
+  type <- if (is.character(values)) "character" else if (is_whole) "integer" else "double"
+  typed <- function(x) if (!is.null(x)) `storage.mode<-`(x, type)
+  structure(
+    typed(values),
+    labels = typed(labels),
+    na_values = typed(missing[["na_values"]]),
+    na_range = missing[["na_range"]],
+    class = c(if (length(missing) > 0) "haven_labelled_spss", "haven_labelled", "vctrs_vctr", type)
+  )
 }
 
 # As wide as the program had the column, unless a value has grown past that.

@@ -67,7 +67,7 @@ need_check_tools() {
     R:curl=r-cran-curl python3=python3 R:forcats=r-cran-forcats R:units=r-cran-units R:openssl=r-cran-openssl \
     R:RSQLite=r-cran-rsqlite R:RPostgreSQL=r-cran-rpostgresql R:readxl=r-cran-readxl R:openxlsx=r-cran-openxlsx \
     pg_ctlcluster=postgresql xmlsec1=xmlsec1 pspp-convert=pspp setfacl=acl setfattr=attr strace=strace \
-    xmllint=libxml2-utils ssconvert=gnumeric octave-cli=octave qpdf=qpdf xz=xz-utils zip=zip zstd=zstd
+    xmllint=libxml2-utils ssconvert=gnumeric octave-cli=octave mkoctfile=octave-dev qpdf=qpdf xz=xz-utils zip=zip zstd=zstd
 }
 
 # Makes $venv, a Python environment that has the tools and packages for testing.
@@ -78,6 +78,11 @@ need_python() {
   venv="$root/.build/venv"
   [ -x "$venv/bin/pip" ] || python3 -m venv "$venv"
   "$venv/bin/pip" install --quiet --disable-pip-version-check --requirement "$root/python/requirements-dev.txt"
+}
+
+# install_python_package   Into $venv. With a folder of its own, cargo can build it while it builds for R.
+install_python_package() {
+  CARGO_TARGET_DIR="$SDML_TARGET_DIR/python" "$venv/bin/pip" install --quiet --disable-pip-version-check "$root/python"
 }
 
 # Makes $scratch, an empty folder that goes when the script ends.

@@ -156,7 +156,8 @@ def test_every_fixture_has_the_values_that_r_reads(tmp_path, r):
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", sd.LossWarning)
         for number, path in enumerate(files, 1):
-            sd.write(sd.read(path), tmp_path / f"{number}.sdml")
+            value = sd.read(path, frame="arrow") if path.name == "arrow.sdml" else sd.read(path)
+            sd.write(value, tmp_path / f"{number}.sdml")
     (tmp_path / "files.txt").write_text("\n".join(map(str, files)) + "\n")
     # Two environments are never identical, so their documents are compared.
     different = r("""

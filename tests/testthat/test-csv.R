@@ -5,7 +5,9 @@ from_lines <- function(lines, ...) imported(csv_file(lines), ...)
 column_of <- function(values, ..., separator = ",") {
   from_lines(paste(c("v", values), c("id", seq_along(values)), sep = separator), ...)$v
 }
-written_lines <- function(x, ...) readLines(convertSDML(converted(x), tempfile(fileext = ".csv"), ...), encoding = "UTF-8")
+written_lines <- function(x, ...) {
+  readLines(convertSDML(converted(x), tempfile(fileext = ".csv"), ...), encoding = "UTF-8")
+}
 
 orders <- data.frame(
   town = c("K\u00f6ln", "Ulm, Donau", NA),
@@ -54,7 +56,8 @@ test_that("a file as people save it gives the same table as a clean one", {
   expect_caveat(expect_identical(imported(csv_file(german, encoding = "windows-1252")), orders), "Windows-1252")
   expect_identical(imported(csv_file("a", "\u0142", encoding = "latin2"), encoding = "latin2")$a, "\u0142")
   expect_identical(readRDS(convertSDML(csv_file(clean), tempfile(fileext = ".rds"))), orders)
-  expect_identical(inspectSDML(convertSDML(files$title, tempfile(fileext = ".sdml")))$description$comment, "Orders, January")
+  titled <- convertSDML(files$title, tempfile(fileext = ".sdml"))
+  expect_identical(inspectSDML(titled)$description$comment, "Orders, January")
 })
 
 test_that("quotes still count after a space, in a file that has one after each separator", {
@@ -97,11 +100,21 @@ test_that("nothing is guessed where a guess could be wrong", {
 test_that("a type holds for the whole column, also past what fits in memory", {
   count <- 7e5
   late <- function(early, last) c(rep(early, count - 1), last)
-  lines <- paste(late("1", "2.5"), late("1", "007"), late("", "2020-01-31"), late("a", "\u00e9\u0001"), 1:count, sep = ",")
+  lines <- paste(
+    late("1", "2.5"), late("1", "007"), late("", "2020-01-31"), late("a", "\u00e9\u0001"), 1:count, sep = ","
+  )
   expect_caveat(x <- imported(csv_file("a,b,c,d,e", lines, encoding = "latin1")), "Windows-1252")
   expect_same(x, data.frame(
     a = late(1, 2.5), b = late("1", "007"), c = .Date(late(NA, 18292)), d = late("a", "\u00e9\u0001"), e = 1:count
   ))
+})
+
+test_that("a late value is still weighed in a long column of doubles", {
+  early <- rep(c("0.5", "-12.25", "3"), 4e4)
+  expect_identical(column_of(c(early, "1e-3", "\"1,234.5\"")), c(as.numeric(early), 0.001, 1234.5))
+  for (last in c("01.5", "9007199254740993", "0.12345678901234567891")) {
+    expect_identical(column_of(c(early, last)), c(early, last))
+  }
 })
 
 test_that("the header is told from the data, and the caller has the last word", {
@@ -128,8 +141,10 @@ test_that("what is not part of the table is reported or refused", {
   expect_caveat(from_lines(c("a,b", "1,2", ",", "5,6")), "no values.*line 3")
   expect_refusal(from_lines(c("a,b", "1,2", "3,4", "5,6,7")), "line 4: the row has 3 fields")
   expect_refusal(from_lines(c("a,b", "1,2", "3,\"open", "5,6")), "line 3: .*quotation mark")
-  expect_identical(from_lines(c("a,b", "5\" disk,\"two \"\"\nlines\"")), data.frame(a = "5\" disk", b = "two \"\nlines"))
-  expect_identical(from_lines(c("a\tb", "\"Hi\" she said\t\""), quote = FALSE), data.frame(a = "\"Hi\" she said", b = "\""))
+  x <- from_lines(c("a,b", "5\" disk,\"two \"\"\nlines\""))
+  expect_identical(x, data.frame(a = "5\" disk", b = "two \"\nlines"))
+  x <- from_lines(c("a\tb", "\"Hi\" she said\t\""), quote = FALSE)
+  expect_identical(x, data.frame(a = "\"Hi\" she said", b = "\""))
   expect_refusal(from_lines(""), "no table")
   expect_refusal(imported(as_file(as.raw(c(1:200, 0)), ".csv")), "not text")
   expect_refusal(from_lines("a", sep = "ab"), "`sep` must be")
@@ -152,7 +167,8 @@ test_that("values come back from CSV with their types and all their digits", {
   for (column in list(c(1L, NA, 3L), c("", NA, "a"))) expect_same(by_way_of(data.frame(column), "csv")$column, column)
   expect_identical(written_lines(data.frame(a = c(1.5, NA), b = "x"), dec = ",", na = "."), c("a;b", "1,5;x", ".;x"))
   skip_if_not_installed("bit64")
-  expect_identical(written_lines(data.frame(n = bit64::as.integer64(c("-9007199254740993", NA)))), c("n", "-9007199254740993", "NA"))
+  x <- data.frame(n = bit64::as.integer64(c("-9007199254740993", NA)))
+  expect_identical(written_lines(x), c("n", "-9007199254740993", "NA"))
 })
 
 test_that("formulas are marked, and other losses are reported", {

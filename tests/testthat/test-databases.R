@@ -74,7 +74,8 @@ for (kind in c("SQLite", "PostgreSQL")) {
   test_that(paste("what", kind, "cannot hold is reported"), {
     conn <- connect(kind)
     x <- data.frame(f = factor("a"), t = .POSIXct(0, "Asia/Tokyo"), n = structure(1, label = "N"), row.names = "r")
-    expect_caveat(dbImportSDML(conn, "lossy", stored(x)), "row names.*levels .* of f.*time zone .* of t.*\"label\" of n")
+    losses <- "row names.*levels .* of f.*time zone .* of t.*\"label\" of n"
+    expect_caveat(dbImportSDML(conn, "lossy", stored(x)), losses)
     expect_identical(exported(conn, "SELECT * FROM lossy"), data.frame(f = "a", t = .POSIXct(0, "UTC"), n = 1))
     expect_refusal(dbImportSDML(conn, "odd", stored(data.frame(z = 1i))), "complex column \"z\"")
     expect_refusal(dbImportSDML(conn, "odd", stored(1:3)), "data frames")
@@ -85,7 +86,8 @@ test_that("SQLite's columns may widen from block to block, and its missing types
   conn <- DBI::dbConnect(RSQLite::SQLite(), ":memory:")
   on.exit(DBI::dbDisconnect(conn))
   x <- exported(conn, "VALUES (1, 1, NULL, NULL), (2.5, 9007199254740993, 'a', x'01')", size = 1)
-  expect_identical(unname(as.list(x[1:3])), list(c(1, 2.5), bit64::as.integer64(c("1", "9007199254740993")), c(NA, "a")))
+  large <- bit64::as.integer64(c("1", "9007199254740993"))
+  expect_identical(unname(as.list(x[1:3])), list(c(1, 2.5), large, c(NA, "a")))
   expect_identical(bare_values(x[[4]]), list(NULL, as.raw(1)))
   lossy <- data.frame(l = TRUE, d = .Date(1), n = NaN)
   expect_caveat(dbImportSDML(conn, "lossy", stored(lossy)), "logical type .* of l; the dates .* of d; the NaN .* of n")
@@ -94,8 +96,8 @@ test_that("SQLite's columns may widen from block to block, and its missing types
 
 test_that("PostgreSQL's own types are exact or reported", {
   conn <- connect("PostgreSQL")
-  query <- "SELECT 12.50::numeric AS price, '1970-01-01 05:30:00.25+05:30'::timestamptz AS at, 'infinity'::date AS never,
-    '1 day'::interval AS span, 'NaN'::float8 AS nan, true AS flag -- a comment"
+  query <- "SELECT 12.50::numeric AS price, '1970-01-01 05:30:00.25+05:30'::timestamptz AS at,
+    'infinity'::date AS never, '1 day'::interval AS span, 'NaN'::float8 AS nan, true AS flag -- a comment"
   expect_same(exported(conn, query), data.frame(
     price = 12.5, at = .POSIXct(0.25, "UTC"), never = .Date(Inf), span = "1 day", nan = NaN, flag = TRUE
   ))

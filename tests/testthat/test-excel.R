@@ -64,7 +64,8 @@ test_that("sheets, ranges, titles and the 1904 system work as they do for Gnumer
   expect_identical(imported(file, sheet = 2, range = "C4:C5", header = FALSE), data.frame(V1 = c(2, 10)))
   expect_refusal(imported(file, sheet = "Vans"), "no sheet \"Vans\"; the workbook has \"Empty\", \"Cars\"")
   in_1904 <- function(text) sub("<workbookPr ", "<workbookPr date1904=\"1\" ", text)
-  expect_identical(imported(with_member(converted(orders, "xlsx"), "xl/workbook.xml", in_1904))$day[1], orders$day[1] + 1462)
+  from_mac <- with_member(converted(orders, "xlsx"), "xl/workbook.xml", in_1904)
+  expect_identical(imported(from_mac)$day[1], orders$day[1] + 1462)
 })
 
 test_that("the day that only spreadsheets have is missing, with a warning", {
