@@ -38,6 +38,12 @@ def _array(values: Any) -> Any:
         ) from error
 
 
+def _row_names(r: RObject) -> Any:
+    names = _array(_frames.row_names(r, None).array)
+    # Before pandas 3, an index of no strings does not show its type.
+    return names.cast(pa.large_string()) if pa.types.is_null(names.type) else names
+
+
 def to_table(r: RObject, context: Context) -> Any:
     """Arrow has no index, so that becomes the first columns, unless it only numbers the rows."""
     names, columns, column_attrs = _frames.columns_of(r, context)
@@ -47,7 +53,7 @@ def to_table(r: RObject, context: Context) -> Any:
     if (labels := _frames.column_labels(r, list(others), context)) is not None:
         others = dict(zip(others, map(str, labels), strict=True))
     shown = {**{key: "row.names" if name is None else str(name) for key, name in levels.items()}, **others}
-    arrays = [_array(_frames.row_names(r, None).array)] if has_row_names and not levels else []
+    arrays = [_row_names(r)] if has_row_names and not levels else []
     titles = ["row.names"] * len(arrays) + list(shown.values())
     for key in shown:
         with context.at(key):
