@@ -14,7 +14,7 @@ navbar:
         - text: Manual
           href: python/README.html
         - text: Reference
-          href: python/reference/statdataml.html
+          href: python/reference.html
 
 reference:
   - title: Read and write
