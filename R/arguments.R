@@ -4,6 +4,8 @@ is_string <- function(x) is.character(x) && length(x) == 1 && !is.na(x)
 
 is_whole <- function(x) is.numeric(x) && !anyNA(x) && (is.integer(x) || all(is.finite(x) & x == trunc(x)))
 
+is_count <- function(x, least = 1) is_whole(x) && length(x) == 1 && x >= least
+
 check_flag <- function(x, name = deparse(substitute(x))) {
   if (!(is.logical(x) || is.numeric(x)) || length(x) != 1 || is.na(x)) {
     abort("`", name, "` must be TRUE or FALSE")
@@ -47,7 +49,7 @@ check_path <- function(file) {
 }
 
 check_block_size <- function(size) {
-  if (!is_whole(size) || length(size) != 1 || size < 1) {
+  if (!is_count(size)) {
     abort("`size` must be a number of rows, 1 or more")
   }
 }

@@ -7,7 +7,7 @@ csv_choices <- function(sep, dec, na, date_order, skip, quote) {
   if (!is.null(na) && (!is.character(na) || anyNA(na))) {
     abort("`na` must be the texts that stand for a missing value")
   }
-  if (!is.null(skip) && !(is_whole(skip) && length(skip) == 1 && skip >= 0)) {
+  if (!is.null(skip) && !is_count(skip, least = 0)) {
     abort("`skip` must be a number of lines")
   }
   choices <- list(

@@ -69,7 +69,7 @@ thread_count <- function(threads) {
     limit <- suppressWarnings(as.integer(Sys.getenv("OMP_THREAD_LIMIT")))
     threads <- max(1, min(remembered("cores", available_cores()), 8, limit, na.rm = TRUE))
   }
-  if (!is_whole(threads) || length(threads) != 1 || threads < 1) {
+  if (!is_count(threads)) {
     abort("`threads` must be a whole number, 1 or more")
   }
   limits_cores <- !tolower(Sys.getenv("_R_CHECK_LIMIT_CORES_")) %in% c("", "false")

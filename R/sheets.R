@@ -3,8 +3,7 @@
 workbook_formats <- c(gnumeric = "gnumeric", xlsx = "excel", xlsm = "excel", xls = "excel", ods = "excel")
 
 sheet_choices <- function(sheet, range, header) {
-  is_position <- is_whole(sheet) && length(sheet) == 1 && sheet >= 1
-  if (!is.null(sheet) && !is_position && !is_string(sheet)) {
+  if (!is.null(sheet) && !is_count(sheet) && !is_string(sheet)) {
     abort("`sheet` must be a name or a position")
   }
   Filter(
