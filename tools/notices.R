@@ -18,6 +18,9 @@ describe_crate <- function(folder) {
     entry <- regmatches(package, regexpr(sprintf("\n%s = (\\[[^]]*\\]|\".*\")", key), package, perl = TRUE))
     gsub("\"", "", unlist(regmatches(entry, gregexpr("\"[^\"]*\"", entry))))
   }
+  if (length(values("license")) == 0) {
+    stop(folder, " states no licence")
+  }
   authors <- sub(" *<.*", "", values("authors"))
   c(
     paste(values("name"), values("version")),
