@@ -25,7 +25,8 @@ def _linked_crates() -> list[dict[str, Any]]:
     """For every target, since a wheel may be built for another system."""
     tree = _cargo("tree", "--edges", "normal,no-proc-macro", "--prefix", "none", "--no-dedupe", "--target", "all")
     packages = json.loads(_cargo("metadata", "--format-version", "1"))["packages"]
-    return [crate for crate in packages if f"{crate['name']} v{crate['version']}" in tree.splitlines()]
+    linked = set(tree.splitlines())
+    return [crate for crate in packages if f"{crate['name']} v{crate['version']}" in linked]
 
 
 def _licence_files(folder: Path) -> list[Path]:
