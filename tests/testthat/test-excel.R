@@ -35,6 +35,12 @@ test_that("a table comes back from .xlsx, and readxl sees the same", {
   expect_identical(as.list(theirs)[c("town", "zip", "price", "time", "paid")], as.list(orders)[-c(4, 6)])
 })
 
+test_that("Excel's escapes and CDATA sections in text are undone", {
+  file <- converted(data.frame(text = c("first", "second")), "xlsx")
+  respelt <- function(xml) sub("second", "<![CDATA[c<d]]>", sub("first", "a_x000D_b", xml))
+  expect_identical(imported(with_member(file, "xl/sharedStrings.xml", respelt))$text, c("a\rb", "c<d"))
+})
+
 test_that("the same table is read from each format that another program saves", {
   for (extension in c(".xlsx", ".xls", ".ods")) {
     expect_equal(imported(saved_as(converted(orders, "gnumeric"), extension)), orders, label = extension)
