@@ -124,12 +124,6 @@ write_with_haven <- function(x, file, format, version) {
   warn_of_losses(table_losses, file)
 }
 
-each_column <- function(table, change) {
-  columns <- unclass(table)
-  columns[] <- lapply(columns, change)
-  `oldClass<-`(columns, oldClass(table))
-}
-
 write_naming_column <- function(write, table, path, attempt, file, own_names) {
   tryCatch(foreign_call(write(table, path), attempt, file, path), sdml_error = function(error) {
     # haven's own message gives a position at best, so find the column that fails alone.

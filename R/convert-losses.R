@@ -28,8 +28,6 @@ lost_classes <- function(x, kept = NULL) {
   sprintf("the class %s", quoted(utils::head(setdiff(oldClass(x), c(harmless_classes, kept)), 1)))
 }
 
-bare_values <- function(x) asS4(`attributes<-`(x, NULL), FALSE, FALSE)
-
 # The attributes of `x` that are not among those `kept`, as losses.
 lost_attributes <- function(x, kept) {
   lost <- setdiff(names(attributes(x)), c(kept, "SDMLlevels", "width.sas"))
