@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use pyo3::prelude::*;
 use sdml::object::{Spool, write_document};
 use sdml::write::WriteOptions;
-use sdml_formats::sheets::csv::{self, CsvOptions};
+use sdml_formats::csv::{self, CsvOptions};
 
 use crate::request::Input;
 use crate::work::{ProblemFields, fields_of, run};

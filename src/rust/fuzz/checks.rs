@@ -84,11 +84,11 @@ pub fn tabsml(bytes: &[u8]) {
 }
 
 pub fn gnumeric(bytes: &[u8]) {
-    let _ = sdml_formats::sheets::read_gnumeric(&Source::bytes(bytes), Default::default());
+    let _ = sdml_formats::gnumeric::read(&Source::bytes(bytes), Default::default());
 }
 
 pub fn csv(bytes: &[u8]) {
-    let _ = sdml_formats::sheets::csv::read(&Source::bytes(bytes), &Default::default(), None, 1);
+    let _ = sdml_formats::csv::read(&Source::bytes(bytes), &Default::default(), None, 1);
 }
 
 /// No index, whatever it says and even with the right checksum, changes a whole read, or makes a

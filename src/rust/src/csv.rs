@@ -3,7 +3,7 @@
 use sdml::Result;
 use sdml::object::{Object, Spool, write_document};
 use sdml::write::WriteOptions;
-use sdml_formats::sheets::csv::{self, CsvOptions};
+use sdml_formats::csv::{self, CsvOptions};
 
 use crate::outcome::Context;
 use crate::r::{Obj, Owned};

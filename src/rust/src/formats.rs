@@ -5,8 +5,8 @@ use std::io;
 
 use sdml::input::open_file;
 use sdml::{Error, Result};
-use sdml_formats::sheets::{self, Choice, SheetChoice, excel, gnumeric};
-use sdml_formats::{aida, pmml, signature, tabsml};
+use sdml_formats::cells::{Choice, SheetChoice};
+use sdml_formats::{aida, excel, gnumeric, pmml, signature, tabsml};
 
 use crate::outcome::Context;
 use crate::r::{Obj, Owned};
@@ -24,8 +24,8 @@ pub fn read<'s>(context: &mut Context<'s>) -> Result<Owned<'s>> {
             Some("pmml") => pmml::read(source),
             Some("aida") => aida::read(source),
             Some("tabsml") => tabsml::read(source),
-            Some("gnumeric") => sheets::read_gnumeric(source, sheet_choice(request)),
-            Some("excel") => sheets::read_excel(source, sheet_choice(request)),
+            Some("gnumeric") => gnumeric::read(source, sheet_choice(request)),
+            Some("excel") => excel::read(source, sheet_choice(request)),
             Some("signature") => signature::read(source),
             Some("root") => sdml_formats::root_name(source),
             _ => Err(unknown_format()),

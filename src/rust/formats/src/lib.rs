@@ -5,10 +5,13 @@
 #![forbid(unsafe_code)]
 
 pub mod aida;
+pub mod cells;
+pub mod csv;
 mod document;
+pub mod excel;
+pub mod gnumeric;
 mod markup;
 pub mod pmml;
-pub mod sheets;
 pub mod signature;
 pub mod tabsml;
 mod value;

@@ -14,9 +14,9 @@ use super::bounds::{self, MOST_BYTES, damaged};
 use super::screen_archive::{self, Screened};
 use super::{screen_binary, screen_open_document};
 use crate::Converted;
-use crate::sheets::address::{Address, MOST_COLUMNS, MOST_ROWS};
-use crate::sheets::cells::{Sheet, Shown, Value, Workbook};
-use crate::sheets::dates::Epoch;
+use crate::cells::address::{Address, MOST_COLUMNS, MOST_ROWS};
+use crate::cells::dates::Epoch;
+use crate::cells::sheet::{NumberFormat, Sheet, Value, Workbook};
 
 const ERRORS: [&str; 6] = ["#DIV/0!", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"];
 
@@ -152,8 +152,8 @@ impl Collector<'_> {
     fn add(&mut self, sheet: &mut Sheet, position: (u32, u32), data: Data) -> Result<()> {
         let value = match data {
             Data::Empty => return Ok(()),
-            Data::Int(number) => Value::Number(number as f64, Shown::Number),
-            Data::Float(number) => Value::Number(number, Shown::Number),
+            Data::Int(number) => Value::Number(number as f64, NumberFormat::Number),
+            Data::Float(number) => Value::Number(number, NumberFormat::Number),
             Data::Bool(is_true) => Value::Boolean(is_true),
             Data::String(text) if text.is_empty() => Value::Blank,
             Data::String(text) => Value::Text(text),
@@ -161,9 +161,9 @@ impl Collector<'_> {
             Data::Error(_) => Value::Error,
             // calamine does not tell a time of day from a date, but no date is before day 1.
             Data::DateTime(time) if time.is_duration() || (0.0..1.0).contains(&time.as_f64()) => {
-                Value::Number(time.as_f64(), Shown::Duration)
+                Value::Number(time.as_f64(), NumberFormat::Duration)
             }
-            Data::DateTime(time) => Value::Number(time.as_f64(), Shown::Date),
+            Data::DateTime(time) => Value::Number(time.as_f64(), NumberFormat::Date),
             Data::DateTimeIso(text) => {
                 iso_time(&text, self.workbook.epoch).unwrap_or(Value::Text(text))
             }
@@ -200,7 +200,7 @@ fn iso_time(text: &str, epoch: Epoch) -> Option<Value> {
     let days = seconds(stamp.wall, stamp.fraction) / DAY as f64;
     Some(Value::Number(
         epoch.serial(days),
-        if text.len() > 10 { Shown::DateTime } else { Shown::Date },
+        if text.len() > 10 { NumberFormat::DateTime } else { NumberFormat::Date },
     ))
 }
 
@@ -214,5 +214,5 @@ fn iso_duration(text: &str) -> Option<Value> {
         let (number, unit) = units.find_map(|(end, unit)| Some((part.strip_suffix(end)?, unit)))?;
         total += number.parse::<f64>().ok()? * unit;
     }
-    Some(Value::Number(sign * total / DAY as f64, Shown::Duration))
+    Some(Value::Number(sign * total / DAY as f64, NumberFormat::Duration))
 }

@@ -8,7 +8,7 @@ use foldhash::HashMap;
 use sdml::{Error, Result};
 
 use super::bounds::{self, damaged};
-use crate::sheets::cells::Shown;
+use crate::cells::sheet::NumberFormat;
 
 /// The types of records, from Microsoft's MS-XLS.
 const END: u16 = 0x000A;
@@ -127,14 +127,15 @@ fn simplify_formats(stream: &mut [u8], globals: &[(u16, Range<usize>)], is_excel
         let width = if is_excel_97 && word(bytes, 4) & 1 == 1 { 2 } else { 1 };
         let units: Vec<u16> =
             text.chunks(width).map(|unit| word(unit, 0).max(unit[0].into())).collect();
-        formats.insert(word(bytes, 0), Shown::by(&String::from_utf16_lossy(&units)));
+        formats.insert(word(bytes, 0), NumberFormat::by(&String::from_utf16_lossy(&units)));
     }
     for (_, content) in globals.iter().filter(|(kind, content)| *kind == STYLE && content.len() > 3)
     {
         let number = word(stream, content.start + 2);
         let built_in: u16 = match (formats.get(&number), number) {
-            (Some(Some(Shown::Date | Shown::DateTime)), _) | (None, 27..=31 | 36 | 50..=58) => 22,
-            (Some(Some(Shown::Duration)), _) | (None, 18..=21 | 32..=35 | 45 | 47) => 46,
+            (Some(Some(NumberFormat::Date | NumberFormat::DateTime)), _)
+            | (None, 27..=31 | 36 | 50..=58) => 22,
+            (Some(Some(NumberFormat::Duration)), _) | (None, 18..=21 | 32..=35 | 45 | 47) => 46,
             (Some(_), _) => 0,
             (None, _) => number,
         };

@@ -5,8 +5,8 @@ use sdml::error::quoted;
 use super::number::{Number, Numeral, numeral};
 use super::options::{CsvOptions, DateOrder, DecimalMark};
 use super::records::Field;
-use super::stamp::{Moment, moment};
-use crate::sheets::notes::Cause;
+use super::stamp::{Timestamp, timestamp};
+use crate::cells::notes::Cause;
 
 /// What one field could be.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -14,14 +14,14 @@ pub enum Token {
     Missing,
     Logical(bool),
     Number([Option<Number>; 2]),
-    Moment(Moment),
+    Timestamp(Timestamp),
     Code,
     Text,
 }
 
 /// How a column is read.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Reading {
+pub enum ColumnType {
     Logical,
     Integer(DecimalMark),
     Real(DecimalMark),
@@ -33,7 +33,7 @@ pub enum Reading {
 }
 
 /// A column that stays text, although it could be more: why, and a value that shows it.
-pub type Doubt = (Cause, String);
+pub type TypeWarning = (Cause, String);
 
 #[derive(Clone, Default)]
 pub struct Evidence {
@@ -78,12 +78,12 @@ impl Token {
             b"FALSE" | b"False" | b"false" => Self::Logical(false),
             // Looking for a number in an ISO date would only cost time.
             text @ [_, _, _, _, b'-', _, _, b'-', ..] => {
-                moment(text).map_or(Self::Text, Self::Moment)
+                timestamp(text).map_or(Self::Text, Self::Timestamp)
             }
             text => match numeral(text) {
                 Numeral::Number(readings) => Self::Number(readings),
                 Numeral::Code => Self::Code,
-                Numeral::Other => moment(text).map_or(Self::Text, Self::Moment),
+                Numeral::Other => timestamp(text).map_or(Self::Text, Self::Timestamp),
             },
         }
     }
@@ -127,7 +127,7 @@ impl Evidence {
                 self.has_bare_values |= !field.is_quoted || field.text.contains(&separator);
                 self.note_number(readings, field);
             }
-            Token::Moment(moment) => self.note_moment(moment, field),
+            Token::Timestamp(timestamp) => self.note_timestamp(timestamp, field),
             Token::Code => (self.has_codes, self.has_words) = (true, true),
             Token::Text => {
                 self.texts += 1;
@@ -157,15 +157,15 @@ impl Evidence {
     }
 
     #[inline]
-    fn note_moment(&mut self, moment: &Moment, field: Field<'_>) {
+    fn note_timestamp(&mut self, timestamp: &Timestamp, field: Field<'_>) {
         self.moments += 1;
-        self.has_clocks |= moment.has_clock;
-        self.offsets[usize::from(moment.has_offset)] = true;
-        if !moment.is_plain {
-            let misfits = self.misfit_orders.iter_mut().zip(moment.readings);
-            misfits.for_each(|(is_misfit, reading)| *is_misfit |= reading.is_none());
-            self.orders_differ |= moment.readings[0] != moment.readings[1];
-            self.has_short_years |= moment.has_short_year;
+        self.has_clocks |= timestamp.has_clock;
+        self.offsets[usize::from(timestamp.has_offset)] = true;
+        if !timestamp.is_plain {
+            let misfits = self.misfit_orders.iter_mut().zip(timestamp.readings);
+            misfits.for_each(|(is_misfit, date)| *is_misfit |= date.is_none());
+            self.orders_differ |= timestamp.readings[0] != timestamp.readings[1];
+            self.has_short_years |= timestamp.has_short_year;
             self.first_unclear.get_or_insert_with(|| quoted(field.text));
         }
     }
@@ -179,61 +179,66 @@ impl Evidence {
         self.has_only_numbers() && under.is_shown && !under.has_misfits
     }
 
-    fn doubt(&self, cause: Cause) -> (Reading, Option<Doubt>) {
-        (Reading::Text, Some((cause, self.first_unclear.clone().unwrap_or_default())))
+    fn warning(&self, cause: Cause) -> (ColumnType, Option<TypeWarning>) {
+        (ColumnType::Text, Some((cause, self.first_unclear.clone().unwrap_or_default())))
     }
 
-    fn as_numbers(&self, file: &Habits<'_>) -> (Reading, Option<Doubt>) {
+    fn as_numbers(&self, file: &NumberDialect<'_>) -> (ColumnType, Option<TypeWarning>) {
         let under = self.marks[file.mark as usize];
         if under.has_misfits || (under.is_grouped && !file.is_mark_known) {
             let is_stated = file.options.decimal_mark.is_some();
-            return self.doubt(if is_stated { Cause::Mixed } else { Cause::UnclearNumber });
+            return self.warning(if is_stated { Cause::Mixed } else { Cause::UnclearNumber });
         }
         (
-            if under.needs_reals { Reading::Real(file.mark) } else { Reading::Integer(file.mark) },
+            if under.needs_reals {
+                ColumnType::Real(file.mark)
+            } else {
+                ColumnType::Integer(file.mark)
+            },
             None,
         )
     }
 
-    fn as_moments(&self, stated: Option<DateOrder>) -> (Reading, Option<Doubt>) {
+    fn as_timestamps(&self, stated: Option<DateOrder>) -> (ColumnType, Option<TypeWarning>) {
         let order = match (stated, self.misfit_orders) {
-            _ if self.offsets == [true; 2] => return self.doubt(Cause::Mixed),
-            (Some(order), misfits) if misfits[order as usize] => return self.doubt(Cause::Mixed),
+            _ if self.offsets == [true; 2] => return self.warning(Cause::Mixed),
+            (Some(order), misfits) if misfits[order as usize] => return self.warning(Cause::Mixed),
             (Some(order), _) => order,
-            (None, [true, true, true]) => return self.doubt(Cause::Mixed),
-            _ if self.has_short_years => return self.doubt(Cause::UnclearDate),
+            (None, [true, true, true]) => return self.warning(Cause::Mixed),
+            _ if self.has_short_years => return self.warning(Cause::UnclearDate),
             (None, [false, false, _]) if self.orders_differ => {
-                return self.doubt(Cause::UnclearDate);
+                return self.warning(Cause::UnclearDate);
             }
             (None, [false, ..]) => DateOrder::DayFirst,
             (None, _) => DateOrder::MonthFirst,
         };
-        (if self.has_clocks { Reading::Time(order) } else { Reading::Date(order) }, None)
+        (if self.has_clocks { ColumnType::Time(order) } else { ColumnType::Date(order) }, None)
     }
 
-    fn reading(&self, file: &Habits<'_>) -> (Reading, Option<Doubt>) {
+    fn column_type(&self, file: &NumberDialect<'_>) -> (ColumnType, Option<TypeWarning>) {
         let all = self.typed() + self.texts;
         let is_quoted_text = file.quotes_only_text && !self.has_bare_values;
         match all {
-            _ if self.has_codes => (Reading::Text, None),
-            0 => (Reading::Logical, None),
-            _ if all == self.moments => self.as_moments(file.options.date_order),
-            _ if is_quoted_text && self.typed() > self.moments => (Reading::Text, None),
-            _ if all == self.logicals => (Reading::Logical, None),
+            _ if self.has_codes => (ColumnType::Text, None),
+            0 => (ColumnType::Logical, None),
+            _ if all == self.moments => self.as_timestamps(file.options.date_order),
+            _ if is_quoted_text && self.typed() > self.moments => (ColumnType::Text, None),
+            _ if all == self.logicals => (ColumnType::Logical, None),
             _ if all == self.numbers => self.as_numbers(file),
-            _ if self.typed() > self.texts => {
-                (Reading::Text, Some((Cause::Mixed, self.first_text.clone().unwrap_or_default())))
-            }
+            _ if self.typed() > self.texts => (
+                ColumnType::Text,
+                Some((Cause::Mixed, self.first_text.clone().unwrap_or_default())),
+            ),
             _ if self.has_na && !self.has_words && file.options.missing.is_none() => {
-                (Reading::Codes, Some((Cause::UnclearMissing, String::new())))
+                (ColumnType::Codes, Some((Cause::UnclearMissing, String::new())))
             }
-            _ => (Reading::Text, None),
+            _ => (ColumnType::Text, None),
         }
     }
 }
 
 /// What holds for all the columns of a file.
-struct Habits<'o> {
+struct NumberDialect<'o> {
     options: &'o CsvOptions,
     mark: DecimalMark,
     is_mark_known: bool,
@@ -246,7 +251,7 @@ pub fn decide(
     options: &CsvOptions,
     separator: u8,
     quotes_only_text: bool,
-) -> Vec<(Reading, Option<Doubt>)> {
+) -> Vec<(ColumnType, Option<TypeWarning>)> {
     use DecimalMark::{Comma, Point};
     // Between commas, "1,2" could as well be a list.
     let likeliest: &[DecimalMark] = match separator {
@@ -257,6 +262,6 @@ pub fn decide(
     let is_shown = |&mark: &DecimalMark| columns.iter().any(|column| column.shows(mark));
     let known = options.decimal_mark.or_else(|| likeliest.iter().copied().find(is_shown));
     let (mark, is_mark_known) = (known.unwrap_or(likeliest[0]), known.is_some());
-    let file = Habits { options, mark, is_mark_known, quotes_only_text };
-    columns.iter().map(|column| column.reading(&file)).collect()
+    let file = NumberDialect { options, mark, is_mark_known, quotes_only_text };
+    columns.iter().map(|column| column.column_type(&file)).collect()
 }

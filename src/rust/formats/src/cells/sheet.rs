@@ -21,7 +21,7 @@ pub enum Value {
     /// Stated to be empty, or `#N/A`: missing, but part of a table.
     Blank,
     Boolean(bool),
-    Number(f64, Shown),
+    Number(f64, NumberFormat),
     Text(String),
     /// A formula with no stored result, and the last cell that its result would fill.
     Formula(Address),
@@ -30,7 +30,7 @@ pub enum Value {
 
 /// What a number format shows a number as.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub enum Shown {
+pub enum NumberFormat {
     Number,
     Date,
     DateTime,

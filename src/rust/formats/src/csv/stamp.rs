@@ -4,7 +4,7 @@ use sdml::model::DAY;
 use sdml::text::time::{days_from_date, seconds, stamp_prefix, write_time};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Moment {
+pub struct Timestamp {
     /// Seconds since 1970 under each [`super::DateOrder`] that makes it a date.
     pub readings: [Option<f64>; 3],
     /// It can be read in only one way, whatever its numbers, so no stated order applies to it.
@@ -110,16 +110,16 @@ impl<'t> Scanner<'t> {
 
 /// `None` if it is neither, or if a double cannot hold its fraction of a second.
 #[inline]
-pub fn moment(text: &[u8]) -> Option<Moment> {
+pub fn timestamp(text: &[u8]) -> Option<Timestamp> {
     let Some((stamp, _)) = stamp_prefix(text).filter(|&(_, length)| length == text.len()) else {
-        return any_moment(text);
+        return any_timestamp(text);
     };
     let value = exact_seconds(stamp.wall - i64::from(stamp.offset.unwrap_or(0)), stamp.fraction)?;
     let (readings, has_offset) = ([Some(value); 3], stamp.offset.is_some());
-    Some(Moment { readings, is_plain: true, has_short_year: false, has_clock: true, has_offset })
+    Some(Timestamp { readings, is_plain: true, has_short_year: false, has_clock: true, has_offset })
 }
 
-fn any_moment(text: &[u8]) -> Option<Moment> {
+fn any_timestamp(text: &[u8]) -> Option<Timestamp> {
     let mut rest = Scanner(text);
     let ([first, second, third], has_month_name) = rest.date()?;
     let has_clock = rest.eat(b"T") || rest.eat(b" ") || rest.eat(b", ");
@@ -144,7 +144,7 @@ fn any_moment(text: &[u8]) -> Option<Moment> {
         (false, false) => [day_first, reading(third, first, second), year_first],
     };
     let (has_short_year, has_offset) = (!is_plain && third.1 < 4, offset.is_some());
-    (readings != [None; 3]).then_some(Moment {
+    (readings != [None; 3]).then_some(Timestamp {
         readings,
         is_plain,
         has_short_year,
@@ -186,7 +186,7 @@ mod tests {
             ("1970-01-01 1:00:01.5 pm", [Some(46_801.5); 3]),
             ("1970-01-01 01:30:00+0130", [Some(0.0); 3]),
         ] {
-            assert_eq!(moment(text.as_bytes()).unwrap().readings, expected, "{text}");
+            assert_eq!(timestamp(text.as_bytes()).unwrap().readings, expected, "{text}");
         }
         for text in [
             "2020-02-30",
@@ -199,7 +199,7 @@ mod tests {
             "2020-01-01 x",
             "2020-01-01T00:00:00.123456789",
         ] {
-            assert_eq!(moment(text.as_bytes()), None, "{text}");
+            assert_eq!(timestamp(text.as_bytes()), None, "{text}");
         }
     }
 }

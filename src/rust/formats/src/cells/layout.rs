@@ -3,8 +3,8 @@
 use foldhash::HashMap;
 
 use super::address::{Address, Area};
-use super::cells::{Sheet, Value};
 use super::notes::Notes;
+use super::sheet::{Sheet, Value};
 
 pub type Row<'s> = &'s [(Address, Value)];
 

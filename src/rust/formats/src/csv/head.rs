@@ -7,10 +7,10 @@ use super::evidence::Token;
 use super::options::CsvOptions;
 use super::records::{Batch, Field, NO_SEPARATOR, Record};
 use super::separator::usual_width;
-use crate::sheets::address::Address;
-use crate::sheets::cells::{Shown, Value};
-use crate::sheets::layout::{Row, has_header, is_all_text, is_short_title, is_text};
-use crate::sheets::notes::Notes;
+use crate::cells::address::Address;
+use crate::cells::layout::{Row, has_header, is_all_text, is_short_title, is_text};
+use crate::cells::notes::Notes;
+use crate::cells::sheet::{NumberFormat, Value};
 
 /// The rows that are looked at to tell a title from a header, and a header from data.
 const ROWS: usize = 200;
@@ -111,7 +111,7 @@ fn cells_of(sample: &Batch, record: &Record, options: &CsvOptions) -> Vec<(Addre
         let value = match Token::of(field.text, options) {
             Token::Missing => return None,
             Token::Text => Value::Text(String::new()),
-            _ => Value::Number(0.0, Shown::Number),
+            _ => Value::Number(0.0, NumberFormat::Number),
         };
         Some((Address { row: record.line as usize, column }, value))
     };

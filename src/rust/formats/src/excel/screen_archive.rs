@@ -9,7 +9,7 @@ use zip::ZipArchive;
 
 use super::bounds::{self, MOST_STRINGS, damaged};
 use super::events::{attribute, count, each_event};
-use crate::sheets::address::Area;
+use crate::cells::address::Area;
 
 #[derive(Default)]
 pub struct Screened {

@@ -3,7 +3,7 @@
 //! The rules are those that Gnumeric's library goffice follows: the first code that belongs only to
 //! numbers or only to dates decides, and a few locale numbers stand for the system's own formats.
 
-use super::cells::Shown;
+use super::sheet::NumberFormat;
 
 /// A run of one letter of a date format, or of a time that is no such run.
 #[derive(Clone, Copy, PartialEq)]
@@ -14,7 +14,7 @@ struct Code {
 
 const CLOCK: Code = Code { letter: 'h', length: 1 };
 
-impl Shown {
+impl NumberFormat {
     /// `None` for the General format, which leaves the choice to the value.
     pub fn by(format: &str) -> Option<Self> {
         if format.is_empty() || format.eq_ignore_ascii_case("general") {
@@ -65,17 +65,17 @@ impl Shown {
     }
 }
 
-fn of_system_format(bracketed: &str) -> Option<Shown> {
+fn of_system_format(bracketed: &str) -> Option<NumberFormat> {
     let locale = u64::from_str_radix(bracketed.strip_prefix('$')?.rsplit_once('-')?.1, 16).ok()?;
     match locale & 0xFFFF {
-        0xF800 | 0xF8F1 | 0xF8F2 => Some(Shown::Date),
-        0xF8FA => Some(Shown::DateTime),
-        0xF400 | 0xF4F1 | 0xF4F2 => Some(Shown::Duration),
+        0xF800 | 0xF8F1 | 0xF8F2 => Some(NumberFormat::Date),
+        0xF8FA => Some(NumberFormat::DateTime),
+        0xF400 | 0xF4F1 | 0xF4F2 => Some(NumberFormat::Duration),
         _ => None,
     }
 }
 
-fn of_codes(codes: &[Code]) -> Shown {
+fn of_codes(codes: &[Code]) -> NumberFormat {
     let letter = |at: usize| codes.get(at).map(|code| code.letter);
     // An m stands for minutes after hours or before seconds, and otherwise for a month.
     let is_time = |at: usize| match codes[at] {
@@ -85,10 +85,10 @@ fn of_codes(codes: &[Code]) -> Shown {
         code => matches!(code.letter, 'h' | 's' | 'a'),
     };
     match (0..codes.len()).filter(|&at| is_time(at)).count() {
-        _ if codes.is_empty() => Shown::Number,
-        0 => Shown::Date,
-        all if all == codes.len() => Shown::Duration,
-        _ => Shown::DateTime,
+        _ if codes.is_empty() => NumberFormat::Number,
+        0 => NumberFormat::Date,
+        all if all == codes.len() => NumberFormat::Duration,
+        _ => NumberFormat::DateTime,
     }
 }
 
@@ -102,10 +102,13 @@ mod tests {
             (
                 &["yyyy-mm-dd", "[$-f8f2]m/d/yy", "mmm", "[$-f800]", "e", "[$-409]d-mmm;@", "bbbb"]
                     [..],
-                Shown::Date,
+                NumberFormat::Date,
             ),
-            (&["yyyy-mmm-dd h:mm:ss", "[$-f8fa]", "mmm h", "m/d h AM/PM"], Shown::DateTime),
-            (&["[h]:mm", "[$-F400]", "mm:ss.00", "h:mm AM/PM", "[mm]", "[ss].0"], Shown::Duration),
+            (&["yyyy-mmm-dd h:mm:ss", "[$-f8fa]", "mmm h", "m/d h AM/PM"], NumberFormat::DateTime),
+            (
+                &["[h]:mm", "[$-F400]", "mm:ss.00", "h:mm AM/PM", "[mm]", "[ss].0"],
+                NumberFormat::Duration,
+            ),
             (
                 &[
                     "0.00%",
@@ -115,7 +118,7 @@ mod tests {
                     "0.0EESI+0",
                     "0.00E+00",
                 ],
-                Shown::Number,
+                NumberFormat::Number,
             ),
             (
                 &[
@@ -129,12 +132,12 @@ mod tests {
                     "[]0",
                     "_\u{20ac}0",
                 ],
-                Shown::Number,
+                NumberFormat::Number,
             ),
         ] {
             formats
                 .iter()
-                .for_each(|format| assert_eq!(Shown::by(format), Some(shown), "{format}"));
+                .for_each(|format| assert_eq!(NumberFormat::by(format), Some(shown), "{format}"));
         }
     }
 }

@@ -14,13 +14,13 @@ use sdml::{Error, Result};
 
 use super::body::Body;
 use super::column::{ColumnBuilder, Spelling};
-use super::evidence::{Doubt, Reading, decide};
+use super::evidence::{ColumnType, TypeWarning, decide};
 use super::head::{self, Head};
 use super::options::CsvOptions;
 use super::records::{Batch, Dialect, Splitter};
 use super::separator;
 use crate::Converted;
-use crate::sheets::notes::Notes;
+use crate::cells::notes::Notes;
 
 /// The separator is found from the first lines, in at least so much text.
 const SAMPLE_BYTES: usize = 1 << 16;
@@ -61,7 +61,7 @@ struct Columns<'a> {
 enum Pass {
     Done(Box<(CsvTable, Notes)>),
     /// The whole columns have other types than their first values.
-    Again(Vec<Reading>),
+    Again(Vec<ColumnType>),
 }
 
 /// With a `spool`, the values of a large file are kept there and not in memory.
@@ -72,12 +72,12 @@ pub fn read(
     threads: usize,
 ) -> Result<Converted<CsvTable>> {
     let ((table, notes), warning) = source.read_text(|open| {
-        let mut readings = None;
+        let mut types = None;
         for _ in 0..2 {
             let spool = spool.map(|spool| spool.another());
-            match pass(&mut open()?, options, readings, spool, threads)? {
+            match pass(&mut open()?, options, types, spool, threads)? {
                 Pass::Done(done) => return Ok(*done),
-                Pass::Again(found) => readings = Some(found),
+                Pass::Again(found) => types = Some(found),
             }
         }
         Err(Error::content("the file changed while it was being read"))
@@ -108,7 +108,7 @@ fn sample_of(stream: &mut TextStream<'_>, skip: u64) -> Result<(Vec<u8>, bool)> 
 fn pass(
     stream: &mut TextStream<'_>,
     options: &CsvOptions,
-    readings: Option<Vec<Reading>>,
+    types: Option<Vec<ColumnType>>,
     spool: Option<Arc<Spool>>,
     threads: usize,
 ) -> Result<Pass> {
@@ -126,25 +126,30 @@ fn pass(
     }
     let spelling = Spelling { options, head: &head, separator };
     let new_body = || Body::new(options, &head);
-    let readings = match readings {
-        Some(readings) => readings,
+    let types = match types {
+        Some(types) => types,
         None => {
-            let mut trial = Columns::new(vec![Reading::Logical; head.names.len()], spelling, None);
+            let mut trial =
+                Columns::new(vec![ColumnType::Logical; head.names.len()], spelling, None);
             new_body().sift(&mut sample)?;
             trial.add(&sample)?;
-            trial.decide().into_iter().map(|(reading, _)| reading).collect()
+            trial.decide().into_iter().map(|(column_type, _)| column_type).collect()
         }
     };
 
-    let (mut columns, mut body) = (Columns::new(readings, spelling, spool), new_body());
+    let (mut columns, mut body) = (Columns::new(types, spelling, spool), new_body());
     convert(&text, stream, &mut body, &mut columns, threads > 1 && !is_whole)?;
     let decided = columns.decide();
-    if decided.iter().zip(&columns.builders).any(|(decided, column)| decided.0 != column.reading) {
-        return Ok(Pass::Again(decided.into_iter().map(|(reading, _)| reading).collect()));
+    if decided
+        .iter()
+        .zip(&columns.builders)
+        .any(|(decided, column)| decided.0 != column.column_type)
+    {
+        return Ok(Pass::Again(decided.into_iter().map(|(column_type, _)| column_type).collect()));
     }
     notes.other.extend(body.messages());
-    let doubts = decided.into_iter().map(|(_, doubt)| doubt);
-    let frame = frame(columns.builders, doubts, &head, body.rows, &mut notes)?;
+    let warnings = decided.into_iter().map(|(_, warning)| warning);
+    let frame = frame(columns.builders, warnings, &head, body.rows, &mut notes)?;
     let title = head.title.join("\n");
     Ok(Pass::Done(Box::new((CsvTable { frame, title }, notes))))
 }
@@ -186,9 +191,9 @@ fn convert(
 }
 
 impl<'a> Columns<'a> {
-    fn new(readings: Vec<Reading>, spelling: Spelling<'a>, spool: Option<Arc<Spool>>) -> Self {
+    fn new(types: Vec<ColumnType>, spelling: Spelling<'a>, spool: Option<Arc<Spool>>) -> Self {
         Self {
-            builders: readings.into_iter().map(ColumnBuilder::new).collect(),
+            builders: types.into_iter().map(ColumnBuilder::new).collect(),
             spelling,
             spool,
             held_bytes: 0,
@@ -210,7 +215,7 @@ impl<'a> Columns<'a> {
         Ok(())
     }
 
-    fn decide(&self) -> Vec<(Reading, Option<Doubt>)> {
+    fn decide(&self) -> Vec<(ColumnType, Option<TypeWarning>)> {
         let Spelling { options, head, separator } = self.spelling;
         let evidence: Vec<_> = self.builders.iter().map(|column| &column.evidence).collect();
         decide(&evidence, options, separator, head.quotes_only_text)
@@ -219,7 +224,7 @@ impl<'a> Columns<'a> {
 
 fn frame(
     builders: Vec<ColumnBuilder>,
-    doubts: impl Iterator<Item = Option<Doubt>>,
+    warnings: impl Iterator<Item = Option<TypeWarning>>,
     head: &Head,
     rows: usize,
     notes: &mut Notes,
@@ -229,11 +234,11 @@ fn frame(
     let first = (0..builders.len()).find(is_used).unwrap_or(0);
     let end = (0..builders.len()).rfind(is_used).map_or(builders.len(), |last| last + 1);
     let (mut names, mut columns) = (Vec::new(), Vec::new());
-    for ((builder, doubt), name) in
-        builders.into_iter().zip(doubts).zip(&head.names).take(end).skip(first)
+    for ((builder, warning), name) in
+        builders.into_iter().zip(warnings).zip(&head.names).take(end).skip(first)
     {
         let name = if name.is_empty() { format!("V{}", names.len() + 1) } else { name.clone() };
-        if let Some((cause, example)) = doubt {
+        if let Some((cause, example)) = warning {
             let example =
                 if example.is_empty() { example } else { format!(" (which has {example})") };
             notes.add(cause, quoted(&name) + &example);

@@ -5,10 +5,10 @@ use sdml::input::Source;
 use sdml::text::number::parse_real;
 
 use crate::Converted;
+use crate::cells::address::{Address, Area, MOST_COLUMNS, MOST_ROWS};
+use crate::cells::dates::Epoch;
+use crate::cells::sheet::{NumberFormat, Sheet, Value, Workbook};
 use crate::document::{self, Document, boolean};
-use crate::sheets::address::{Address, Area, MOST_COLUMNS, MOST_ROWS};
-use crate::sheets::cells::{Sheet, Shown, Value, Workbook};
-use crate::sheets::dates::Epoch;
 
 pub fn read(source: &Source<'_>) -> Result<Converted<Workbook>> {
     document::read(source, "a Gnumeric workbook", &["Workbook"], |root| {
@@ -44,7 +44,7 @@ fn read_sheet(document: &mut Document<'_>) -> Result<Sheet> {
             };
             region.each("Style", |style| {
                 formats.extend(
-                    style.attribute("Format").and_then(Shown::by).map(|shown| (area, shown)),
+                    style.attribute("Format").and_then(NumberFormat::by).map(|shown| (area, shown)),
                 );
                 Ok(())
             })
@@ -58,7 +58,7 @@ fn read_sheet(document: &mut Document<'_>) -> Result<Sheet> {
 }
 
 /// The format of a cell's style outranks that of its value.
-fn apply_formats(cells: &mut [(Address, Value)], formats: Vec<(Area, Shown)>) {
+fn apply_formats(cells: &mut [(Address, Value)], formats: Vec<(Area, NumberFormat)>) {
     cells.sort_by_key(|&(address, _)| address);
     for (area, format) in formats {
         let start = cells.partition_point(|(address, _)| address.row < area.first.row);
@@ -83,7 +83,10 @@ fn address(document: &mut Document<'_>, row: &str, column: &str) -> Result<Addre
 
 fn read_cell(document: &mut Document<'_>) -> Result<(Address, Value)> {
     let own = address(document, "Row", "Col")?;
-    let mut shown = document.attribute("ValueFormat").and_then(Shown::by).unwrap_or(Shown::Number);
+    let mut shown = document
+        .attribute("ValueFormat")
+        .and_then(NumberFormat::by)
+        .unwrap_or(NumberFormat::Number);
     let extent = |name: &str| {
         document
             .attribute(name)
@@ -100,7 +103,9 @@ fn read_cell(document: &mut Document<'_>) -> Result<(Address, Value)> {
     let text = document.text_around(|child| {
         match child.name() {
             "Content" => content = Some(child.text()?),
-            "Style" => shown = child.attribute("Format").and_then(Shown::by).unwrap_or(shown),
+            "Style" => {
+                shown = child.attribute("Format").and_then(NumberFormat::by).unwrap_or(shown)
+            }
             _ => {}
         }
         Ok(())
@@ -125,7 +130,7 @@ fn read_cell(document: &mut Document<'_>) -> Result<(Address, Value)> {
 }
 
 /// Early files hold what was typed into a cell, and no type.
-fn as_typed(text: &str, shown: Shown) -> Value {
+fn as_typed(text: &str, shown: NumberFormat) -> Value {
     let number = |text: &str| {
         parse_real(text.as_bytes())
             .filter(|number| number.is_finite() && !text.contains(['d', 'D']))

@@ -17,7 +17,7 @@ use super::options::{CsvOptions, DecimalMark};
 /// A double beyond this is written with an exponent, so that nobody takes it for a code.
 const LARGEST_WHOLE: f64 = (1_u64 << 53) as f64;
 
-struct Speller<'o> {
+struct FieldWriter<'o> {
     options: &'o CsvOptions,
     separator: u8,
     marks_formulas: bool,
@@ -42,7 +42,7 @@ pub fn write(
 ) -> Result<Vec<Problem>> {
     let usual = if options.decimal_mark == Some(DecimalMark::Comma) { b';' } else { b',' };
     let speller =
-        Speller { options, separator: options.separator.unwrap_or(usual), marks_formulas };
+        FieldWriter { options, separator: options.separator.unwrap_or(usual), marks_formulas };
     let columns = frame.names().iter().zip(frame.items());
     let mut columns = columns
         .map(|(name, column)| CsvColumn::of(name.unwrap_or_default(), column))
@@ -104,7 +104,7 @@ fn is_formula(text: &[u8]) -> bool {
         && (numeral(trimmed) == Numeral::Other || trimmed[1].is_ascii_alphabetic())
 }
 
-impl Speller<'_> {
+impl FieldWriter<'_> {
     /// Says whether it was marked.
     fn text(&self, text: &[u8], out: &mut Vec<u8>) -> bool {
         let is_marked = self.marks_formulas && is_formula(text);

@@ -11,5 +11,15 @@ mod screen_binary;
 mod screen_open_document;
 mod write;
 
-pub(super) use read::read;
+use sdml::Result;
+use sdml::input::Source;
+use sdml::tree::Node;
+
+use crate::Converted;
+use crate::cells::{self, Choice};
 pub use write::write;
+
+/// Reads .xlsx, .xls or .ods, whichever the content is.
+pub fn read(source: &Source<'_>, choice: Choice<'_>) -> Result<Converted<Node>> {
+    cells::frames(read::read(source, &|index, name| choice.includes(index, name))?, choice)
+}

@@ -5,9 +5,9 @@ use sdml::text::number::real_text;
 use sdml::tree::Node;
 
 use crate::Converted;
+use crate::cells::address::{MOST_COLUMNS, MOST_ROWS};
+use crate::cells::output::{Entry, OutputColumn, require_distinct_names};
 use crate::markup::Markup;
-use crate::sheets::address::{MOST_COLUMNS, MOST_ROWS};
-use crate::sheets::output::{Entry, OutputColumn, require_distinct_names};
 use crate::view::View;
 
 const EMPTY: &str = "10";

@@ -1,27 +1,22 @@
 //! Tables among cells: a sheet is a data frame, and a workbook a list of them.
 
-mod address;
-mod cells;
+pub(crate) mod address;
 mod columns;
-pub mod csv;
-mod dates;
-#[cfg(feature = "excel")]
-pub mod excel;
-pub mod gnumeric;
-mod layout;
-mod notes;
-mod number_format;
-mod output;
+pub(crate) mod dates;
+pub(crate) mod layout;
+pub(crate) mod notes;
+pub(crate) mod number_format;
+pub(crate) mod output;
+pub(crate) mod sheet;
 
 use sdml::error::quoted;
-use sdml::input::Source;
 use sdml::tree::Node;
 use sdml::{Error, Result};
 
 use crate::{Converted, value};
 use address::Area;
-use cells::{Sheet, Workbook};
 use notes::Notes;
+use sheet::{Sheet, Workbook};
 
 #[derive(Clone, Copy, Debug)]
 pub enum SheetChoice<'a> {
@@ -39,24 +34,19 @@ pub struct Choice<'a> {
     pub header: Option<bool>,
 }
 
-/// Reads Gnumeric's format.
-pub fn read_gnumeric(source: &Source<'_>, choice: Choice<'_>) -> Result<Converted<Node>> {
-    frames(gnumeric::read(source)?, choice)
-}
-
-/// Reads .xlsx, .xls or .ods, whichever the content is.
-#[cfg(feature = "excel")]
-pub fn read_excel(source: &Source<'_>, choice: Choice<'_>) -> Result<Converted<Node>> {
-    let is_wanted = |index: usize, name: &str| match choice.sheet {
-        Some(SheetChoice::Named(wanted)) => wanted == name,
-        Some(SheetChoice::Numbered(number)) => number == index + 1,
-        None => true,
-    };
-    frames(excel::read(source, &is_wanted)?, choice)
+impl Choice<'_> {
+    /// Whether the sheet at this index, with this name, is to be read.
+    pub(crate) fn includes(&self, index: usize, name: &str) -> bool {
+        match self.sheet {
+            Some(SheetChoice::Named(wanted)) => wanted == name,
+            Some(SheetChoice::Numbered(number)) => number == index + 1,
+            None => true,
+        }
+    }
 }
 
 /// Gives a data frame if one sheet is chosen or only one has cells, and else a list.
-fn frames(read: Converted<Workbook>, choice: Choice<'_>) -> Result<Converted<Node>> {
+pub(crate) fn frames(read: Converted<Workbook>, choice: Choice<'_>) -> Result<Converted<Node>> {
     let range = choice.range.map(Area::parse).transpose()?;
     let Converted { value: workbook, mut warnings } = read;
     let mut notes = Notes::default();

@@ -7,9 +7,9 @@ use sdml::tree::Node;
 use sdml::{Error, Result};
 
 use super::address::{Address, Area};
-use super::cells::{Sheet, Shown, Value};
 use super::dates::{self, Epoch};
 use super::notes::{Cause, Notes};
+use super::sheet::{NumberFormat, Sheet, Value};
 use crate::value;
 
 /// A file lists only the cells that are filled, so its size says nothing about this.
@@ -44,7 +44,7 @@ pub fn frame(
                 format!("{}!{}", sheet.name, Area { first: *address, last: *last }),
             ),
             (Value::Error, _) => notes.add(Cause::Error, format!("{}!{address}", sheet.name)),
-            (&Value::Number(serial, Shown::Date | Shown::DateTime), _)
+            (&Value::Number(serial, NumberFormat::Date | NumberFormat::DateTime), _)
                 if epoch.is_false_day(serial) =>
             {
                 notes.add(Cause::FalseDay, format!("{}!{address}", sheet.name));
@@ -91,19 +91,21 @@ fn typed(cells: &[(usize, &Value)], length: usize, epoch: Epoch) -> Option<Node>
         value::texts(spread(cells, length, |value| {
             if let Value::Text(text) = value { Some(text) } else { None }
         }))
-    } else if all(|value| matches!(value, Value::Number(_, Shown::Number))) {
+    } else if all(|value| matches!(value, Value::Number(_, NumberFormat::Number))) {
         numbers(&|number| number)
     } else if all(
-        |value| matches!(value, Value::Number(serial, Shown::Date) if serial.fract() == 0.0),
+        |value| matches!(value, Value::Number(serial, NumberFormat::Date) if serial.fract() == 0.0),
     ) {
         value::with_class(numbers(&|serial| epoch.days(serial)), &["Date"])
-    } else if all(|value| matches!(value, Value::Number(_, Shown::Date | Shown::DateTime))) {
+    } else if all(|value| {
+        matches!(value, Value::Number(_, NumberFormat::Date | NumberFormat::DateTime))
+    }) {
         let times = value::with_class(
             numbers(&|serial| dates::seconds(epoch.days(serial))),
             &["POSIXct", "POSIXt"],
         );
         value::with_property(times, "tzone", value::text("UTC"))
-    } else if all(|value| matches!(value, Value::Number(_, Shown::Duration))) {
+    } else if all(|value| matches!(value, Value::Number(_, NumberFormat::Duration))) {
         value::with_property(
             value::with_class(numbers(&dates::seconds), &["difftime"]),
             "units",
@@ -118,7 +120,7 @@ fn text(value: &Value, epoch: Epoch) -> String {
     match *value {
         Value::Text(ref text) => text.clone(),
         Value::Boolean(is_true) => is_true.to_string().to_uppercase(),
-        Value::Number(serial, Shown::Date | Shown::DateTime)
+        Value::Number(serial, NumberFormat::Date | NumberFormat::DateTime)
             if is_writable_time(dates::seconds(epoch.days(serial))) =>
         {
             let mut text = Vec::new();

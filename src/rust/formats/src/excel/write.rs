@@ -7,7 +7,7 @@ use sdml::monitor::Monitor;
 use sdml::tree::Node;
 
 use crate::Converted;
-use crate::sheets::output::{Entry, Kind, OutputColumn, require_distinct_names};
+use crate::cells::output::{Entry, Kind, OutputColumn, require_distinct_names};
 use crate::view::View;
 
 const MOST_ROWS: usize = (1 << 20) - 1;

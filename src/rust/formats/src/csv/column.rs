@@ -8,7 +8,7 @@ use sdml::model::{DAY, Data, NA_INTEGER, NA_REAL, Strings, Type};
 use sdml::object::{Object, Spool};
 use sdml::xml::is_xml_text;
 
-use super::evidence::{Evidence, Reading, Token};
+use super::evidence::{ColumnType, Evidence, Token};
 use super::head::Head;
 use super::number::usual_real;
 use super::options::{CsvOptions, DecimalMark};
@@ -23,7 +23,7 @@ pub struct Spelling<'a> {
 }
 
 pub struct ColumnBuilder {
-    pub reading: Reading,
+    pub column_type: ColumnType,
     pub evidence: Evidence,
     /// The values since the last of the pieces that are in the spool.
     values: Data,
@@ -31,18 +31,18 @@ pub struct ColumnBuilder {
     escapes: Escapes,
 }
 
-fn no_values(reading: Reading) -> Data {
-    match reading {
-        Reading::Logical | Reading::Integer(_) => Data::Integers(Vec::new()),
-        Reading::Real(_) | Reading::Date(_) | Reading::Time(_) => Data::Reals(Vec::new()),
-        Reading::Text | Reading::Codes => Data::Strings(Strings::default()),
+fn no_values(column_type: ColumnType) -> Data {
+    match column_type {
+        ColumnType::Logical | ColumnType::Integer(_) => Data::Integers(Vec::new()),
+        ColumnType::Real(_) | ColumnType::Date(_) | ColumnType::Time(_) => Data::Reals(Vec::new()),
+        ColumnType::Text | ColumnType::Codes => Data::Strings(Strings::default()),
     }
 }
 
 impl ColumnBuilder {
-    pub fn new(reading: Reading) -> Self {
-        let (values, evidence) = (no_values(reading), Evidence::default());
-        Self { reading, evidence, values, pieces: Vec::new(), escapes: Vec::new() }
+    pub fn new(column_type: ColumnType) -> Self {
+        let (values, evidence) = (no_values(column_type), Evidence::default());
+        Self { column_type, evidence, values, pieces: Vec::new(), escapes: Vec::new() }
     }
 
     /// A value that does not fit the reading is missing, and the evidence says so.
@@ -51,9 +51,9 @@ impl ColumnBuilder {
         fields: impl ExactSizeIterator<Item = Field<'t>>,
         spelling: Spelling<'_>,
     ) -> Result<()> {
-        let Self { reading, evidence, values, .. } = self;
+        let Self { column_type, evidence, values, .. } = self;
         let Spelling { options, head, separator } = spelling;
-        let takes_shortcut = *reading == Reading::Real(DecimalMark::Point)
+        let takes_shortcut = *column_type == ColumnType::Real(DecimalMark::Point)
             && options.missing.is_none()
             && evidence.knows_point_numbers();
         let mut token = |field: Field<'_>| {
@@ -64,14 +64,16 @@ impl ColumnBuilder {
             evidence.note(&token, field, separator);
             token
         };
-        let number = |token: Token| match (token, *reading) {
+        let number = |token: Token| match (token, *column_type) {
             (Token::Logical(is_true), _) => Some(f64::from(is_true)),
-            (Token::Number(readings), Reading::Integer(mark) | Reading::Real(mark)) => {
+            (Token::Number(readings), ColumnType::Integer(mark) | ColumnType::Real(mark)) => {
                 readings[mark as usize].map(|number| number.value)
             }
-            (Token::Moment(moment), Reading::Time(order)) => moment.readings[order as usize],
-            (Token::Moment(moment), Reading::Date(order)) => {
-                moment.readings[order as usize].map(|seconds| seconds / DAY as f64)
+            (Token::Timestamp(timestamp), ColumnType::Time(order)) => {
+                timestamp.readings[order as usize]
+            }
+            (Token::Timestamp(timestamp), ColumnType::Date(order)) => {
+                timestamp.readings[order as usize].map(|seconds| seconds / DAY as f64)
             }
             _ => None,
         };
@@ -107,7 +109,8 @@ impl ColumnBuilder {
                             (true, Some(_)) => !text.is_empty() && options.is_missing(text),
                             (false, _) => {
                                 text.is_empty()
-                                    || (options.is_missing(text) && *reading != Reading::Codes)
+                                    || (options.is_missing(text)
+                                        && *column_type != ColumnType::Codes)
                             }
                         };
                     strings.push((!is_missing).then_some(text))?;
@@ -120,7 +123,7 @@ impl ColumnBuilder {
 
     /// Takes the values that are in memory, and notes the strings that XML cannot hold as they are.
     fn take_values(&mut self) -> Data {
-        let values = std::mem::replace(&mut self.values, no_values(self.reading));
+        let values = std::mem::replace(&mut self.values, no_values(self.column_type));
         if let Data::Strings(strings) = &values {
             if !is_xml_text(strings.bytes()) {
                 let start: usize = self.pieces.iter().map(Data::count).sum();
@@ -147,16 +150,16 @@ impl ColumnBuilder {
         } else {
             Data::concat(self.pieces.into_iter().chain([last]))?
         };
-        let kind = match self.reading {
-            Reading::Logical => Type::Logical,
-            Reading::Integer(_) => Type::INTEGER,
-            Reading::Real(_) | Reading::Date(_) | Reading::Time(_) => Type::REAL,
-            Reading::Text | Reading::Codes => Type::Character,
+        let kind = match self.column_type {
+            ColumnType::Logical => Type::Logical,
+            ColumnType::Integer(_) => Type::INTEGER,
+            ColumnType::Real(_) | ColumnType::Date(_) | ColumnType::Time(_) => Type::REAL,
+            ColumnType::Text | ColumnType::Codes => Type::Character,
         };
         let mut column = Object::vector(kind, data);
-        match self.reading {
-            Reading::Date(_) => column.set_attribute("class", Object::words(["Date"])),
-            Reading::Time(_) => {
+        match self.column_type {
+            ColumnType::Date(_) => column.set_attribute("class", Object::words(["Date"])),
+            ColumnType::Time(_) => {
                 column.set_attribute("class", Object::words(["POSIXct", "POSIXt"]));
                 column.set_attribute("tzone", Object::words(["UTC"]));
             }
