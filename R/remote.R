@@ -89,13 +89,13 @@ with_retries <- function(url, request) {
       reason <- conditionMessage(reply)
       # That is how curl before 5.1 reports Ctrl-C.
       if (grepl("aborted by an application callback", reason, fixed = TRUE)) interrupt()
-      may_pass <- !grepl("resolve|certificate|URL using bad|Unsupported protocol|redirects", reason)
+      is_retryable <- !grepl("resolve|certificate|URL using bad|Unsupported protocol|redirects", reason)
     } else {
-      may_pass <- reply$status_code %in% c(408, 429, 500:599)
+      is_retryable <- reply$status_code %in% c(408, 429, 500:599)
       asked <- suppressWarnings(as.numeric(curl::parse_headers_list(reply$headers)[["retry-after"]]))
       pause <- max(pause, asked, na.rm = TRUE)
     }
-    if (!may_pass || proc.time()[["elapsed"]] + pause > deadline) {
+    if (!is_retryable || proc.time()[["elapsed"]] + pause > deadline) {
       return(if (inherits(reply, "error")) refuse_reply(without_secrets(reason), url) else reply)
     }
     Sys.sleep(pause)

@@ -18,7 +18,7 @@ _T = TypeVar("_T")
 
 _PAUSES = (0.1, 0.3, 1, 3)
 #: The seconds that a server may send nothing, and that all the tries of a request may take.
-_PATIENCE = 60
+_TIMEOUT = 60
 _VERSIONS = ("ETag", "etag", "generation", "Last-Modified", "LastModified", "mtime", "updated")
 
 
@@ -68,7 +68,7 @@ def _status(error: BaseException) -> int | None:
     return 404 if isinstance(_cause(error), FileNotFoundError) else None
 
 
-def _may_pass(error: BaseException) -> bool:
+def _is_retryable(error: BaseException) -> bool:
     if (status := _status(error)) is not None:
         return status in (408, 429) or status >= 500
     names = " ".join(kind.__name__ for kind in type(_cause(error)).__mro__)
@@ -87,7 +87,7 @@ class Server:
                 import aiohttp
 
                 # aiohttp's own limit is for a whole download.
-                limit = aiohttp.ClientTimeout(total=None, sock_connect=_PATIENCE, sock_read=_PATIENCE)
+                limit = aiohttp.ClientTimeout(total=None, sock_connect=_TIMEOUT, sock_read=_TIMEOUT)
                 options["client_kwargs"] = {"timeout": limit, **options.get("client_kwargs", {})}
                 # A range counts the bytes as they are sent, so they must not be compressed on the way.
                 options["headers"] = {**options.get("headers", {}), "Accept-Encoding": "identity"}
@@ -107,16 +107,16 @@ class Server:
         return f"{path[: path.rfind('/') + 1]}{uri if self._is_web else unquote(uri)}{mark}{query}"
 
     def _tried(self, uri: str, request: Callable[[], _T]) -> _T:
-        deadline, pauses = time.monotonic() + _PATIENCE, iter(_PAUSES)
+        deadline, pauses = time.monotonic() + _TIMEOUT, iter(_PAUSES)
         while True:
             try:
                 return request()
             except Exception as error:
-                status, pause, cause = _status(error), next(pauses, _PATIENCE + 1), _cause(error)
+                status, pause, cause = _status(error), next(pauses, _TIMEOUT + 1), _cause(error)
                 with suppress(AttributeError, KeyError, TypeError, ValueError):
                     pause = max(pause, float(cause.headers["Retry-After"]))  # type: ignore[attr-defined]
-                may_pass, reason = _may_pass(error), without_secrets(f"{type(cause).__name__}: {cause}")
-            if not may_pass or time.monotonic() + pause > deadline:
+                is_retryable, reason = _is_retryable(error), without_secrets(f"{type(cause).__name__}: {cause}")
+            if not is_retryable or time.monotonic() + pause > deadline:
                 # It is raised out here, since the first exception has the whole URL.
                 url = self._url[: self._url.rfind("/") + 1] + uri if uri else self._url
                 reason = f"the server answered with the status {status}" if status else reason

@@ -45,19 +45,19 @@ pub(super) struct Findings {
 #[derive(Clone, Default)]
 pub(super) struct Indexes {
     pub are_used: bool,
-    pub distrusted: Vec<PathBuf>,
+    pub disabled: Vec<PathBuf>,
     pub warnings: Vec<Problem>,
 }
 
 impl Indexes {
     /// Each one costs another attempt, so after a few, no index is used.
     pub fn is_trusted(&self, path: &Path) -> bool {
-        self.are_used && self.distrusted.len() < 8 && !self.distrusted.iter().any(|own| own == path)
+        self.are_used && self.disabled.len() < 8 && !self.disabled.iter().any(|own| own == path)
     }
 
     /// `damaged` is the file's name, if a checksum was wrong.
-    pub fn distrust(&mut self, path: &Path, damaged: Option<String>) {
-        self.distrusted.push(path.to_owned());
+    pub fn disable_index(&mut self, path: &Path, damaged: Option<String>) {
+        self.disabled.push(path.to_owned());
         self.warnings
             .extend(damaged.map(|part| Problem { part: Some(part), ..Problem::new(DAMAGE, None) }));
     }

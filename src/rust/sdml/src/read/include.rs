@@ -217,7 +217,7 @@ impl Parser<'_, '_> {
             ByIndex::Absent => source.parse(parse).map(|(value, _)| value),
             failure => {
                 let damaged = matches!(failure, ByIndex::Damaged).then(|| self.links.name_of(path));
-                self.findings.indexes.distrust(path, damaged);
+                self.findings.indexes.disable_index(path, damaged);
                 Err(stale_index())
             }
         }

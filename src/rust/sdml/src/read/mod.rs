@@ -208,12 +208,12 @@ fn attempt<B: Builder>(
     };
     let damage = matches!(by_index, ByIndex::Damaged).then(|| Problem::new(DAMAGE, None));
     let (mut outcome, guess) = loop {
-        let distrusted = indexes.borrow().distrusted.len();
+        let disabled = indexes.borrow().disabled.len();
         let result = match std::mem::replace(&mut by_index, ByIndex::Absent) {
             ByIndex::Done(result) => result.map(|outcome| (outcome, None)),
             _ => source.parse(&mut once),
         };
-        if result.is_ok() || indexes.borrow().distrusted.len() == distrusted {
+        if result.is_ok() || indexes.borrow().disabled.len() == disabled {
             break result?;
         }
     };

@@ -12,7 +12,7 @@ use super::list::PartList;
 use super::lock::TableLock;
 use super::manifest::Manifest;
 use super::prototype::Prototype;
-use super::reader::Reading;
+use super::reader::PartReader;
 use super::wanted::Wanted;
 use crate::compression::Compression;
 use crate::error::{Cause, Problem};
@@ -332,10 +332,10 @@ impl Append<'_, '_, '_> {
         if !columns.is_empty() {
             let (wanted, Settings { threads, monitor, .. }) =
                 (Wanted::of_columns(Some(columns.clone()), old), *self.settings);
-            let reading =
-                Reading { parsing: ParseOptions::for_trees(threads), monitor, cache: None };
+            let reader =
+                PartReader { parsing: ParseOptions::for_trees(threads), monitor, cache: None };
             for (index, part) in list.parts.iter().enumerate() {
-                let (table, _) = reading.part(
+                let (table, _) = reader.part(
                     list,
                     index,
                     &wanted,

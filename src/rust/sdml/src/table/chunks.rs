@@ -9,7 +9,7 @@ use super::join::read_document;
 use super::joiner::Store;
 use super::list::PartList;
 use super::manifest::Manifest;
-use super::reader::{Cache, Reading, changed};
+use super::reader::{Cache, PartReader, changed};
 use super::wanted::Wanted;
 use crate::error::Problem;
 use crate::files::FileStamp;
@@ -149,13 +149,13 @@ impl Chunks {
             Method::Parts(list, cache) => {
                 let (wanted, mut host) =
                     (Wanted::of(options, &list.prototype, self.rows)?, new_host());
-                let reading = Reading {
+                let reader = PartReader {
                     parsing: ParseOptions::for_trees(options.read.threads),
                     monitor: source.monitor,
                     cache: Some(cache),
                 };
                 let (table, warnings) =
-                    reading.table(list, &wanted, Store::for_host(&mut host, &wanted))?;
+                    reader.table(list, &wanted, Store::for_host(&mut host, &wanted))?;
                 let mut outcome = replay(
                     &table.into_plain_node()?,
                     &Options { selection: wanted.remaining, ..options.clone() },

@@ -24,11 +24,11 @@ pub enum Side {
 pub struct Extension<'p> {
     prototypes: [&'p Object; 2],
     united: Object,
-    doubts: Vec<Doubt>,
+    open_columns: Vec<OpenColumn>,
 }
 
 /// A column whose type its values have to decide.
-struct Doubt {
+struct OpenColumn {
     /// The way down to it in the old rows, and in the new.
     ways: [Vec<usize>; 2],
     path: String,
@@ -62,7 +62,7 @@ impl Candidate {
     }
 
     /// `Ok(None)` if it holds the values. Otherwise any reason that it can give.
-    fn objection(&self, rows: Side, values: &Object) -> Result<Option<Option<Error>>> {
+    fn check_fits(&self, rows: Side, values: &Object) -> Result<Option<Option<Error>>> {
         match self.needs[rows as usize] {
             Requirement::Nothing => Ok(None),
             Requirement::AllMissing if !is_all_missing(values)? => Ok(Some(None)),
@@ -81,7 +81,7 @@ impl<'p> Extension<'p> {
     pub fn of(own: &'p Prototype, new: &'p Prototype, has_rows: [bool; 2]) -> Result<Self> {
         let (own, new) = (&own.0, &new.0);
         let mut extension =
-            Self { prototypes: [own, new], united: own.clone(), doubts: Vec::new() };
+            Self { prototypes: [own, new], united: own.clone(), open_columns: Vec::new() };
         // `data.frame()` is how loops start, and what an empty source gives.
         let is_blank = |side: usize| !has_rows[side] && [own, new][side].shape.count() == 0;
         if is_blank(0) {
@@ -102,7 +102,7 @@ impl<'p> Extension<'p> {
     ) -> Result<Object> {
         let placed = |error: Error| error.within(|| path.into());
         if !are_alike(own, other)? {
-            return self.doubt(
+            return self.leave_open(
                 ways,
                 path,
                 of_other_types(own, other),
@@ -117,7 +117,7 @@ impl<'p> Extension<'p> {
                     // What the table says of its variable stays, even while that has no values.
                     let mut candidates = of_other_types(own, other);
                     candidates.truncate(if own.attributes.is_empty() { 2 } else { 1 });
-                    return self.doubt(ways, path, candidates, Some(refusal));
+                    return self.leave_open(ways, path, candidates, Some(refusal));
                 }
             },
         };
@@ -134,34 +134,43 @@ impl<'p> Extension<'p> {
         }
         match (has_rows, of_numbers(&united, other)?) {
             (false, _) => Ok(united),
-            (true, Some(candidates)) => self.doubt(ways, path, candidates, None),
+            (true, Some(candidates)) => self.leave_open(ways, path, candidates, None),
             (true, None) => wider_moments(united, other),
         }
     }
 
     /// Gives what stands in for the column until it is decided.
-    fn doubt(
+    fn leave_open(
         &mut self,
         ways: &[Vec<usize>; 2],
         path: &str,
         candidates: Vec<Candidate>,
         refusal: Option<Error>,
     ) -> Result<Object> {
-        self.doubts.push(Doubt { ways: ways.clone(), path: path.into(), candidates, refusal });
+        self.open_columns.push(OpenColumn {
+            ways: ways.clone(),
+            path: path.into(),
+            candidates,
+            refusal,
+        });
         Ok(Object::default())
     }
 
     /// The columns of these rows that have yet to be tried, in order. The new rows come first.
     pub fn doubtful_columns(&self, rows: Side) -> Vec<usize> {
-        let is_open = |doubt: &&Doubt| {
+        let is_open = |open: &&OpenColumn| {
             rows == Side::New
-                || doubt
+                || open
                     .candidates
                     .first()
                     .is_some_and(|first| first.needs[0] != Requirement::Nothing)
         };
-        let mut columns: Vec<_> =
-            self.doubts.iter().filter(is_open).map(|doubt| doubt.ways[rows as usize][0]).collect();
+        let mut columns: Vec<_> = self
+            .open_columns
+            .iter()
+            .filter(is_open)
+            .map(|open| open.ways[rows as usize][0])
+            .collect();
         columns.sort_unstable();
         columns.dedup();
         columns
@@ -169,8 +178,8 @@ impl<'p> Extension<'p> {
 
     /// Rules out the candidates that do not hold the values of a table with just these `columns`.
     pub fn try_on(&mut self, rows: Side, table: &Object, columns: &[usize]) -> Result<()> {
-        for doubt in &mut self.doubts {
-            let way = &doubt.ways[rows as usize];
+        for open in &mut self.open_columns {
+            let way = &open.ways[rows as usize];
             let top = columns.binary_search(&way[0]).ok().and_then(|at| table.items().get(at));
             let Some(column) =
                 way[1..].iter().fold(top, |node: Option<&Object>, &at| node?.items().get(at))
@@ -178,23 +187,23 @@ impl<'p> Extension<'p> {
                 continue;
             };
             let mut left = Vec::new();
-            for candidate in std::mem::take(&mut doubt.candidates) {
-                match candidate.objection(rows, column)? {
+            for candidate in std::mem::take(&mut open.candidates) {
+                match candidate.check_fits(rows, column)? {
                     None => left.push(candidate),
-                    Some(reason) => doubt.refusal = doubt.refusal.take().or(reason),
+                    Some(reason) => open.refusal = open.refusal.take().or(reason),
                 }
             }
-            if let Some(refusal) = doubt.refusal.take_if(|_| left.is_empty()) {
-                return Err(refusal.inside(doubt.path.clone()));
+            if let Some(refusal) = open.refusal.take_if(|_| left.is_empty()) {
+                return Err(refusal.inside(open.path.clone()));
             }
-            doubt.candidates = left;
+            open.candidates = left;
         }
         Ok(())
     }
 
     /// The prototype, once all the doubtful columns have been tried.
     pub fn finish(mut self) -> Result<Prototype> {
-        for Doubt { ways: [way, _], candidates, .. } in self.doubts {
+        for OpenColumn { ways: [way, _], candidates, .. } in self.open_columns {
             let column =
                 way.iter().try_fold(&mut self.united, |node, &at| match &mut node.content {
                     Content::List(fields) => fields.get_mut(at),

@@ -2,7 +2,7 @@
 
 use super::joiner::Store;
 use super::list::PartList;
-use super::reader::Reading;
+use super::reader::PartReader;
 use super::wanted::Wanted;
 use crate::Result;
 use crate::input::Source;
@@ -30,18 +30,18 @@ pub fn join<H: Host>(
 ) -> Result<(Node, Selection)> {
     let PartsHead { rows, options } = head;
     let (mut list, total) = (PartList::begin(items)?, rows.iter().sum());
-    let reading = Reading { parsing: items.options(), monitor: items.monitor(), cache: None };
+    let reader = PartReader { parsing: items.options(), monitor: items.monitor(), cache: None };
     if host.keeps_values() {
         let wanted = Wanted::of(&options, &list.prototype, total)?;
         list.read_items(rows, Some(&wanted), items)?;
-        let (table, warnings) = reading.table(&list, &wanted, Store::for_host(host, &wanted))?;
+        let (table, warnings) = reader.table(&list, &wanted, Store::for_host(host, &wanted))?;
         items.warn(warnings);
         return Ok((table.into_plain_node()?, wanted.remaining));
     }
     // A validation reads each part, and an outline opens none.
     let all = items.is_strict().then(|| Wanted::of_columns(None, &list.prototype));
     list.read_items(rows, all.as_ref(), items)?;
-    all.map(|all| reading.check(&list, &all, items)).transpose()?;
+    all.map(|all| reader.check(&list, &all, items)).transpose()?;
     let mut outline = list.prototype.outline(if items.is_strict() { 0 } else { total });
     if outline.attribute("parts").is_none() {
         outline.set_attribute(

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::joiner::Store;
 use super::list::PartList;
-use super::reader::Reading;
+use super::reader::PartReader;
 use super::wanted::Wanted;
 use crate::Result;
 use crate::error::{Cause, Problem};
@@ -120,8 +120,8 @@ impl Manifest {
         threads: usize,
         monitor: Monitor<'_>,
     ) -> Result<Document<Object>> {
-        let reading = Reading { parsing: ParseOptions::for_trees(threads), monitor, cache: None };
-        let (table, warnings) = reading.table(
+        let reader = PartReader { parsing: ParseOptions::for_trees(threads), monitor, cache: None };
+        let (table, warnings) = reader.table(
             &self.list,
             &Wanted::of_columns(None, &self.list.prototype),
             Store::Spool(spool),

@@ -20,7 +20,7 @@ use crate::{Error, Result};
 const LARGE_PART: usize = 1 << 22;
 
 #[derive(Clone, Copy)]
-pub struct Reading<'r> {
+pub struct PartReader<'r> {
     pub parsing: ParseOptions,
     pub monitor: Monitor<'r>,
     pub cache: Option<&'r Cache>,
@@ -36,7 +36,7 @@ pub fn changed() -> Error {
     Error::content("the file changed while it was being read")
 }
 
-impl Reading<'_> {
+impl PartReader<'_> {
     /// The wanted rows and columns, and any warnings. Columns that were not read have no rows.
     pub fn table(
         &self,
@@ -63,7 +63,7 @@ impl Reading<'_> {
                 true => Err(Cause::Cancelled(String::new()).into()),
                 false => (self.monitor)((task as f64 + done) / tasks.len() as f64),
             };
-            Reading { parsing, monitor: &monitor, ..*self }.part(
+            PartReader { parsing, monitor: &monitor, ..*self }.part(
                 list,
                 tasks[task].0,
                 wanted,
