@@ -19,6 +19,7 @@ mod manifest;
 mod prototype;
 mod reader;
 mod row_labels;
+mod schema;
 mod union;
 mod wanted;
 
@@ -29,3 +30,4 @@ pub use join::read_document;
 pub(crate) use like::differences;
 pub use lock::TableLock;
 pub use manifest::Manifest;
+pub use schema::Schema;
