@@ -25,7 +25,7 @@ impl Data {
     }
 
     /// The columns of a matrix that has so many, which stay where they are.
-    pub(crate) fn split(self, width: usize) -> Vec<Self> {
+    pub fn split(self, width: usize) -> Vec<Self> {
         if width == 1 {
             return vec![self];
         }

@@ -158,6 +158,16 @@ impl Object {
         if let Content::List(items) = &self.content { items } else { &[] }
     }
 
+    /// Takes the items of a list.
+    pub fn into_items(self) -> Vec<Self> {
+        if let Content::List(items) = self.content { items } else { Vec::new() }
+    }
+
+    /// Takes the values of a vector.
+    pub fn into_data(self) -> Option<Data> {
+        if let Content::Array(_, data) = self.content { Some(data) } else { None }
+    }
+
     /// The names of its values or items; none if it has none.
     pub fn names(&self) -> &Strings {
         static NONE: Strings = Strings::NONE;

@@ -29,7 +29,8 @@ thread_local! {
 }
 
 impl Block {
-    pub(crate) fn of(text: &[u8], compression: Compression) -> io::Result<Self> {
+    /// Compresses a text of up to [`BLOCK_BYTES`], on this thread.
+    pub fn of(text: &[u8], compression: Compression) -> io::Result<Self> {
         let mut checksum = Hasher::new();
         checksum.update(text);
         let compressed = match compression {

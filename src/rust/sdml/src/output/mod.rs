@@ -12,9 +12,9 @@ use std::path::{Path, PathBuf};
 
 use tempfile::TempPath;
 
-pub use blocks::Block;
 use blocks::Framing;
-pub(crate) use blocks::{BLOCK_BYTES, release_compressor};
+pub(crate) use blocks::release_compressor;
+pub use blocks::{BLOCK_BYTES, Block};
 pub(crate) use staged::{Staged, sync_folder};
 
 use crate::compression::Compression;

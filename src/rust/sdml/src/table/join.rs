@@ -1,5 +1,7 @@
 //! Gives a host one table wherever a document has a list of parts.
 
+use std::sync::Arc;
+
 use super::joiner::Store;
 use super::list::PartList;
 use super::reader::PartReader;
@@ -8,7 +10,7 @@ use crate::Result;
 use crate::input::Source;
 use crate::mapping::{self, Host, Options, Outcome, PartsHead, Selection};
 use crate::model::{Data, Node, Type};
-use crate::object::Object;
+use crate::object::{Object, Spool};
 use crate::read::Items;
 
 /// Reads a document, and stops at its first error.
@@ -28,13 +30,24 @@ pub fn join<H: Host>(
     head: PartsHead<'_>,
     items: &mut Items<'_, '_, '_>,
 ) -> Result<(Node, Selection)> {
+    join_into(None, host, head, items)
+}
+
+/// With a `spool`, the joined values wait there for the host.
+pub(super) fn join_into<H: Host>(
+    spool: Option<Arc<Spool>>,
+    host: &mut H,
+    head: PartsHead<'_>,
+    items: &mut Items<'_, '_, '_>,
+) -> Result<(Node, Selection)> {
     let PartsHead { rows, options } = head;
     let (mut list, total) = (PartList::begin(items)?, rows.iter().sum());
     let reader = PartReader { parsing: items.options(), monitor: items.monitor(), cache: None };
     if host.keeps_values() {
         let wanted = Wanted::of(&options, &list.prototype, total)?;
         list.read_items(rows, Some(&wanted), items)?;
-        let (table, warnings) = reader.table(&list, &wanted, Store::for_host(host, &wanted))?;
+        let store = spool.map_or_else(|| Store::for_host(host, &wanted), Store::Spool);
+        let (table, warnings) = reader.table(&list, &wanted, store)?;
         items.warn(warnings);
         return Ok((table.into_plain_node()?, wanted.remaining));
     }

@@ -20,6 +20,7 @@ mod prototype;
 mod reader;
 mod row_labels;
 mod schema;
+mod stream;
 mod union;
 mod wanted;
 
@@ -31,3 +32,4 @@ pub(crate) use like::differences;
 pub use lock::TableLock;
 pub use manifest::Manifest;
 pub use schema::Schema;
+pub use stream::{RowBlock, RowReader, read_spooled};
