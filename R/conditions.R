@@ -78,3 +78,28 @@ counted <- function(count, noun) {
     ifelse(count == 1, "", "s")
   )
 }
+
+# Gives another package's errors and warnings our classes, and puts `file` for a `temporary` one.
+foreign_call <- function(expr, attempt, file, temporary = NULL) {
+  causes <- character()
+  reworded <- function(condition) {
+    text <- sub(" [[]([0-9]+), [0-9]+[]]", " in row \\1", conditionMessage(condition))
+    for (path in c(normalizePath(as.character(temporary), mustWork = FALSE), temporary)) {
+      text <- gsub(path, file, text, fixed = TRUE)
+    }
+    text
+  }
+  value <- withCallingHandlers(
+    tryCatch(expr, error = function(error) {
+      abort(attempt, ": ", paste(c(causes, reworded(error)), collapse = "; "), file = file)
+    }),
+    warning = function(warning) {
+      causes <<- c(causes, reworded(warning))
+      invokeRestart("muffleWarning")
+    }
+  )
+  for (cause in causes) {
+    warn(cause, file = file)
+  }
+  value
+}

@@ -1,6 +1,18 @@
-# CSV and TSV. src/rust/formats reads and writes them.
+# What a caller of convertSDML() can state about a CSV file or a workbook.
 
-csv_formats <- c("csv", "tsv", "txt")
+sheet_choices <- function(sheet, range, header) {
+  if (!is.null(sheet) && !is_count(sheet) && !is_string(sheet)) {
+    abort("`sheet` must be a name or a position")
+  }
+  Filter(
+    Negate(is.null),
+    list(
+      sheet = if (is.character(sheet)) check_string(sheet) else sheet,
+      range = if (!is.null(range)) check_string(range),
+      header = if (!is.null(header)) check_flag(header)
+    )
+  )
+}
 
 # Rust checks the values of `sep`, `dec` and `date_order`, as it does for the command.
 csv_choices <- function(sep, dec, na, date_order, skip, quote) {
@@ -21,47 +33,16 @@ csv_choices <- function(sep, dec, na, date_order, skip, quote) {
   Filter(Negate(is.null), choices)
 }
 
-# With a StatDataML file to write it `to`, the table need not fit in memory.
-read_csv_file <- function(file, choices, encoding, to = NULL) {
-  target <- if (!is.null(to)) {
-    description <- description_strings(convert_to_utf8(basename(file)), stated_format(file), NULL, " ", " ")
-    list(path = system_path(to), compress = compression(NULL, to), description = description)
+check_choices_apply <- function(given, source, target) {
+  refuse <- function(names, applies, when) {
+    if (any(names %in% given) && !applies) abort("`", intersect(names, given)[1], "` applies only when ", when)
   }
-  request <- c(work_settings(), choices, list(target = target, temporary_folder = temporary_folder()))
-  read_native(read_csv, request, file, encoding = encoding, in_place = FALSE)
-}
-
-write_csv_file <- function(x, file, format, choices, mark_formulas) {
-  x <- check_table(x, file, holds_integer64 = TRUE)
-  if (length(x) == 0) {
-    abort("this format cannot hold a table with no columns", file = file)
-  }
-  if (format != "csv" && is.null(choices$sep)) {
-    choices$sep <- "\t"
-  }
-  losses <- c(list(`the table` = c(lost_classes(x), lost_attributes(x, NULL))), lapply(x, csv_losses))
-  table <- list2DF(lapply(x, csv_column), nrow(x))
-  request <- list(x = table, mark_formulas = mark_formulas, utf8 = takes_bytes_for_utf8())
-  write_native(write_csv, c(work_settings(), choices, request), file, NULL)
-  warn_of_losses(losses, file)
-}
-
-csv_column <- function(column) {
-  if (inherits(column, "integer64")) {
-    return(structure(bare_values(column), class = "integer64"))
-  }
-  if (inherits(column, "POSIXct")) {
-    return(.POSIXct(as.numeric(column), "UTC"))
-  }
-  written <- sheet_column(column)
-  if (inherits(written, "difftime")) bare_values(written) else written
-}
-
-csv_losses <- function(column) {
-  has_zone <- inherits(column, "POSIXct") && !isTRUE(attr(column, "tzone")[1] %in% c("UTC", "GMT"))
-  c(
-    if (has_zone) "the time zone (the same moments were written in UTC)",
-    if (inherits(column, c("difftime", "ITime"))) "the unit (seconds were written)",
-    cell_losses(column, "integer64")
-  )
+  family <- format_family(source)
+  has_csv <- "csv" %in% c(family, format_family(target))
+  refuse(c("sheet", "range"), family == "workbook", "`from` is a workbook")
+  refuse("header", family == "workbook" || has_csv, "`from` is a workbook, or `from` or `to` is a CSV file")
+  refuse(c("sep", "dec", "na"), has_csv, "`from` or `to` is a CSV file")
+  refuse(c("date_order", "skip", "quote"), family == "csv", "`from` is a CSV file")
+  refuse("encoding", family %in% c("csv", "haven"), "`from` is a CSV, SPSS, Stata or SAS file")
+  refuse("catalog", source == "sas7bdat", "`from` is a .sas7bdat file")
 }

@@ -1,24 +1,11 @@
 # Tells the format of a file from its name.
 
-# The extensions of the other formats, by the code that deals with them.
-format_families <- function() {
-  list(
-    csv = csv_formats,
-    workbook = names(workbook_formats),
-    haven = names(haven_formats),
-    rds = "rds",
-    workspace = c("rdata", "rda"),
-    pmml = "pmml",
-    aida = "aida",
-    tabsml = "tabsml"
-  )
-}
+# The columns `extension`, `name`, `family` and `access` of the table in src/rust/formats.
+known_formats <- function() remembered("formats", run_native(list_formats, list(), NULL))
 
-unwritten_formats <- c("xlsm", "xls", "ods", "por", "sas7bdat", "rdata", "rda")
+format_field <- function(format, field) known_formats()[[field]][match(format, known_formats()$extension)]
 
-other_formats <- function() unlist(format_families(), use.names = FALSE)
-
-format_family <- function(format) c(names(Filter(function(family) format %in% family, format_families())), "sdml")[1]
+format_family <- function(format) format_field(format, "family")
 
 # The extension before any that says how the file is compressed.
 stated_format <- function(path, is_source = FALSE) {
@@ -31,9 +18,9 @@ format_of <- function(path, is_source = FALSE) {
   if (extension == "xml") {
     return(if (is_source) format_of_content(path) else "sdml")
   }
-  known <- setdiff(c("sdml", other_formats()), if (!is_source) unwritten_formats)
+  known <- known_formats()$extension[is_source | known_formats()$access == "write"]
   if (!extension %in% known) {
-    cause <- if (extension %in% unwritten_formats) "this format can only be read, so "
+    cause <- if (extension %in% known_formats()$extension) "this format can only be read, so "
     abort(cause, "the extension must be .xml or one of ", listed(paste0(".", known), Inf), file = path)
   }
   extension
@@ -53,4 +40,32 @@ format_of_content <- function(path) {
     abort("no known format has the root element <", root, ">", file = path)
   }
   formats[[root]]
+}
+
+# The format of a file whose name says that it is not StatDataML, or else NULL.
+other_format <- function(file) {
+  format <- if (is_string(file)) stated_format(file)
+  # XML is text too.
+  if (isTRUE(format %in% setdiff(known_formats()$extension, c("sdml", "txt")))) format
+}
+
+warn_of_other_format <- function(file) {
+  format <- other_format(file)
+  if (!is.null(format)) {
+    advice <- "; use convertSDML() for that format"
+    warn("this file holds StatDataML, although its name says .", format, advice, file = file)
+  }
+  invisible()
+}
+
+# If `expr` cannot read a file that is in another format, its error says what would.
+with_format_advice <- function(file, expr) {
+  withCallingHandlers(expr, sdml_error = function(error) {
+    format <- other_format(file)
+    root <- function() tryCatch(suppressWarnings(read_format("root", file)), sdml_error = function(error) "")
+    if (!is.null(format) && file.exists(system_path(file)) && root() != "StatDataML") {
+      name <- format_field(format, "name")
+      abort("this is not StatDataML; its name says that it is ", name, ", so use convertSDML()", file = file)
+    }
+  })
 }

@@ -1,18 +1,27 @@
-# What the formats that hold only plain tables have in common.
+# What a writer on R's side cannot hold, and the warning that tells of any writer's losses.
 
-# One warning that names all that the target could not hold. `losses` has texts for each place.
+# `losses` has texts for each place. A text has the name "values" if those were changed.
 warn_of_losses <- function(losses, file, holder = "this format") {
-  losses <- Filter(length, losses)
-  if (length(losses) == 0) {
+  what <- unlist(unname(losses))
+  is_of_values <- seq_along(what) %in% grep("^values", names(what)) | what == "the row names"
+  kind <- ifelse(is_of_values, "values", "description")
+  report_losses(list(kind = kind, what = unname(what), place = rep(names(losses), lengths(losses))), file, holder)
+}
+
+# R cuts off a long warning, so the condition has the whole list in a field.
+report_losses <- function(losses, file, holder = "this format") {
+  if (length(losses$what) == 0) {
     return(invisible())
   }
-  places <- split(rep(names(losses), lengths(losses)), factor(unlist(losses), unique(unlist(losses))))
-  warn(
-    holder,
-    " cannot hold ",
-    paste(names(places), "of", vapply(places, listed, "", 50), collapse = "; "),
-    file = file
-  )
+  losses <- list2DF(lapply(losses[c("place", "what", "kind")], convert_to_utf8))
+  pointer <- " (all are in the field `losses` of this warning)"
+  room <- getOption("warning.length") - nchar(paste0(file, ": ", holder, " cannot hold ", pointer), "bytes")
+  texts <- run_native(describe_losses, c(losses, bytes = room), file)
+  is_short <- nchar(texts$all, "bytes") <= room
+  text <- if (is_short) texts$all else paste0(texts$summary, pointer)
+  condition <- sdml_condition("warning", paste(holder, "cannot hold", text), file)
+  condition$losses <- losses
+  warning(condition)
 }
 
 # Classes that are converted, or that add nothing to the meaning of the values.
@@ -38,7 +47,12 @@ lost_attributes <- function(x, kept) {
   c(sprintf("the attribute %s", quoted(lost)), if (has_row_names) "the row names")
 }
 
-# Spreadsheets and statistics packages take only tables of plain columns.
+# haven keeps the letter of a missing value in the fifth byte of NA.
+is_tagged <- function(values) {
+  matrix(writeBin(as.vector(values[is.na(values)]), raw(), endian = "little"), 8)[5, ] != 0
+}
+
+# Statistics packages and databases take only tables of plain columns.
 check_table <- function(x, file, holds_integer64 = FALSE, holder = "this format") {
   if (is.matrix(x) && is.atomic(x) && !is.object(x)) {
     x <- as.data.frame(x)

@@ -81,6 +81,7 @@ convertSDML <- function(
   from,
   to,
   ...,
+  select = NULL,
   sheet = NULL,
   range = NULL,
   header = NULL,
@@ -109,151 +110,37 @@ convertSDML <- function(
   labelled <- check_flag(labelled)
   mark_formulas <- check_flag(mark_formulas)
   paths <- normalizePath(c(from, to), mustWork = FALSE)
-  if (check_flag(remove_parts) && !(source == "sdml" && paths[1] == paths[2])) {
-    abort("`remove_parts` needs `from` and `to` to be the same StatDataML file")
+  remove_parts <- check_flag(remove_parts)
+  if (remove_parts && !(source == "sdml" && paths[1] == paths[2] && is.null(select))) {
+    abort("`remove_parts` needs `from` and `to` to be the same StatDataML file, and all its columns")
   }
 
-  if (source == "sdml" && target == "sdml") {
-    copy_document(from, to, remove_parts)
-  } else if (source %in% csv_formats && target == "sdml") {
-    read_csv_file(from, choices, encoding, to)
-  } else {
-    x <- read_source(from, source, choices, encoding, catalog)
-    wants_factors <- !labelled && format_family(target) %in% c("sdml", "csv", "workbook", "pmml")
-    if (source %in% names(haven_formats) && wants_factors) {
+  reader <- new_reader(from, source, check_select(select), c(choices, mark_formulas = mark_formulas), encoding)
+  is_streamed <- format_family(target) %in% c(streamed_families, "parquet")
+  staging <- temporary_file()
+  on.exit(unlink(staging, recursive = TRUE))
+
+  if (format_family(source) == "parquet") {
+    reader <- staged_reader(reader, staging, function(path) read_parquet_file(from, path, reader$select), NULL)
+  } else if (!format_family(source) %in% streamed_families) {
+    x <- read_object(from, source, encoding, catalog)
+    if (format_family(source) == "haven" && !labelled && !format_family(target) %in% c("haven", "rds", "aida", "tabsml")) {
       x <- with_factors(x)
     }
-    # What describes the source says nothing of the target.
-    of_source <- switch(format_family(source), csv = names(choices), workbook = "header")
-    choices <- choices[setdiff(names(choices), of_source)]
-    switch(
-      format_family(target),
-      sdml = writeSDML(x, to, title = basename(from), source = source, unsupported = "reset", promises = "keep"),
-      csv = write_csv_file(x, to, target, choices, mark_formulas),
-      workbook = write_workbook(x, to, target),
-      haven = write_with_haven(x, to, target, version),
-      rds = write_rds(x, to),
-      pmml = write_fields(x, to),
-      aida = writeAIDA(x, to),
-      tabsml = write_tabsml(x, to)
-    )
+    if (is.null(select) && (target == "sdml" || !is_streamed)) {
+      write_object(x, to, target, reader, version)
+      return(invisible(to))
+    }
+    reader <- staged_reader(reader, staging, function(path) stage_object(x, path, from, target))
+    rm(x)
+  }
+
+  if (format_family(target) == "parquet") {
+    write_parquet_from(reader, to, staging)
+  } else if (is_streamed) {
+    stream_to(reader, to, target, remove_parts)
+  } else {
+    write_object(load_from(reader, target), to, target, reader, version)
   }
   invisible(to)
-}
-
-read_source <- function(from, format, choices, encoding, catalog) {
-  switch(
-    format_family(format),
-    sdml = read_document(from)$dataset,
-    csv = read_csv_file(from, choices, encoding),
-    workbook = read_format(workbook_formats[[format]], from, choices = choices),
-    haven = read_with_haven(from, format, encoding, catalog),
-    rds = foreign_call(readRDS(from), "cannot read the file", from),
-    workspace = read_workspace(from),
-    pmml = readDataDictionary(from),
-    aida = readAIDA(from),
-    tabsml = readTabsML(from)
-  )
-}
-
-check_choices_apply <- function(given, source, target) {
-  refuse <- function(names, applies, when) {
-    if (any(names %in% given) && !applies) abort("`", intersect(names, given)[1], "` applies only when ", when)
-  }
-  family <- format_family(source)
-  has_csv <- any(c(source, target) %in% csv_formats)
-  refuse(c("sheet", "range"), family == "workbook", "`from` is a workbook")
-  refuse("header", family == "workbook" || has_csv, "`from` is a workbook, or `from` or `to` is a CSV file")
-  refuse(c("sep", "dec", "na"), has_csv, "`from` or `to` is a CSV file")
-  refuse(c("date_order", "skip", "quote"), family == "csv", "`from` is a CSV file")
-  refuse("encoding", family %in% c("csv", "haven"), "`from` is a CSV, SPSS, Stata or SAS file")
-  refuse("catalog", source == "sas7bdat", "`from` is a .sas7bdat file")
-}
-
-# Gives another package's errors and warnings our classes, and puts `file` for a `temporary` one.
-foreign_call <- function(expr, attempt, file, temporary = NULL) {
-  causes <- character()
-  reworded <- function(condition) {
-    text <- sub(" [[]([0-9]+), [0-9]+[]]", " in row \\1", conditionMessage(condition))
-    for (path in c(normalizePath(as.character(temporary), mustWork = FALSE), temporary)) {
-      text <- gsub(path, file, text, fixed = TRUE)
-    }
-    text
-  }
-  value <- withCallingHandlers(
-    tryCatch(expr, error = function(error) {
-      abort(attempt, ": ", paste(c(causes, reworded(error)), collapse = "; "), file = file)
-    }),
-    warning = function(warning) {
-      causes <<- c(causes, reworded(warning))
-      invokeRestart("muffleWarning")
-    }
-  )
-  for (cause in causes) {
-    warn(cause, file = file)
-  }
-  value
-}
-
-# Loads no package, and yet functions stay tied to theirs: see stand_in_environment().
-read_document <- function(file, ...) {
-  read_native(read_sdml, c(work_settings(), code = conversion_code(), ...), file)
-}
-
-conversion_code <- function() if (identical(getOption("StatDataML.code"), "refuse")) "refuse" else "link"
-
-# Keeps the description, whichever release or program wrote it.
-copy_document <- function(from, to, remove_parts) {
-  lock <- run_native(lock_for_copy, c(work_settings(), from = system_path(from), path = system_path(to)), to)
-  on.exit(run_native(release_handle, list(handle = lock), to))
-  is_file <- !is.null(lock) || isTRUE(file.size(system_path(from)) > 0)
-  if (is_file && write_joined(from, to, list(handle = lock, removes_parts = as.logical(remove_parts)))) {
-    return(invisible(to))
-  }
-  document <- read_document(from, int64 = "integer64", notes_types = TRUE)
-  about <- lapply(named_description(document$description), function(text) if (is.null(text)) "" else text)
-  request <- list(
-    x = document$dataset,
-    description = description_strings(about$title, about$source, about$date, about$version, about$comment),
-    properties = document$properties,
-    unsupported = "reset",
-    restores_types = TRUE,
-    handle = lock,
-    utf8 = is_utf8_locale()
-  )
-  # Pointers from a file have no address to lose.
-  suppressWarnings(write_native(write_sdml, c(work_settings(), request), to, NULL), classes = "sdml_warning")
-  invisible(to)
-}
-
-# Says whether `from` was a table of parts.
-write_joined <- function(from, to, settings) {
-  request <- list(
-    from = list(path = system_path(from)),
-    path = system_path(to),
-    compress = compression(NULL, to),
-    temporary_folder = temporary_folder(),
-    code = conversion_code()
-  )
-  run_native(join_parts, c(work_settings(), request, settings), from)
-}
-
-write_rds <- function(x, to) {
-  # R undoes only one layer of compression.
-  compress <- compression(NULL, to) == "none"
-  write_through(to, "rds", function(path) {
-    foreign_call(saveRDS(x, path, compress = compress), "cannot write the file", to, path)
-  })
-}
-
-write_fields <- function(x, to) {
-  writeDataDictionary(x, to)
-  if (!is_dictionary(x)) warn("PMML holds the types of the columns, but not their values", file = to)
-}
-
-write_tabsml <- function(x, to) {
-  writeTabsML(x, to)
-  tables <- if (is.list(x) && !is.data.frame(x) && !inherits(x, "tabsml_table")) x else list("the table" = x)
-  places <- if (is.null(names(tables))) paste("table", seq_along(tables)) else names(tables)
-  warn_of_losses(do.call(c, unname(Map(tabsml_losses, tables, places))), to)
 }

@@ -11,7 +11,7 @@ postgresql_params <- function(conn, params) {
   if (any(lengths(params) != 1) || any(vapply(params, is.na, NA))) {
     abort("with RPostgreSQL, each of `params` must be one value that is not NA")
   }
-  vapply(params, function(value) postgresql_text(csv_column(value), FALSE), "", USE.NAMES = FALSE)
+  vapply(params, function(value) postgresql_text(database_column(value), FALSE), "", USE.NAMES = FALSE)
 }
 
 is_postgresql_table <- function(conn, table) {

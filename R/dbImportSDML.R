@@ -126,7 +126,7 @@ database_table <- function(x, conn, file) {
   if (length(plain) == 0 || anyNA(names(plain)) || !all(nzchar(names(plain))) || anyDuplicated(names(plain))) {
     abort("the database needs columns that each have a name of their own", file = file)
   }
-  columns <- lapply(plain, csv_column)
+  columns <- lapply(plain, database_column)
   columns[blobs] <- lapply(unclass(x)[blobs], function(column) I(bare_values(column)))
   has_row_names <- is.character(.row_names_info(plain, 0))
   losses <- Map(database_losses, plain, names(plain), MoreArgs = list(conn))
@@ -156,5 +156,5 @@ database_losses <- function(column, name, conn) {
       if (inherits(column, "Date") && any(fractions > 0)) "the fractions of a day"
     )
   }
-  c(csv_losses(column), switch(database_kind(conn), SQLite = in_sqlite(), PostgreSQL = in_postgresql()))
+  c(database_column_losses(column), switch(database_kind(conn), SQLite = in_sqlite(), PostgreSQL = in_postgresql()))
 }

@@ -1,8 +1,8 @@
 # The way in and out for the formats that src/rust/formats parses.
 
-read_format <- function(format, file, text = NULL, encoding = NULL, choices = list()) {
+read_format <- function(format, file, text = NULL, encoding = NULL) {
   # These formats have no index, so a URL is copied.
-  read_native(read_other_format, c(work_settings(), choices, format = format), file, text, encoding, in_place = FALSE)
+  read_native(read_other_format, c(work_settings(), format = format), file, text, encoding, in_place = FALSE)
 }
 
 write_format <- function(format, x, file, compress = NULL) {

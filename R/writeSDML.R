@@ -154,13 +154,3 @@ writeSDML <- function(
   write_native(write_sdml, request, file, compress)
   warn_of_other_format(file)
 }
-
-warn_of_other_format <- function(file) {
-  format <- if (is_string(file)) stated_format(file)
-  # XML is text too.
-  if (isTRUE(format %in% setdiff(other_formats(), "txt"))) {
-    advice <- "; use convertSDML() for that format"
-    warn("this file holds StatDataML, although its name says .", format, advice, file = file)
-  }
-  invisible()
-}

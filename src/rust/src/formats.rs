@@ -1,12 +1,11 @@
-//! PMML, AIDA, TabsML and spreadsheets. Their trees go through the same mapping as a StatDataML file,
+//! PMML, AIDA and TabsML. Their trees go through the same mapping as a StatDataML file,
 //! so whatever they give can be stored.
 
 use std::io;
 
 use sdml::input::open_file;
 use sdml::{Error, Result};
-use sdml_formats::cells::{Choice, SheetChoice};
-use sdml_formats::{aida, excel, gnumeric, pmml, signature, tabsml};
+use sdml_formats::{aida, pmml, signature, tabsml};
 
 use crate::outcome::Context;
 use crate::r::{Obj, Owned};
@@ -24,24 +23,12 @@ pub fn read<'s>(context: &mut Context<'s>) -> Result<Owned<'s>> {
             Some("pmml") => pmml::read(source),
             Some("aida") => aida::read(source),
             Some("tabsml") => tabsml::read(source),
-            Some("gnumeric") => gnumeric::read(source, sheet_choice(request)),
-            Some("excel") => excel::read(source, sheet_choice(request)),
             Some("signature") => signature::read(source),
             Some("root") => sdml_formats::root_name(source),
             _ => Err(unknown_format()),
         })?;
     context.warnings = converted.warnings;
     load::replay(context, &converted.value)
-}
-
-fn sheet_choice(request: Request<'_>) -> Choice<'_> {
-    let numbered =
-        request.get("sheet").to_real().map(|number| SheetChoice::Numbered(number as usize));
-    Choice {
-        sheet: request.text("sheet").map(SheetChoice::Named).or(numbered),
-        range: request.text("range"),
-        header: request.stated_flag("header"),
-    }
 }
 
 pub fn write<'s>(context: &mut Context<'s>) -> Result<Owned<'s>> {
@@ -51,8 +38,6 @@ pub fn write<'s>(context: &mut Context<'s>) -> Result<Owned<'s>> {
         Some("aida") => aida::write(&node),
         Some("aida-proposal") => aida::write_proposal(&node),
         Some("tabsml") => tabsml::write(&node),
-        Some("gnumeric") => gnumeric::write(&node),
-        Some("xlsx") => excel::write(&node, context.monitor),
         _ => Err(unknown_format()),
     }?;
     context.warnings = converted.warnings;

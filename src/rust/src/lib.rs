@@ -3,12 +3,12 @@
 #![deny(unsafe_code)]
 
 mod chunks;
-mod csv;
-mod declared;
+mod convert;
 mod formats;
 mod held;
 mod inspect;
 mod load;
+mod losses;
 mod outcome;
 mod parts;
 #[allow(unsafe_code)]
@@ -65,13 +65,28 @@ fn write_other_format(request: Robj) -> Robj {
 }
 
 #[extendr]
-fn read_csv(request: Robj) -> Robj {
-    respond(&request, csv::read)
+fn load_source(request: Robj) -> Robj {
+    respond(&request, convert::load)
 }
 
 #[extendr]
-fn write_csv(request: Robj) -> Robj {
-    respond(&request, csv::write)
+fn open_conversion(request: Robj) -> Robj {
+    respond(&request, convert::open)
+}
+
+#[extendr]
+fn write_conversion(request: Robj) -> Robj {
+    respond(&request, convert::write)
+}
+
+#[extendr]
+fn list_formats(request: Robj) -> Robj {
+    respond(&request, convert::formats)
+}
+
+#[extendr]
+fn describe_losses(request: Robj) -> Robj {
+    respond(&request, losses::describe)
 }
 
 #[extendr]
@@ -103,11 +118,6 @@ fn lock_for_copy(request: Robj) -> Robj {
 }
 
 #[extendr]
-fn join_parts(request: Robj) -> Robj {
-    respond(&request, parts::join)
-}
-
-#[extendr]
 fn list_files(request: Robj) -> Robj {
     respond(&request, parts::list_files)
 }
@@ -133,14 +143,16 @@ extendr_module! {
     fn inspect_sdml;
     fn read_other_format;
     fn write_other_format;
-    fn read_csv;
-    fn write_csv;
+    fn load_source;
+    fn open_conversion;
+    fn write_conversion;
+    fn list_formats;
+    fn describe_losses;
     fn copy_file;
     fn open_chunks;
     fn release_handle;
     fn open_source;
     fn lock_for_copy;
-    fn join_parts;
     fn list_files;
     fn respell_uris;
     fn available_cores;

@@ -1,17 +1,15 @@
-//! Joins a table of parts into one file, and lists the files that a document is made of.
+//! Locks a table that is copied onto itself, and lists the files that a document is made of.
 
 use sdml::Result;
 use sdml::files::{folder_of, real_path};
 use sdml::input::links::{is_relative, path_in, uri_from};
-use sdml::object::{Object, Spool, write_document};
 use sdml::read::{LinkedFile, linked_files};
-use sdml::table::{Manifest, TableLock};
-use sdml::write;
+use sdml::table::TableLock;
 
+use crate::held;
 use crate::outcome::Context;
 use crate::r::{Obj, Owned};
 use crate::request::Request;
-use crate::{held, load, zones};
 
 /// Gives the number for the `handle` of the copy, or `NULL` if `from` is another file.
 pub fn lock_for_copy<'s>(context: &mut Context<'s>) -> Result<Owned<'s>> {
@@ -20,38 +18,6 @@ pub fn lock_for_copy<'s>(context: &mut Context<'s>) -> Result<Owned<'s>> {
         Some(lock) => held::hold(lock, |handle| session.counts(&[handle])),
         None => session.own(Obj::null()),
     }
-}
-
-/// Says whether the file `from` was a table of parts. Otherwise nothing is written.
-pub fn join<'s>(context: &mut Context<'s>) -> Result<Owned<'s>> {
-    let Context { session, request, monitor, .. } = *context;
-    let Some(mut manifest) = Request(request.get("from")).with_source(monitor, Manifest::read)?
-    else {
-        return session.flag(false);
-    };
-    let (mut output, spool) = (request.output()?, Spool::new(request.path_in("temporary_folder")?));
-    let joined = manifest.join(spool, request.threads(), monitor)?;
-    if request.text("code") == Some("refuse") {
-        // Only loading tells an environment of data from one with code.
-        for object in joined
-            .properties
-            .iter()
-            .chain(&joined.dataset)
-            .filter(|object| object.contains(Object::is_language))
-        {
-            load::replay(context, &object.clone().into_plain_node()?)?;
-        }
-    }
-    let options = write::WriteOptions { threads: request.threads(), monitor, ..Default::default() };
-    write_document(&mut output, &options, joined, &mut zones::for_writing(session))?;
-    context.warnings = match held::get::<TableLock>(request.get("handle"))
-        .filter(|_| request.flag("removes_parts"))
-    {
-        Some(lock) => lock.commit_and_remove_parts(output, &manifest)?,
-        None => request.commit(output)?,
-    };
-    context.warnings.append(&mut manifest.warnings);
-    session.flag(true)
 }
 
 /// The URIs of the file and its parts from its folder: as they are `spelt`, and their `real` ones.

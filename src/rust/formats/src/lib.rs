@@ -1,16 +1,20 @@
-//! PMML, AIDA, TabsML, spreadsheets and CSV, each read into and written from a [`sdml::tree::Node`].
+//! The other formats, and [`convert`], which joins the reader of one to the writer of another.
 //!
-//! The help page of each R function describes the layout of its nodes.
+//! PMML, AIDA and TabsML are read into and written from a [`sdml::tree::Node`]. The help page of
+//! each R function describes the layout of those nodes.
 
 #![forbid(unsafe_code)]
 
 pub mod aida;
 pub mod cells;
+pub mod convert;
 pub mod csv;
 mod document;
 pub mod excel;
 pub mod gnumeric;
+pub mod losses;
 mod markup;
+mod plain;
 pub mod pmml;
 pub mod signature;
 pub mod tabsml;

@@ -1,6 +1,7 @@
 //! Writes indented XML.
 
 use sdml::Result;
+use sdml::output::{BLOCK_BYTES, Destination};
 use sdml::text::number::real_text;
 use sdml::xml::{escape_attribute, escape_text};
 
@@ -23,6 +24,15 @@ impl Markup {
 
     pub fn finish(self) -> Vec<u8> {
         self.out
+    }
+
+    /// Passes on the text so far, if there is much. No call of [`Self::element`] may be under way.
+    pub fn flush_if_long(&mut self, destination: &mut dyn Destination) -> Result<()> {
+        if self.out.len() >= BLOCK_BYTES / 2 {
+            destination.put_text(&self.out)?;
+            self.out.clear();
+        }
+        Ok(())
     }
 
     fn start(&mut self, name: &str, attributes: &[Attribute<'_>]) -> Result<()> {

@@ -2,6 +2,8 @@
 //!
 //! Any host may cut or join a table that another wrote, so each of them registers all of these.
 
+pub mod python;
+
 use sdml::mapping::attributes::{self, Notes, Subject};
 
 static NOTES: Notes = Notes {

@@ -21,6 +21,14 @@ const FLOORS: [&[&str]; 12] = [
     &["validate"],
 ];
 
+const FORMAT_FLOORS: [&[&str]; 5] = [
+    &["document", "losses", "markup", "value", "view"],
+    &["plain"],
+    &["cells"],
+    &["aida", "csv", "excel", "gnumeric", "pmml", "signature", "tabsml"],
+    &["convert"],
+];
+
 fn sources(folder: &Path) -> Vec<PathBuf> {
     let paths = folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
     paths.flat_map(|path| if path.is_dir() { sources(&path) } else { vec![path] }).collect()
@@ -52,19 +60,21 @@ fn named_after<'c>(code: &'c str, prefix: &str) -> BTreeSet<&'c str> {
 
 #[test]
 fn no_module_uses_a_floor_above_or_beside_it() {
-    let floor = |module: &str| FLOORS.iter().position(|floor| floor.contains(&module));
-    for (file, code) in code_in("src").into_iter().filter(|(file, _)| file != "lib") {
-        let own = file.split('/').next().unwrap();
-        assert!(floor(own).is_some(), "{own} is on no floor");
-        for used in named_after(&code, "crate::").into_iter().filter(|&used| used != own) {
-            assert!(floor(used) < floor(own), "{file} uses {used}");
+    for (folder, floors) in [("src", &FLOORS[..]), ("../formats/src", &FORMAT_FLOORS)] {
+        let floor = |module: &str| floors.iter().position(|floor| floor.contains(&module));
+        for (file, code) in code_in(folder).into_iter().filter(|(file, _)| file != "lib") {
+            let own = file.split('/').next().unwrap();
+            assert!(floor(own).is_some(), "{own} is on no floor");
+            for used in named_after(&code, "crate::").into_iter().filter(|&used| used != own) {
+                assert!(floor(used) < floor(own), "{file} uses {used}");
+            }
         }
     }
 }
 
 #[test]
 fn no_files_import_each_other() {
-    for folder in ["src", "../src", "../mex/src", "../../../python/src"] {
+    for folder in ["src", "../formats/src", "../src", "../mex/src", "../../../python/src"] {
         let files = code_in(folder);
         let module = |file: &str| file.trim_end_matches("/mod").to_owned();
         let mut imports: BTreeMap<String, BTreeSet<String>> = BTreeMap::new();

@@ -2,10 +2,9 @@
 
 use sdml::Result;
 use sdml::mapping::{Array, ArrayMeaning, Integers, Storage, malformed_storage};
-use sdml::model::{Complex64, NA_INTEGER, NA_WIDE, Type};
+use sdml::model::{Complex64, NA_INTEGER, NA_WIDE};
 
-use super::loader::{Loader, NodeHead, Scope};
-use crate::declared::{DECLARED, Declared};
+use super::loader::{Loader, NodeHead};
 use crate::r::{Element, Owned, StringVector, Vector};
 
 type Values<'m, 'r, 'v, 'a, 'f> = &'m mut Array<'r, 'v, 'a, 'f>;
@@ -14,7 +13,6 @@ impl<'s> Loader<'s> {
     #[inline]
     pub(super) fn load_array(
         &mut self,
-        scope: Scope,
         meaning: ArrayMeaning,
         mut head: NodeHead<'_, 's>,
         values: Values,
@@ -45,15 +43,6 @@ impl<'s> Loader<'s> {
             }
             ArrayMeaning::Language(storage) => return self.language_array(storage, &head, values),
         }?;
-        if let (true, Type::Integer(bounds) | Type::Real(bounds)) =
-            (self.notes_types && scope == Scope::Data, values.kind())
-        {
-            let has_added_class = head.class.0.is_empty() && head.attribute("class").is_some();
-            let declared = Declared { bounds: *bounds, has_added_class };
-            if declared != Declared::default() && meaning != ArrayMeaning::Raw {
-                head.set_attribute(DECLARED, declared.to_attribute(session)?);
-            }
-        }
         let infos = values.infos();
         if !infos.is_empty() && head.attribute("info").is_none() {
             let mut all = vec![None; head.shape.count()];

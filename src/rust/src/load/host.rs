@@ -31,12 +31,12 @@ impl<'s> Host for Loader<'s> {
 
     fn array(
         &mut self,
-        scope: Scope,
+        _: Scope,
         meaning: ArrayMeaning,
         head: NodeHead<'_, 's>,
         values: &mut Array<'_, '_, '_, '_>,
     ) -> Result<Owned<'s>> {
-        self.load_array(scope, meaning, head, values)
+        self.load_array(meaning, head, values)
     }
 
     /// Refuses code before a list's items, so that the error names the function and not a part of it.

@@ -20,8 +20,6 @@ pub struct Loader<'s> {
     pub monitor: Monitor<'s>,
     pub zones: Zones<'s>,
     pub code: CodePolicy,
-    /// The object is only on its way to another file; see [`crate::declared`].
-    pub notes_types: bool,
     pub creator: Creator,
     /// Those that belong to no one node.
     pub warnings: Vec<Problem>,
@@ -71,7 +69,6 @@ impl<'s> Loader<'s> {
             monitor,
             zones: zones::for_reading(session),
             code: CodePolicy::named(request.text("code")),
-            notes_types: request.flag("notes_types"),
             creator: Creator::Later,
             warnings: Vec::new(),
             last_names: None,

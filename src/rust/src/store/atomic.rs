@@ -12,7 +12,6 @@ use super::column::{Atomic, Values};
 use super::node::{Attributes, Content, Marks, Node, is_bare};
 use super::storer::Storer;
 use super::texts::Texts;
-use crate::declared::{DECLARED, Declared};
 use crate::r::{Element, Kind, Numbers, Obj, Str};
 
 impl<'s> Storer<'s> {
@@ -42,9 +41,6 @@ impl<'s> Storer<'s> {
                 }
                 None => self.plain(vector, &mut marks)?,
             };
-        if self.restores_types {
-            restore_declared(&mut array.kind, &mut attributes);
-        }
         if !attributes.all.is_empty() && sink.preferred_layout(&array.kind) == Layout::Data {
             array.infos = self.infos(vector.len(), &mut attributes)?;
         }
@@ -146,16 +142,5 @@ impl<'s> Storer<'s> {
                 Ok(true)
             })
             .map(drop)
-    }
-}
-
-fn restore_declared(kind: &mut Type, attributes: &mut Attributes<'_>) {
-    let Some(declared) = Declared::of_attribute(attributes.get(DECLARED)) else { return };
-    attributes.account_for(DECLARED);
-    if let Type::Integer(bounds) | Type::Real(bounds) = kind {
-        *bounds = declared.bounds;
-    }
-    if declared.has_added_class {
-        attributes.account_for("class");
     }
 }

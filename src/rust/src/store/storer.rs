@@ -43,8 +43,6 @@ pub struct Storer<'s> {
     pub encoder: Encoder<'s>,
     pub zones: Zones<'s>,
     pub forces_promises: bool,
-    /// The object is on its way from another file; see [`crate::declared`].
-    pub restores_types: bool,
     pub unsupported: Unsupported,
     pub warnings: Vec<Problem>,
     /// The environments, pointers and hash tables that have been met.
@@ -77,7 +75,6 @@ impl<'s> Storer<'s> {
             },
             zones: zones::for_writing(context.session),
             forces_promises: context.request.text("promises") == Some("force"),
-            restores_types: context.request.flag("restores_types"),
             unsupported: Unsupported::named(context.request.text("unsupported")),
             warnings: Vec::new(),
             ids: HashMap::default(),

@@ -23,6 +23,8 @@ pub enum SheetChoice<'a> {
     Named(&'a str),
     /// Counted from 1.
     Numbered(usize),
+    /// From a command line: a number is a position, unless a sheet has that name.
+    Typed(&'a str),
 }
 
 /// What to read; anything left open is found from the cells.
@@ -40,6 +42,7 @@ impl Choice<'_> {
         match self.sheet {
             Some(SheetChoice::Named(wanted)) => wanted == name,
             Some(SheetChoice::Numbered(number)) => number == index + 1,
+            Some(SheetChoice::Typed(wanted)) => wanted == name || wanted.parse() == Ok(index + 1),
             None => true,
         }
     }
@@ -77,6 +80,14 @@ fn chosen_sheets<'s>(
         }
         Some(SheetChoice::Numbered(number)) => {
             (sheets.get(number.wrapping_sub(1)), number.to_string())
+        }
+        Some(SheetChoice::Typed(text)) => {
+            let number =
+                text.parse().ok().filter(|_| sheets.iter().all(|sheet| sheet.name != text));
+            return chosen_sheets(
+                sheets,
+                Some(number.map_or(SheetChoice::Named(text), SheetChoice::Numbered)),
+            );
         }
         None if sheets.iter().all(|sheet| sheet.cells.is_empty()) => {
             return Ok(sheets.iter().take(1).collect());

@@ -1,25 +1,16 @@
-//! Turns the columns of a data frame into cells.
+//! Turns the values of a table into cells, and says what a sheet cannot hold.
 
-use sdml::Result;
+use std::sync::Arc;
+
 use sdml::error::quoted;
-use sdml::mapping::{ArrayMeaning, class_of};
-use sdml::model::is_na;
-use sdml::tree::Node;
+use sdml::mapping::Zones;
+use sdml::model::{DAY, Data, NA_REAL, Zone, is_na, is_plain_na};
+use sdml::xml::is_xml_text;
+use sdml::{Error, Result};
 
 use super::dates::Epoch;
-use crate::view::View;
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Kind {
-    Boolean,
-    Number,
-    Text,
-    Date,
-    /// Seconds since 1970 by the wall clock.
-    DateTime,
-    /// Seconds.
-    Duration,
-}
+use crate::losses::{Loss, LossKind};
+use crate::plain::{Pace, PlainTable, PlainType, instant};
 
 /// What is written for one value.
 pub enum Entry<'n> {
@@ -32,67 +23,151 @@ pub enum Entry<'n> {
     Text(&'n str),
 }
 
-pub struct OutputColumn<'n> {
-    pub name: &'n str,
-    pub kind: Kind,
-    pub values: View<'n>,
+/// The losses of values that a column of cells can have.
+#[derive(Clone, Copy, Default)]
+struct Changes {
+    has_blank_strings: bool,
+    has_other_zone: bool,
+    has_lost_digits: bool,
+    has_non_numbers: bool,
+    has_tagged_missing: bool,
 }
 
-impl Kind {
-    fn of(column: &Node) -> Self {
-        match ArrayMeaning::of_node(column).ok().flatten() {
-            Some(ArrayMeaning::Logical) => Self::Boolean,
-            Some(ArrayMeaning::Text | ArrayMeaning::Factor) => Self::Text,
-            Some(ArrayMeaning::Date { .. }) => Self::Date,
-            Some(ArrayMeaning::Time { .. }) => Self::DateTime,
-            _ if class_of(column).has("difftime") => Self::Duration,
-            _ => Self::Number,
-        }
-    }
-
-    pub fn format(self) -> Option<&'static str> {
-        match self {
-            Self::Date => Some("yyyy-mm-dd"),
-            Self::DateTime => Some("yyyy-mm-dd hh:mm:ss"),
-            Self::Duration => Some("[h]:mm:ss"),
-            Self::Boolean | Self::Number | Self::Text => None,
-        }
+/// The number format that shows a column's type.
+pub fn format_code(plain_type: &PlainType) -> Option<&'static str> {
+    match plain_type {
+        PlainType::Date => Some("yyyy-mm-dd"),
+        PlainType::Time(_) => Some("yyyy-mm-dd hh:mm:ss"),
+        PlainType::Duration(_) => Some("[h]:mm:ss"),
+        _ => None,
     }
 }
 
-impl<'n> OutputColumn<'n> {
-    pub fn all_of(frame: &View<'n>) -> Vec<Self> {
-        frame
-            .items()
-            .map(|(name, values)| Self { name, kind: Kind::of(values.node), values })
-            .collect()
+/// Gives `put` the entries of each row and its index, and then says what was lost.
+pub fn each_row(
+    table: &PlainTable,
+    holds_empty_strings: bool,
+    zones: &mut Zones<'_>,
+    pace: Pace<'_>,
+    mut put: impl FnMut(usize, &[Entry<'_>]) -> Result<()>,
+) -> Result<Vec<Loss>> {
+    let mut columns = Vec::new();
+    for (at, column) in table.columns.iter().enumerate() {
+        let zone = match &column.plain_type {
+            PlainType::Time(name) => table.zone(at, name, zones)?,
+            _ => Arc::new(Zone::utc()),
+        };
+        let changes = Changes { has_lost_digits: column.has_residues(), ..Changes::default() };
+        columns.push(CellColumn { table, at, zone, holds_empty_strings, changes });
     }
-
-    pub fn entry(&self, row: usize) -> Result<Entry<'n>> {
-        if self.kind == Kind::Text {
-            return Ok(self.values.text_at(row)?.map_or(Entry::Missing, Entry::Text));
+    table.each_block(Pace { threads: 1, ..pace }, Ok, |block| {
+        let mut entries = Vec::new();
+        for (at, row) in block.rows.clone().enumerate() {
+            entries.clear();
+            for (column, values) in columns.iter_mut().zip(&block.columns) {
+                entries.push(column.entry(values, at)?);
+            }
+            put(row, &entries)?;
         }
-        let value = self.values.real_at(row)?;
-        Ok(match self.kind {
-            _ if is_na(value) => Entry::Missing,
-            _ if !value.is_finite() => Entry::NotANumber,
-            Kind::Boolean => Entry::Boolean(value != 0.0),
-            Kind::Date => Entry::Number(Epoch::Lotus1900.serial(value)),
-            Kind::DateTime => Entry::Number(Epoch::Lotus1900.serial(value / 86_400.0)),
-            Kind::Duration => Entry::Number(value / 86_400.0),
-            Kind::Number | Kind::Text => Entry::Number(value),
+        Ok(())
+    })?;
+    Ok(table.losses(columns.iter().map(|column| column.changes.losses()).collect()))
+}
+
+struct CellColumn<'t> {
+    table: &'t PlainTable,
+    at: usize,
+    zone: Arc<Zone>,
+    holds_empty_strings: bool,
+    changes: Changes,
+}
+
+impl<'t> CellColumn<'t> {
+    fn entry<'v>(&mut self, values: &'v Data, at: usize) -> Result<Entry<'v>>
+    where
+        't: 'v,
+    {
+        let column = &self.table.columns[self.at];
+        let value = values.real_at(at).unwrap_or(NA_REAL);
+        Ok(match (&column.plain_type, values) {
+            (_, Data::Strings(strings)) => self.text(strings.get(at))?,
+            (PlainType::Factor(levels), _) => {
+                self.text(levels.get((value as usize).wrapping_sub(1)))?
+            }
+            _ if is_na(value) => {
+                self.changes.has_tagged_missing |= !is_plain_na(value);
+                Entry::Missing
+            }
+            _ if !value.is_finite() => {
+                self.changes.has_non_numbers = true;
+                Entry::NotANumber
+            }
+            (PlainType::Logical, _) => Entry::Boolean(value != 0.0),
+            (PlainType::Integer, _) if value.abs() >= (1_u64 << 53) as f64 => {
+                let name = quoted(&column.name);
+                return Err(Error::content(format!(
+                    "this format cannot hold the integers past 2^53 in the column {name}"
+                )));
+            }
+            (PlainType::Date, _) => Entry::Number(Epoch::Lotus1900.serial(value)),
+            (PlainType::Time(_), _) => {
+                let offset = instant(value).and_then(|at| self.zone.offset_at(at)).unwrap_or(0);
+                self.changes.has_other_zone |= offset != 0;
+                Entry::Number(Epoch::Lotus1900.serial(self.days(value + f64::from(offset))))
+            }
+            (PlainType::Duration(unit), _) => Entry::Number(self.days(value * unit)),
+            _ => Entry::Number(value),
         })
     }
+
+    fn text<'v>(&mut self, text: Option<&'v [u8]>) -> Result<Entry<'v>> {
+        Ok(match text {
+            None => Entry::Missing,
+            Some([]) if !self.holds_empty_strings => {
+                self.changes.has_blank_strings = true;
+                Entry::Missing
+            }
+            Some(text) => Entry::Text(cell_text(self.table, self.at, text)?),
+        })
+    }
+
+    fn days(&mut self, seconds: f64) -> f64 {
+        let steps = seconds.fract() * 1e5;
+        self.changes.has_lost_digits |= (steps - steps.round()).abs() > 0.1;
+        seconds / DAY as f64
+    }
+}
+
+impl Changes {
+    fn losses(self) -> Vec<(LossKind, &'static str)> {
+        [
+            (self.has_blank_strings, "the empty strings (they are blank cells)"),
+            (self.has_other_zone, "the time zone (clock times were written)"),
+            (self.has_lost_digits, "the digits past 10 microseconds"),
+            (self.has_non_numbers, "the Inf and NaN (written as #NUM!)"),
+            (self.has_tagged_missing, "the letters of the missing values"),
+        ]
+        .into_iter()
+        .filter_map(|(is_lost, what)| is_lost.then_some((LossKind::Values, what)))
+        .collect()
+    }
+}
+
+/// A value or the name of a column, as a cell can hold it.
+pub fn cell_text<'v>(table: &PlainTable, column: usize, text: &'v [u8]) -> Result<&'v str> {
+    std::str::from_utf8(text).ok().filter(|_| is_xml_text(text)).ok_or_else(|| {
+        table.refusal(column, "XML cannot hold a control character or invalid text".into())
+    })
 }
 
 /// Spreadsheets compare names by Unicode's case folding, under which ß is ss.
-pub fn require_distinct_names(frames: &View<'_>, program: &str) -> Result<()> {
+pub fn require_distinct_names(sheets: &[PlainTable], program: &str) -> Result<()> {
     let mut seen = foldhash::HashMap::default();
-    for (name, _) in frames.items() {
+    for PlainTable { name, .. } in sheets {
         let folded =
             name.to_lowercase().to_uppercase().to_lowercase().replace('\u{3C2}', "\u{3C3}");
         if let Some(other) = seen.insert(folded, name) {
-            return Err(frames.error(format!(
+            return Err(Error::content(format!(
                 "two sheets cannot both be named {}, which {program} takes for {}",
                 quoted(name),
                 quoted(other)

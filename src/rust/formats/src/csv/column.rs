@@ -16,7 +16,7 @@ use super::records::Field;
 
 /// What all the columns of a file share.
 #[derive(Clone, Copy)]
-pub struct Spelling<'a> {
+pub struct FieldContext<'a> {
     pub options: &'a CsvOptions,
     pub head: &'a Head,
     pub separator: u8,
@@ -49,10 +49,10 @@ impl ColumnBuilder {
     pub fn add<'t>(
         &mut self,
         fields: impl ExactSizeIterator<Item = Field<'t>>,
-        spelling: Spelling<'_>,
+        context: FieldContext<'_>,
     ) -> Result<()> {
         let Self { column_type, evidence, values, .. } = self;
-        let Spelling { options, head, separator } = spelling;
+        let FieldContext { options, head, separator } = context;
         let takes_shortcut = *column_type == ColumnType::Real(DecimalMark::Point)
             && options.missing.is_none()
             && evidence.knows_point_numbers();

@@ -7,6 +7,7 @@
 mod body;
 mod column;
 mod evidence;
+mod fields;
 mod head;
 mod number;
 mod options;
@@ -14,8 +15,9 @@ mod read;
 mod records;
 mod separator;
 mod stamp;
+mod time_fields;
 mod write;
 
-pub use options::{CsvOptions, DateOrder, DecimalMark};
+pub use options::{CsvOptions, CsvStyle, DateOrder, DecimalMark, Formulas, Spelling};
 pub use read::{CsvTable, read};
-pub use write::write;
+pub(crate) use write::write;

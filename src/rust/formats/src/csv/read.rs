@@ -6,14 +6,12 @@ use std::thread;
 
 use sdml::error::quoted;
 use sdml::input::{Source, TextStream};
-use sdml::model::Description;
 use sdml::object::{Object, Spool};
-use sdml::read::Document;
 use sdml::xml::is_xml_text;
 use sdml::{Error, Result};
 
 use super::body::Body;
-use super::column::{ColumnBuilder, Spelling};
+use super::column::{ColumnBuilder, FieldContext};
 use super::evidence::{ColumnType, TypeWarning, decide};
 use super::head::{self, Head};
 use super::options::CsvOptions;
@@ -35,24 +33,10 @@ pub struct CsvTable {
     pub title: String,
 }
 
-impl CsvTable {
-    /// With the fields of a description, in their order. A title becomes the comment.
-    pub fn into_document(self, fields: impl IntoIterator<Item = String>) -> Document<Object> {
-        let mut description = Description::default();
-        let own = description.fields.iter_mut().zip(Description::FIELDS);
-        for ((field, name), text) in own.zip(fields) {
-            let text =
-                if name == "comment" && !self.title.is_empty() { &self.title } else { &text };
-            *field = Some(text.replace(|own: char| !is_xml_text(own.to_string().as_bytes()), " "));
-        }
-        Document { description: Some(description), properties: None, dataset: Some(self.frame) }
-    }
-}
-
 /// The columns of one pass over the file.
 struct Columns<'a> {
     builders: Vec<ColumnBuilder>,
-    spelling: Spelling<'a>,
+    context: FieldContext<'a>,
     spool: Option<Arc<Spool>>,
     held_bytes: usize,
 }
@@ -124,20 +108,20 @@ fn pass(
     if head.names.is_empty() {
         return Err(Error::content("the file has no table in it"));
     }
-    let spelling = Spelling { options, head: &head, separator };
+    let context = FieldContext { options, head: &head, separator };
     let new_body = || Body::new(options, &head);
     let types = match types {
         Some(types) => types,
         None => {
             let mut trial =
-                Columns::new(vec![ColumnType::Logical; head.names.len()], spelling, None);
+                Columns::new(vec![ColumnType::Logical; head.names.len()], context, None);
             new_body().sift(&mut sample)?;
             trial.add(&sample)?;
             trial.decide().into_iter().map(|(column_type, _)| column_type).collect()
         }
     };
 
-    let (mut columns, mut body) = (Columns::new(types, spelling, spool), new_body());
+    let (mut columns, mut body) = (Columns::new(types, context, spool), new_body());
     convert(&text, stream, &mut body, &mut columns, threads > 1 && !is_whole)?;
     let decided = columns.decide();
     if decided
@@ -162,7 +146,7 @@ fn convert(
     columns: &mut Columns<'_>,
     wants_thread: bool,
 ) -> Result<()> {
-    let Spelling { options, separator, .. } = columns.spelling;
+    let FieldContext { options, separator, .. } = columns.context;
     let dialect = Dialect::of(start, separator, options.ignores_quotes);
     let mut supply = |buffer: &mut [u8]| match start.read(buffer) {
         Ok(count @ 1..) => Ok(count),
@@ -191,10 +175,10 @@ fn convert(
 }
 
 impl<'a> Columns<'a> {
-    fn new(types: Vec<ColumnType>, spelling: Spelling<'a>, spool: Option<Arc<Spool>>) -> Self {
+    fn new(types: Vec<ColumnType>, context: FieldContext<'a>, spool: Option<Arc<Spool>>) -> Self {
         Self {
             builders: types.into_iter().map(ColumnBuilder::new).collect(),
-            spelling,
+            context,
             spool,
             held_bytes: 0,
         }
@@ -202,10 +186,8 @@ impl<'a> Columns<'a> {
 
     fn add(&mut self, batch: &Batch) -> Result<()> {
         for (index, column) in self.builders.iter_mut().enumerate() {
-            column.add(
-                batch.records.iter().map(|record| batch.field(record, index)),
-                self.spelling,
-            )?;
+            column
+                .add(batch.records.iter().map(|record| batch.field(record, index)), self.context)?;
         }
         self.held_bytes += batch.text.len() + 8 * batch.records.len() * self.builders.len();
         if let Some(spool) = self.spool.as_ref().filter(|_| self.held_bytes > HELD_BYTES) {
@@ -216,7 +198,7 @@ impl<'a> Columns<'a> {
     }
 
     fn decide(&self) -> Vec<(ColumnType, Option<TypeWarning>)> {
-        let Spelling { options, head, separator } = self.spelling;
+        let FieldContext { options, head, separator } = self.context;
         let evidence: Vec<_> = self.builders.iter().map(|column| &column.evidence).collect();
         decide(&evidence, options, separator, head.quotes_only_text)
     }

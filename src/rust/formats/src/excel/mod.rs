@@ -17,7 +17,7 @@ use sdml::tree::Node;
 
 use crate::Converted;
 use crate::cells::{self, Choice};
-pub use write::write;
+pub(crate) use write::write;
 
 /// Reads .xlsx, .xls or .ods, whichever the content is.
 pub fn read(source: &Source<'_>, choice: Choice<'_>) -> Result<Converted<Node>> {

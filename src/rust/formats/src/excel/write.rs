@@ -1,14 +1,16 @@
-//! Writes data frames as the sheets of an .xlsx file. No text is taken for a formula.
+//! Writes tables as the sheets of an .xlsx file. No text is taken for a formula.
+
+use std::io::Seek;
 
 use rust_xlsxwriter::{Format, Formula, Workbook, Worksheet, XlsxError};
-use sdml::Result;
 use sdml::error::quoted;
-use sdml::monitor::Monitor;
-use sdml::tree::Node;
+use sdml::mapping::Zones;
+use sdml::output::{Output, write_failure};
+use sdml::{Error, Result};
 
-use crate::Converted;
-use crate::cells::output::{Entry, Kind, OutputColumn, require_distinct_names};
-use crate::view::View;
+use crate::cells::output::{Entry, cell_text, each_row, format_code, require_distinct_names};
+use crate::losses::Loss;
+use crate::plain::{Pace, PlainTable, PlainType};
 
 const MOST_ROWS: usize = (1 << 20) - 1;
 const MOST_COLUMNS: usize = 1 << 14;
@@ -16,73 +18,92 @@ const MOST_CHARACTERS: usize = 32_767;
 /// The serial numbers of the years 1900 to 9999.
 const DATES: std::ops::Range<f64> = 1.0..2_958_466.0;
 
-/// Writes a named list of data frames.
-pub fn write(frames: &Node, monitor: Monitor<'_>) -> Result<Converted<Vec<u8>>> {
-    let (frames, mut book) = (View::of(frames), Workbook::new());
-    require_distinct_names(&frames, "Excel")?;
-    for (name, frame) in frames.items() {
-        if frame.rows() > MOST_ROWS || frame.len() > MOST_COLUMNS {
-            return Err(frame.error(format!(
+/// Gives what the sheets cannot hold.
+pub(crate) fn write(
+    sheets: &[PlainTable],
+    zones: &mut Zones<'_>,
+    pace: Pace<'_>,
+    output: &mut Output,
+) -> Result<Vec<Loss>> {
+    require_distinct_names(sheets, "Excel")?;
+    // A zip archive is written out of order. rust_xlsxwriter keeps its rows in the same folder.
+    let mut archive =
+        tempfile::tempfile().map_err(|error| Error::io("cannot use a temporary file", error))?;
+    let (mut book, mut losses) = (Workbook::new(), Vec::new());
+    for table in sheets {
+        if table.row_count() > MOST_ROWS || table.columns.len() > MOST_COLUMNS {
+            return Err(table.sheet_refusal(format!(
                 "a sheet holds {MOST_ROWS} rows under its header and {MOST_COLUMNS} columns at \
                  the most"
             )));
         }
-        let sheet = book.add_worksheet().set_name(name).map_err(|_| {
-            frames.error(format!(
+        let sheet = book.add_worksheet_with_low_memory().set_name(&table.name).map_err(|_| {
+            Error::content(format!(
                 "a sheet cannot be named {}: Excel takes up to 31 characters, none of []:*?/\\, \
                  and no ' at either end",
-                quoted(name)
+                quoted(&table.name)
             ))
         })?;
-        write_frame(sheet, &frame, monitor)?;
+        losses.extend(write_sheet(sheet, table, zones, pace)?);
     }
-    let value = book.save_to_buffer().map_err(|error| frames.error(error.to_string()))?;
-    Ok(Converted { value, warnings: Vec::new() })
+    book.save_to_writer(&mut archive).map_err(failure)?;
+    archive.rewind().map_err(write_failure)?;
+    output.copy_from(archive, pace.monitor).map(|()| losses)
 }
 
-fn write_frame(sheet: &mut Worksheet, frame: &View<'_>, monitor: Monitor<'_>) -> Result<()> {
-    let failed = |error: XlsxError| frame.error(error.to_string());
-    let mut is_blank = vec![frame.len() > 0; frame.rows()];
-    for (column, at) in OutputColumn::all_of(frame).iter().zip(0..) {
-        let format = column.kind.format().map(|code| Format::new().set_num_format(code));
+fn failure(error: XlsxError) -> Error {
+    Error::content(error.to_string())
+}
+
+fn write_sheet(
+    sheet: &mut Worksheet,
+    table: &PlainTable,
+    zones: &mut Zones<'_>,
+    pace: Pace<'_>,
+) -> Result<Vec<Loss>> {
+    let mut formats = Vec::new();
+    for (at, column) in table.columns.iter().enumerate() {
+        let format = format_code(&column.plain_type).map(|code| Format::new().set_num_format(code));
         // At the usual width, a date shows as ###.
-        format.as_ref().map(|_| sheet.set_column_width(at, 20)).transpose().map_err(failed)?;
-        sheet.write_string(0, at, column.name).map_err(failed)?;
-        for (index, is_blank) in is_blank.iter_mut().enumerate() {
-            if index % 4096 == 0 {
-                monitor(f64::NAN)?;
-            }
-            let (row, entry) = (index as u32 + 1, column.entry(index)?);
+        format
+            .as_ref()
+            .map(|_| sheet.set_column_width(at as u16, 20))
+            .transpose()
+            .map_err(failure)?;
+        sheet.write_string(0, at as u16, cell_text(table, at, &column.name)?).map_err(failure)?;
+        formats.push(format);
+    }
+    each_row(table, false, zones, pace, |index, entries| {
+        let row = index as u32 + 1;
+        for (at, entry) in entries.iter().enumerate() {
             let refused = |what: &str| {
-                Err(column.values.error(format!("Excel cannot hold {what}, as in row {row}")))
+                Err(table.refusal(at, format!("Excel cannot hold {what}, as in row {row}")))
             };
-            match (entry, &format) {
-                (Entry::Missing | Entry::Text(""), _) => continue,
+            let is_duration = matches!(table.columns[at].plain_type, PlainType::Duration(_));
+            match (entry, &formats[at]) {
+                (Entry::Missing, _) => continue,
                 (Entry::Text(text), _) if text.encode_utf16().count() > MOST_CHARACTERS => {
                     return refused("text of over 32,767 characters");
                 }
-                (Entry::Number(serial), Some(_))
-                    if column.kind != Kind::Duration && !DATES.contains(&serial) =>
-                {
+                (Entry::Number(serial), Some(_)) if !is_duration && !DATES.contains(serial) => {
                     return refused("a date before 1900 or after 9999");
                 }
-                (Entry::Text(text), _) => sheet.write_string(row, at, text),
-                (Entry::Boolean(is_true), _) => sheet.write_boolean(row, at, is_true),
-                (Entry::Number(number), None) => sheet.write_number(row, at, number),
-                (Entry::Number(serial), Some(format)) => {
-                    sheet.write_number_with_format(row, at, serial, format)
+                (&Entry::Text(text), _) => sheet.write_string(row, at as u16, text),
+                (&Entry::Boolean(is_true), _) => sheet.write_boolean(row, at as u16, is_true),
+                (&Entry::Number(number), None) => sheet.write_number(row, at as u16, number),
+                (&Entry::Number(serial), Some(format)) => {
+                    sheet.write_number_with_format(row, at as u16, serial, format)
                 }
-                (Entry::NotANumber, _) => sheet.write_formula(row, at, error_value("#NUM!")),
+                (Entry::NotANumber, _) => sheet.write_formula(row, at as u16, error_value("#NUM!")),
             }
-            .map_err(failed)?;
-            *is_blank = false;
+            .map_err(failure)?;
         }
-    }
-    // Otherwise a row of missing values would look like the end of the table.
-    for (row, _) in (1..).zip(is_blank).filter(|&(_, is_blank)| is_blank) {
-        sheet.write_formula(row, 0, error_value("#N/A")).map_err(failed)?;
-    }
-    Ok(())
+        // Otherwise a row of missing values would look like the end of the table.
+        if !entries.is_empty() && entries.iter().all(|entry| matches!(entry, Entry::Missing)) {
+            sheet.write_formula(row, 0, error_value("#N/A")).map_err(failure)?;
+        }
+        Ok(())
+    })
 }
 
 fn error_value(name: &str) -> Formula {

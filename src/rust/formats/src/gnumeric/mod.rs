@@ -9,7 +9,7 @@ use sdml::tree::Node;
 
 use crate::Converted;
 use crate::cells::{self, Choice};
-pub use write::write;
+pub(crate) use write::write;
 
 /// Reads the chosen sheets.
 pub fn read(source: &Source<'_>, choice: Choice<'_>) -> Result<Converted<Node>> {

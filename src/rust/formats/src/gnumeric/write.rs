@@ -1,14 +1,15 @@
-//! Writes data frames as sheets. Every cell states its type, so no text is taken for a formula.
+//! Writes tables as sheets. Every cell states its type, so no text is taken for a formula.
 
 use sdml::Result;
+use sdml::mapping::Zones;
+use sdml::output::{Destination, Output};
 use sdml::text::number::real_text;
-use sdml::tree::Node;
 
-use crate::Converted;
 use crate::cells::address::{MOST_COLUMNS, MOST_ROWS};
-use crate::cells::output::{Entry, OutputColumn, require_distinct_names};
+use crate::cells::output::{Entry, cell_text, each_row, format_code, require_distinct_names};
+use crate::losses::Loss;
 use crate::markup::Markup;
-use crate::view::View;
+use crate::plain::{Pace, PlainTable};
 
 const EMPTY: &str = "10";
 const BOOLEAN: &str = "20";
@@ -17,8 +18,8 @@ const ERROR: &str = "50";
 const TEXT: &str = "60";
 
 /// The type and text of a cell, unless it is missing.
-fn spelt(entry: Entry<'_>) -> Option<(&'static str, String)> {
-    match entry {
+fn spelt(entry: &Entry<'_>) -> Option<(&'static str, String)> {
+    match *entry {
         Entry::Missing => None,
         Entry::NotANumber => Some((ERROR, "#NUM!".into())),
         Entry::Boolean(is_true) => Some((BOOLEAN, if is_true { "TRUE" } else { "FALSE" }.into())),
@@ -27,83 +28,81 @@ fn spelt(entry: Entry<'_>) -> Option<(&'static str, String)> {
     }
 }
 
-/// Writes a named list of data frames.
-pub fn write(frames: &Node) -> Result<Converted<Vec<u8>>> {
-    let frames = View::of(frames);
-    require_distinct_names(&frames, "Gnumeric")?;
-    let mut markup = Markup::new(None);
-    markup.element(
-        "gnm:Workbook",
-        &[("xmlns:gnm", Some("http://www.gnumeric.org/v10.dtd"))],
-        |markup| {
-            markup.element("gnm:SheetNameIndex", &[], |markup| {
-                frames.items().try_for_each(|(name, frame)| {
-                    if frame.len() > MOST_COLUMNS || frame.rows() >= MOST_ROWS {
-                        return Err(frame.error(format!(
-                            "a sheet holds {MOST_ROWS} rows and {MOST_COLUMNS} columns at the most"
-                        )));
-                    }
-                    // Gnumeric takes only powers of two.
-                    let size = |needed: usize, usual: usize| {
-                        needed.next_power_of_two().max(usual).to_string()
-                    };
-                    let (columns, rows) =
-                        (size(frame.len(), 1 << 8), size(frame.rows() + 1, 1 << 16));
-                    markup.text(
-                        "gnm:SheetName",
-                        &[("gnm:Cols", Some(&columns)), ("gnm:Rows", Some(&rows))],
-                        name,
-                    )
-                })
-            })?;
-            markup.element("gnm:Sheets", &[], |markup| {
-                frames.items().try_for_each(|(name, frame)| {
-                    markup.element("gnm:Sheet", &[], |markup| sheet(markup, name, &frame))
-                })
-            })
-        },
-    )?;
-    Ok(Converted { value: markup.finish(), warnings: Vec::new() })
+/// Gives what the sheets cannot hold.
+pub(crate) fn write(
+    sheets: &[PlainTable],
+    zones: &mut Zones<'_>,
+    pace: Pace<'_>,
+    output: &mut Output,
+) -> Result<Vec<Loss>> {
+    require_distinct_names(sheets, "Gnumeric")?;
+    let (mut markup, mut losses) = (Markup::new(None), Vec::new());
+    markup.open("gnm:Workbook", &[("xmlns:gnm", Some("http://www.gnumeric.org/v10.dtd"))])?;
+    markup.element("gnm:SheetNameIndex", &[], |markup| {
+        sheets.iter().try_for_each(|table| index_entry(markup, table))
+    })?;
+    markup.open("gnm:Sheets", &[])?;
+    for table in sheets {
+        markup.open("gnm:Sheet", &[])?;
+        sheet_head(&mut markup, table)?;
+        markup.open("gnm:Cells", &[])?;
+        for (at, column) in table.columns.iter().enumerate() {
+            cell(&mut markup, [0, at], TEXT, None, cell_text(table, at, &column.name)?)?;
+        }
+        losses.extend(each_row(table, true, zones, pace, |index, entries| {
+            row(&mut markup, table, index + 1, entries)?;
+            markup.flush_if_long(output)
+        })?);
+        markup.close("gnm:Cells");
+        markup.close("gnm:Sheet");
+    }
+    markup.close("gnm:Sheets");
+    markup.close("gnm:Workbook");
+    output.put_text(&markup.finish()).map(|()| losses)
 }
 
-fn sheet(markup: &mut Markup, name: &str, frame: &View<'_>) -> Result<()> {
-    let columns = OutputColumn::all_of(frame);
-    markup.text("gnm:Name", &[], name)?;
-    markup.text("gnm:MaxCol", &[], &columns.len().saturating_sub(1).to_string())?;
-    markup.text("gnm:MaxRow", &[], &frame.rows().to_string())?;
+fn index_entry(markup: &mut Markup, table: &PlainTable) -> Result<()> {
+    if table.columns.len() > MOST_COLUMNS || table.row_count() >= MOST_ROWS {
+        return Err(table.sheet_refusal(format!(
+            "a sheet holds {MOST_ROWS} rows and {MOST_COLUMNS} columns at the most"
+        )));
+    }
+    // Gnumeric takes only powers of two.
+    let size = |needed: usize, usual: usize| needed.next_power_of_two().max(usual).to_string();
+    let (columns, rows) = (size(table.columns.len(), 1 << 8), size(table.row_count() + 1, 1 << 16));
+    markup.text(
+        "gnm:SheetName",
+        &[("gnm:Cols", Some(&columns)), ("gnm:Rows", Some(&rows))],
+        &table.name,
+    )
+}
+
+fn sheet_head(markup: &mut Markup, table: &PlainTable) -> Result<()> {
+    markup.text("gnm:Name", &[], &table.name)?;
+    markup.text("gnm:MaxCol", &[], &table.columns.len().saturating_sub(1).to_string())?;
+    markup.text("gnm:MaxRow", &[], &table.row_count().to_string())?;
     markup.element("gnm:Cols", &[], |markup| {
         // At the usual width, a date shows as ###.
-        let mut dated =
-            columns.iter().enumerate().filter(|(_, column)| column.kind.format().is_some());
-        dated.try_for_each(|(index, _)| {
-            markup.empty("gnm:ColInfo", &[("No", Some(&index.to_string())), ("Unit", Some("120"))])
-        })
-    })?;
-    markup.element("gnm:Cells", &[], |markup| {
-        for (index, column) in columns.iter().enumerate() {
-            cell(markup, [0, index], TEXT, None, column.name)?;
-        }
-        for row in 0..frame.rows() {
-            let mut is_blank = true;
-            for (index, column) in columns.iter().enumerate() {
-                if let Some((value_type, text)) = spelt(column.entry(row)?) {
-                    cell(
-                        markup,
-                        [row + 1, index],
-                        value_type,
-                        column.kind.format().filter(|_| value_type == NUMBER),
-                        &text,
-                    )?;
-                    is_blank = false;
-                }
-            }
-            // Otherwise a row of missing values would look like the end of the table.
-            if is_blank {
-                cell(markup, [row + 1, 0], EMPTY, None, "")?;
-            }
-        }
-        Ok(())
+        let columns = table.columns.iter().enumerate();
+        columns.filter(|(_, column)| format_code(&column.plain_type).is_some()).try_for_each(
+            |(at, _)| {
+                markup.empty("gnm:ColInfo", &[("No", Some(&at.to_string())), ("Unit", Some("120"))])
+            },
+        )
     })
+}
+
+fn row(markup: &mut Markup, table: &PlainTable, row: usize, entries: &[Entry<'_>]) -> Result<()> {
+    let mut is_blank = !entries.is_empty();
+    for (at, (entry, column)) in entries.iter().zip(&table.columns).enumerate() {
+        if let Some((value_type, text)) = spelt(entry) {
+            let format = format_code(&column.plain_type).filter(|_| value_type == NUMBER);
+            cell(markup, [row, at], value_type, format, &text)?;
+            is_blank = false;
+        }
+    }
+    // Otherwise a row of missing values would look like the end of the table.
+    if is_blank { cell(markup, [row, 0], EMPTY, None, "") } else { Ok(()) }
 }
 
 fn cell(
