@@ -6,7 +6,7 @@ mod attributes;
 #[allow(unsafe_code)]
 mod buffers;
 mod checking;
-mod csv;
+mod converting;
 mod inert;
 mod load;
 mod opened;
@@ -22,12 +22,12 @@ mod _core {
     use super::{
         attributes::{lent_attributes, subject_of},
         checking::{inspect, validate},
-        csv::convert_csv,
+        converting::{Conversion, formats},
         inert::Inert,
         load::{content_of, parent_of},
         opened::Opened,
         reading::{Chunks, parts_of, read},
-        writing::{CopyLock, add_parts, copy, to_bytes, write},
+        writing::{add_parts, copy_file, join, to_bytes, write},
     };
 
     #[pymodule_init]

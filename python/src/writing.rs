@@ -1,27 +1,27 @@
 //! Writes a document, adds rows to one, or copies one.
 
 use std::path::PathBuf;
-use std::sync::{Mutex, PoisonError};
 
 use pyo3::prelude::*;
 use sdml::compression::Compression;
+use sdml::error::Problem;
+use sdml::input::open_file;
 use sdml::mapping::{Selection, Zones};
 use sdml::model::Description;
 use sdml::object::{Spool, write_document};
 use sdml::output::Output;
 use sdml::read::Document;
-use sdml::table::{self, Manifest, Placing, Settings, TableLock, append};
+use sdml::table::{self, Placing, Settings, append, read_spooled};
 
-use crate::reading::host;
 use crate::request::Input;
 use crate::store::Storer;
-use crate::work::{ProblemFields, fields_of, raised, run};
+use crate::work::{ProblemFields, Watch, fields_of, raised, run};
 
 /// `Target` in `_files.py`.
 #[derive(FromPyObject)]
 pub struct Target {
-    path: PathBuf,
-    compress: String,
+    pub path: PathBuf,
+    pub compress: String,
     sync: bool,
     appends: bool,
     pub threads: usize,
@@ -30,6 +30,15 @@ pub struct Target {
 impl Target {
     pub fn open(&self) -> sdml::Result<Output> {
         Ok(Output::create(&self.path, Compression::named(&self.compress))?.syncing(self.sync))
+    }
+
+    fn finish(&self, output: Output, watch: &Watch) -> sdml::Result<Vec<Problem>> {
+        let (threads, monitor, zones) = (self.threads, &|_| watch.poll(), &|| watch.zones(false));
+        if self.appends {
+            append(output, &Settings { threads, monitor, zones })
+        } else {
+            output.commit()
+        }
     }
 }
 
@@ -54,11 +63,7 @@ pub fn write(
         let (mut output, threads, monitor) = (target.open()?, target.threads, &|_| watch.poll());
         let options = sdml::write::WriteOptions { threads, monitor, ..Default::default() };
         write_document(&mut output, &options, document, &mut watch.zones(true))?;
-        if target.appends {
-            append(output, &Settings { threads, monitor, zones: &|| watch.zones(false) })
-        } else {
-            output.commit()
-        }
+        target.finish(output, watch)
     })
     .map(|warnings| stale.into_iter().chain(warnings).map(fields_of).collect())
 }
@@ -102,66 +107,32 @@ pub fn to_bytes(object: Bound<'_, PyAny>) -> PyResult<Vec<u8>> {
     written.map(|()| bytes).map_err(raised)
 }
 
-/// The appenders' lock for copying a file onto itself. It does nothing for any other copy.
-#[pyclass(frozen, module = "statdataml._core")]
-pub struct CopyLock(Mutex<Option<TableLock>>);
-
-#[pymethods]
-impl CopyLock {
-    #[new]
-    fn new(py: Python<'_>, from: PathBuf, to: PathBuf) -> PyResult<Self> {
-        run(py, |watch| TableLock::for_copy(&from, &to, &|_| watch.poll()))
-            .map(|lock| Self(lock.into()))
-    }
-
-    fn close(&self) {
-        self.0.lock().unwrap_or_else(PoisonError::into_inner).take();
-    }
-}
-
-/// Writes a document again as one file, with its description and with `creator` in that.
+/// Writes a table of parts again as one file, or adds its rows if the target `appends`.
 #[pyfunction]
-pub fn copy(
+pub fn join(
     py: Python<'_>,
     input: Input,
     target: Target,
-    creator: String,
     temporary_folder: PathBuf,
-    removes_parts: bool,
 ) -> PyResult<Vec<ProblemFields>> {
     run(py, |watch| {
-        input.with_source(watch, |source| {
-            let (threads, monitor) = (target.threads, source.monitor);
-            let lock = TableLock::for_copy(&input.path, &target.path, monitor)?;
-            let (mut output, mut manifest) = (target.open()?, Manifest::read(source)?);
-            let (mut document, mut warnings) = match &mut manifest {
-                Some(manifest) => (
-                    manifest.join(Spool::new(temporary_folder), threads, monitor)?,
-                    manifest.warnings.clone(),
-                ),
-                None => {
-                    let whole =
-                        sdml::read_document(source, &input.options(Selection::default()), || {
-                            host(watch, &input)
-                        })?;
-                    (whole.document, whole.warnings)
-                }
-            };
-            document.description =
-                Some(document.description.unwrap_or_default().with_creator(Some(&creator)));
-            let options = sdml::write::WriteOptions { threads, monitor, ..Default::default() };
-            write_document(&mut output, &options, document, &mut watch.zones(true))?;
-            warnings.extend(match (lock, manifest) {
-                (Some(lock), Some(joined)) if removes_parts => {
-                    lock.commit_and_remove_parts(output, &joined)
-                }
-                (Some(lock), _) => lock.commit(output),
-                (None, _) if target.appends => {
-                    append(output, &Settings { threads, monitor, zones: &|| watch.zones(false) })
-                }
-                (None, _) => output.commit(),
-            }?);
-            Ok(warnings.into_iter().map(fields_of).collect())
-        })
+        let (threads, monitor, mut output) = (target.threads, &|_| watch.poll(), target.open()?);
+        let (options, spool) = (input.options(Selection::default()), Spool::new(temporary_folder));
+        let (document, warnings) = input.with_source(watch, |source| {
+            read_spooled(source, &options, &spool, || watch.zones(false), &input.tz)
+        })?;
+        let options = sdml::write::WriteOptions { threads, monitor, ..Default::default() };
+        write_document(&mut output, &options, document, &mut watch.zones(true))?;
+        Ok(warnings.into_iter().chain(target.finish(output, watch)?).map(fields_of).collect())
+    })
+}
+
+/// Puts a file that another package has written in place, as safely as any of ours.
+#[pyfunction]
+pub fn copy_file(py: Python<'_>, path: PathBuf, target: Target) -> PyResult<Vec<ProblemFields>> {
+    run(py, |watch| {
+        let mut output = target.open()?;
+        output.copy_from(open_file(&path)?.0, &|_| watch.poll())?;
+        Ok(output.commit()?.into_iter().map(fields_of).collect())
     })
 }

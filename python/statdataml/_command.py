@@ -24,7 +24,7 @@ def _parser() -> argparse.ArgumentParser:
         "inspect": "print the description and the structure",
         "head": "print the first rows",
         "validate": "list the problems",
-        "convert": "convert to or from CSV, TSV or Parquet, or to one .sdml file",
+        "convert": "convert between StatDataML, CSV, workbooks and Parquet",
     }
     inspecting, heading, validating, converting = (
         commands.add_parser(name, help=text, description=text) for name, text in helps.items()
@@ -34,7 +34,7 @@ def _parser() -> argparse.ArgumentParser:
     validating.add_argument("files", nargs="+", metavar="file")
     heading.add_argument("-n", "--rows", type=int, default=10, help="how many rows (default: 10)")
     converting.add_argument(
-        "target", help="a path that ends in .csv, .tsv, .parquet or .sdml, or - for CSV on standard output"
+        "target", help="a path whose extension names the format, or - for CSV on standard output"
     )
     converting.add_argument(
         "--remove-parts",
@@ -42,6 +42,9 @@ def _parser() -> argparse.ArgumentParser:
         help="when a table is converted onto itself, remove the parts that are joined",
     )
     _add_csv_options(converting)
+    sheets = converting.add_argument_group("reading a workbook", "--header applies too.")
+    sheets.add_argument("--sheet", help="its name, or its position from 1")
+    sheets.add_argument("--range", help="the cells of the table, such as B3:F20")
     for command in (heading, converting):
         command.add_argument(
             "--select", action="append", metavar="NAME", help="a column to keep; give it once for each"
@@ -94,13 +97,14 @@ def main(argv: Sequence[str] | None = None) -> int:
                 return _validate(arguments.files)
             if arguments.command == "inspect":
                 print(inspect(_source(arguments.file)))
-            else:
-                from . import _converting
+            elif arguments.command == "head":
+                from ._head import head
 
-                if arguments.command == "head":
-                    _converting.head(_source(arguments.file), arguments)
-                else:
-                    _converting.convert(_source(arguments.file), arguments, parser)
+                head(_source(arguments.file), arguments)
+            else:
+                from ._converting import convert
+
+                convert(_source(arguments.file), arguments, parser)
             sys.stdout.flush()
     except BrokenPipeError:
         # Whatever reads the output has all that it wants. Python would complain again as it exits.

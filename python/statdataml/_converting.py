@@ -1,148 +1,169 @@
-"""The commands `head` and `convert`, which need pandas."""
+"""The command `convert`. The core joins its readers to its writers, as it does for R."""
 
 import argparse
-import json
 import os
 import re
 import sys
 import tempfile
 import warnings
-from collections.abc import Iterator
-from contextlib import closing, contextmanager
+from collections.abc import Iterable
+from contextlib import closing
+from dataclasses import dataclass, replace
 from typing import Any
 
+import numpy as np
 import pandas as pd
-import pyarrow as pa
-import pyarrow.parquet
 
-from . import _core
-from ._chunks import read_chunks
-from ._csv import READING_OPTIONS, convert_csv, write_csv
-from ._errors import Error, LossWarning, SelectionError, describe
-from ._files import created, opened
+from . import _core, _parquet
+from ._errors import Error, LossWarning, ProblemFields, describe, naming
+from ._files import created, label_of, opened, thread_count
 from ._reading import read
-from ._writing import CREATOR, write
+from ._writing import description_fields, write
 
-_COMPRESSED = r"(\.(gz|bz2|xz|zst))?$"
-#: A name that ends in one of these must not hold StatDataML.
-_OTHER_FORMATS = (
-    "aida|arrow|avro|csv|db|dta|feather|gnumeric|h5|html?|ipc|jsonl?|mat|md|nc|ndjson|np[yz]|ods|orc|parquet|pdf|"
-    "pickle|pkl|pmml|por|pq|rda|rdata|rds|sas7bdat|z?sav|sql|sqlite|tabsml|tar|tsv|txt|xls[xm]?|xpt|ya?ml|zip"
+#: The arguments that say how to read a file, and the families of formats that they apply to.
+_READING_OPTIONS = {
+    **dict.fromkeys(["sep", "dec", "encoding", "na", "date_order", "skip", "quote"], ("csv",)),
+    **dict.fromkeys(["sheet", "range"], ("workbook",)),
+    "header": ("csv", "workbook"),
+}
+_FAMILIES = {extension: family for extension, _, family, _ in _core.formats()}
+_WRITABLE = {extension for extension, _, _, is_writable in _core.formats() if is_writable}
+_OWN_FAMILIES = ("sdml", "csv", "workbook", "parquet")
+#: Formats that we know only by name. A file with such a name must not hold StatDataML.
+_UNKNOWN_FORMATS = (
+    "arrow|avro|db|feather|h5|html?|ipc|jsonl?|mat|md|nc|ndjson|np[yz]|orc|pdf|pickle|pkl|sql|sqlite|tar|ya?ml|zip"
 )
 
 
-def head(source_file: Any, arguments: argparse.Namespace) -> None:
-    with opened(source_file, {}, outlives_file=True) as source:
-        file, part = (
-            source.path if source.is_copy else arguments.file,
-            {"select": arguments.select, "element": arguments.element},
-        )
-        try:
-            value = read(file, rows=slice(arguments.rows), **part)
-        except SelectionError:
-            # It has no rows to choose from, or else this says what is wrong.
-            value = read(file, **part)
-    print(value.to_string() if isinstance(value, pd.DataFrame) else repr(value))
+@dataclass(frozen=True)
+class Request:
+    """What the core is told about a conversion."""
+
+    source_format: str
+    target_format: str
+    arguments: argparse.Namespace
+    description: list[str]
+    keeps_description: bool
+    threads: int
+    temporary_folder: str
+
+    def staged(self) -> "Request":
+        """The same, from a temporary StatDataML file that holds the chosen columns."""
+        done = dict.fromkeys([*_READING_OPTIONS, "select", "element"])
+        arguments = argparse.Namespace(**{**vars(self.arguments), **done})
+        return replace(self, source_format="sdml", arguments=arguments, keeps_description=False)
 
 
-def _format(path: str, is_source: bool = False) -> str:
-    name = path.lower()
-    if name.endswith((".parquet", ".pq")):
-        return "parquet"
-    if re.search(rf"\.(csv|tsv|txt){_COMPRESSED}" if is_source else r"\.(csv|tsv)$", name):
-        return "csv"
-    is_ours = ".sdml" in os.path.basename(name) or name.endswith(".xml")
-    return "sdml" if is_ours and not re.search(rf"\.({_OTHER_FORMATS}){_COMPRESSED}", name) else ""
+def _extension(path: str) -> str:
+    """The one before any that says how the file is compressed."""
+    return os.path.splitext(re.sub(r"\.(gz|bz2|xz|zst)$", "", path.lower()))[1][1:]
 
 
 def _source_format(path: str) -> str:
-    found = _format(path, is_source=True) or "sdml"
-    if found == "csv" and os.path.isfile(path):
+    extension = _extension(path)
+    if extension in _FAMILIES and os.path.isfile(path):
         # Whatever its name, a file that holds StatDataML is read as that.
         with open(path, "rb") as stream:
-            return "sdml" if re.match(rb"(?s)\W*<.*<StatDataML|<StatDataML", stream.read(1024)) else "csv"
-    return found
+            if re.match(rb"(?s)\W*<.*<StatDataML|<StatDataML", stream.read(1024)):
+                return "sdml"
+    return extension if extension in _FAMILIES else "sdml"
 
 
-@contextmanager
-def _replacing(target: str) -> Iterator[Any]:
-    """The old file stays until the new one is complete."""
-    if target == "-":
-        yield sys.stdout.buffer
-        return
-    target = os.path.realpath(target)
-    with tempfile.TemporaryDirectory(prefix=".sdml-", dir=os.path.dirname(target)) as folder:
-        path = os.path.join(folder, "new")
-        yield path
-        if os.path.exists(target):
-            os.chmod(path, os.stat(target).st_mode)
-        os.replace(path, target)
+def _target_format(path: str) -> str | None:
+    extension = "csv" if path == "-" else _extension(path)
+    if extension in _FAMILIES:
+        return extension if extension in _WRITABLE and _FAMILIES[extension] in _OWN_FAMILIES else None
+    is_ours = ".sdml" in os.path.basename(path).lower() or extension == "xml"
+    return "sdml" if is_ours and not re.fullmatch(_UNKNOWN_FORMATS, extension) else None
 
 
-def _from_parquet(file: Any, select: list[str] | None) -> Any:
-    """Arrow's table, unless the metadata say that the frame had what only pandas can show."""
-    schema = pyarrow.parquet.read_schema(file)
-    about = schema.pandas_metadata or {}
-    counting = {"kind": "range", "name": None, "start": 0, "step": 1}
-    has_index = any(
-        isinstance(level, str) or not counting.items() <= level.items() for level in about.get("index_columns", [])
-    )
-    has_attrs = about.get("attributes") or json.loads((schema.metadata or {}).get(b"PANDAS_ATTRS", "{}"))
-    has_periods = any(
-        str(column["numpy_type"]).startswith(("period", "interval")) for column in about.get("columns", [])
-    )
-    if has_index or has_attrs or has_periods:
-        return pd.read_parquet(file, columns=select)
-    return pyarrow.parquet.read_table(file, columns=select)
+def _checked_request(arguments: argparse.Namespace, parser: argparse.ArgumentParser) -> Request:
+    source, target = _source_format(arguments.file), _target_format(arguments.target)
+    if target is None or _FAMILIES[source] not in _OWN_FAMILIES:
+        own = [extension for extension, family in _FAMILIES.items() if family in _OWN_FAMILIES]
+        parser.error(
+            f"convert reads .{', .'.join(own)}, and writes .{', .'.join(filter(_WRITABLE.__contains__, own))};"
+            " R's convertSDML() has more formats"
+        )
+    is_itself = os.path.realpath(arguments.file) == os.path.realpath(arguments.target)
+    if arguments.remove_parts and (arguments.select or arguments.element or not is_itself):
+        parser.error("--remove-parts needs the file itself as the target, and all its columns")
+    for name, families in _READING_OPTIONS.items():
+        if getattr(arguments, name) is not None and _FAMILIES[source] not in families:
+            kinds = " or ".join("a CSV file" if family == "csv" else "a workbook" for family in families)
+            parser.error(_with_flags(f"`{name}` is for reading {kinds}"))
+    description = description_fields({"title": os.path.basename(arguments.file), "source": _FAMILIES[source]})
+    return Request(source, target, arguments, description, True, thread_count(None), tempfile.gettempdir())
 
 
-def _write_parquet(batches: Any, sink: Any) -> None:
-    with pyarrow.parquet.ParquetWriter(sink, batches.schema) as writer:
-        for batch in batches:
-            writer.write_batch(batch)
+def _with_flags(message: str) -> str:
+    """The core names an option as R does."""
+    message = message.replace("`quote = FALSE`", "--no-quote")
+    names = "|".join([*_READING_OPTIONS, "mark_formulas", "select", "element"])
+    message = message.replace(" (`mark_formulas = FALSE` leaves it as it is)", "")
+    return re.sub(f"`({names})`", lambda found: "--" + found[1].replace("_", "-"), message)
+
+
+def _warn(label: str | None, problems: Iterable[ProblemFields]) -> None:
+    for problem in problems:
+        warnings.warn(_with_flags(describe(label, problem)), LossWarning, stacklevel=1)
 
 
 def convert(file: Any, arguments: argparse.Namespace, parser: argparse.ArgumentParser) -> None:
+    request = _checked_request(arguments, parser)
+    target = sys.stdout.buffer if arguments.target == "-" else arguments.target
     try:
-        _convert(file, arguments, parser)
-    except pa.ArrowException as error:
-        raise Error(str(error)) from error
+        with tempfile.TemporaryDirectory() as folder:
+            _convert(file, target, request, folder)
+    except Error as error:
+        raise Error(_with_flags(str(error))) from error
 
 
-def _convert(file: Any, arguments: argparse.Namespace, parser: argparse.ArgumentParser) -> None:
-    target, select, element = arguments.target, arguments.select, arguments.element
-    formats = (_source_format(arguments.file), "csv" if target == "-" else _format(target))
-    if arguments.remove_parts and (select or element or os.path.realpath(arguments.file) != os.path.realpath(target)):
-        parser.error("--remove-parts needs the file itself as the target, and all its columns")
-    if formats[0] != "csv" and any(getattr(arguments, name) is not None for name in READING_OPTIONS):
-        parser.error("the options for reading CSV need a file that ends in .csv, .tsv or .txt")
-    if formats[0] == "csv" and formats[1]:
-        _from_csv(file, formats[1], arguments, parser)
-    elif formats == ("parquet", "sdml"):
-        write(_from_parquet(file, select), target, title=os.path.basename(arguments.file), source="parquet")
-    elif formats == ("sdml", "sdml") and (select or element):
-        with closing(_core.CopyLock(arguments.file, target)):
-            write(read(file, select=select, element=element), target)
-    elif formats == ("sdml", "sdml"):
-        with opened(file, {}) as source, created(target, None) as output:
-            for problem in _core.copy(source, output, CREATOR, tempfile.gettempdir(), arguments.remove_parts):
-                warnings.warn(describe(source.label, problem), LossWarning, stacklevel=1)
-    elif formats in (("sdml", "csv"), ("sdml", "parquet")):
-        with read_chunks(file, select=select, element=element) as chunks, _replacing(target) as sink:
-            batches = pa.RecordBatchReader.from_stream(chunks)
-            if formats[1] == "csv":
-                write_csv(batches, sink, "\t" if target.lower().endswith(".tsv") else ",", arguments.mark_formulas)
-            else:
-                _write_parquet(batches, sink)
-    else:
-        parser.error("convert goes from .sdml or .csv to .csv, .tsv, .parquet or .sdml, and from .parquet to .sdml")
-
-
-def _from_csv(file: Any, target_format: str, arguments: argparse.Namespace, parser: argparse.ArgumentParser) -> None:
-    if target_format == "sdml" and not (arguments.select or arguments.element):
-        convert_csv(file, arguments.target, arguments)
+def _convert(file: Any, target: Any, request: Request, folder: str) -> None:
+    """Parquet is read and written on Python's side, through a StatDataML file in `folder`."""
+    staged = os.path.join(folder, "table.sdml")
+    if _FAMILIES[request.source_format] == "parquet":
+        _parquet.read_parquet(file, staged, request.arguments.select)
+        file, request = staged, request.staged()
+    if _FAMILIES[request.target_format] != "parquet":
+        _stream(file, target, request, folder)
         return
-    with tempfile.TemporaryDirectory() as folder:
-        convert_csv(file, whole := os.path.join(folder, "whole.sdml"), arguments)
-        rest = {**vars(arguments), **dict.fromkeys(READING_OPTIONS), "file": whole}
-        _convert(whole, argparse.Namespace(**rest), parser)
+    if request.source_format != "sdml":
+        _stream(file, staged, request, folder)
+        file, request = staged, request.staged()
+    written = os.path.join(folder, "table.parquet")
+    _parquet.write_parquet(file, written, request.arguments.select, request.arguments.element)
+    with created(target, None) as output:
+        _warn(label_of(target), _core.copy_file(written, output))
+
+
+def _stream(file: Any, target: Any, request: Request, folder: str) -> None:
+    with closing(_core.Conversion(request)) as conversion:
+        if isinstance(file, str) and isinstance(target, str):
+            with naming(target):
+                conversion.lock(os.path.expanduser(file), os.path.expanduser(target))
+        with opened(file, {"encoding": request.arguments.encoding}, outlives_file=True) as source:
+            _warn(source.label, conversion.read(source))
+            if _FAMILIES[request.target_format] == "csv" and request.keeps_description and conversion.has_list_columns():
+                _write_cells_as_text(source.path, staged := os.path.join(folder, "texts.sdml"), request.arguments)
+                return _stream(staged, target, request.staged(), folder)
+        with created(target, None) as output:
+            problems, losses = conversion.write(output)
+    _warn(label_of(target), problems)
+    if losses:
+        warnings.warn(f"this format cannot hold {losses}", LossWarning, stacklevel=1)
+
+
+def _write_cells_as_text(file: str, path: str, arguments: argparse.Namespace) -> None:
+    """Bytes and intervals are stored in lists, and only Python can spell them."""
+
+    def text_of(cell: Any) -> Any:
+        if isinstance(cell, bytes):
+            return cell.decode(errors="backslashreplace")
+        return str(cell) if isinstance(cell, pd.Interval) else cell
+
+    frame = read(file, select=arguments.select, element=arguments.element)
+    for at, dtype in enumerate(frame.dtypes):
+        if dtype == np.dtype(object) or isinstance(dtype, pd.IntervalDtype):
+            frame.isetitem(at, frame.iloc[:, at].astype(object).map(text_of))
+    write(frame, path)

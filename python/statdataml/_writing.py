@@ -134,7 +134,7 @@ def _store_lazy(frame: Any, target: Target, options: WriteOptions, like: RObject
             converter.text_columns |= decimals
             return _store_lazy(frame, target, options, like, converter)
         if os.path.exists(parts.path):
-            converter.note(_core.copy(Source(parts.path, threads=target.threads), target, CREATOR, folder, False))
+            converter.note(_core.join(Source(parts.path, threads=target.threads), target, folder))
         else:
             _store(frame.clear().collect(), target, options, like, converter)
     return None

@@ -40,7 +40,7 @@ def test_the_status_tells_valid_from_invalid_and_missing(run, file):
         "statdataml: gone.sdml: cannot open the file: No such file or directory\n",
     )
     with pytest.raises(SystemExit, match="2"):
-        run("convert", "x.sdml", "x.xlsx")
+        run("convert", "x.sdml", "x.sav")
 
 
 def test_convert_to_csv_and_through_parquet(run, file):
@@ -103,7 +103,7 @@ def test_csv_keeps_every_digit_there_and_back(run, name):
 def test_formulas_in_csv_are_reported_and_marked_on_request(run):
     sd.write(pd.DataFrame({"s": ["=1+1", "-5", None], "@f": pd.Categorical(["a", "+b", "-"]), "n": -1}), "x.sdml")
     _, plain, said = run("convert", "x.sdml", "-")
-    assert ('"=1+1"' in plain, said.endswith('--mark-formulas: "@f", "s"\n')) == (True, True)
+    assert ('"=1+1"' in plain, said.endswith('--mark-formulas: "s", "@f"\n')) == (True, True)
     assert run("convert", "x.sdml", "-", "--mark-formulas")[1].replace('"', "").splitlines() == [
         "s,'@f,n",
         "'=1+1,a,-1",
@@ -119,6 +119,57 @@ def test_csv_has_units_and_no_blank_rows(run):
         run("convert", "x.sdml", "x.csv")
         column = pd.read_csv("x.csv").v
         assert (pd.to_timedelta(column) if values is spans else column).equals(pd.Series(values))
+
+
+@pytest.mark.parametrize("name", ["x.xlsx", "x.gnumeric", "x.csv.gz", "x.tsv.zst", "x.txt.xz"])
+def test_workbooks_and_compressed_csv_go_there_and_back(run, name):
+    assert (run("convert", "x.sdml", name)[0], run("convert", name, "y.sdml")) == (0, (0, "", ""))
+    assert sd.read("y.sdml", frame="arrow").to_pydict() == sd.read("x.sdml", frame="arrow").to_pydict()
+    assert run("convert", name, "-", "--select", "f")[1] == '"f"\n"u"\n"v"\n"u"\n'
+
+
+def test_a_sheet_is_chosen_by_name_or_else_by_position(run):
+    sd.write({"2": pd.DataFrame({"a": [1]}), "other": pd.DataFrame({"b": [2, 3]})}, "x.sdml")
+    assert run("convert", "x.sdml", "x.xlsx") == (0, "", "")
+    status, _, said = run("convert", "x.xlsx", "-")
+    assert (status, said.endswith('choose one with --sheet: "2", "other"\n')) == (1, True)
+    assert run("convert", "x.xlsx", "-", "--sheet", "2")[1] == run("convert", "x.xlsx", "-", "--sheet", "1")[1]
+    assert run("convert", "x.xlsx", "-", "--sheet", "other", "--range", "A1:A2")[1] == '"b"\n2\n'
+
+
+def test_rows_that_are_all_missing_come_back_from_csv(run):
+    sd.write(pd.DataFrame({"a": [None, 1.5, None], "b": [None, "x", None]}), "x.sdml")
+    assert run("convert", "x.sdml", "-")[1] == '"a","b"\nNA,\n1.5,"x"\nNA,\n'
+    assert run("convert", "x.sdml", "x.csv") == run("convert", "x.csv", "y.sdml") == (0, "", "")
+    assert sd.read("y.sdml", frame="arrow").to_pydict() == {"a": [None, 1.5, None], "b": [None, "x", None]}
+
+
+@pytest.mark.parametrize(
+    ("values", "fields"),
+    [
+        (pd.array([0.1, 2], "float32"), ["0.1", "2"]),
+        ([float("inf"), 1e20], ["inf", "1e+20"]),
+        ([True, False], ["true", "false"]),
+        (pd.to_datetime([1_700_000_000_123_456_789]), ["2023-11-14 22:13:20.123456789"]),
+        (pd.to_datetime(["2020-07-02"]).as_unit("s").tz_localize("Europe/Berlin"), ["2020-07-02 00:00:00+0200"]),
+        (pd.to_datetime(["2020-07-02"], utc=True).as_unit("us"), ["2020-07-02 00:00:00.000000Z"]),
+        (pd.to_timedelta(["-1.5s", "1ns"]), ['"-1 days +23:59:58.500000"', '"0 days 00:00:00.000000001"']),
+        ([datetime.time(1, 2, 3)], ["01:02:03.000000"]),
+        (pd.interval_range(0, 1), ['"(0, 1]"']),
+        (pd.Categorical([5, 7]), ["5", "7"]),
+        ([b"ab", None], ['"ab"', "NA"]),
+    ],
+)
+def test_csv_spells_values_as_pandas_and_arrow_do(run, values, fields):
+    sd.write(pd.DataFrame({"v": values}), "x.sdml")
+    assert run("convert", "x.sdml", "-") == (0, "\n".join(['"v"', *fields, ""]), "")
+
+
+def test_an_index_comes_first_in_csv_whatever_is_selected(run):
+    frame = pd.DataFrame({"a": [1], "b": [2]}, ["x"])
+    for index, name in (frame.index, "row.names"), (frame.index.rename("key"), "key"):
+        sd.write(frame.set_axis(index), "x.sdml")
+        assert run("convert", "x.sdml", "-", "--select", "b") == (0, f'"{name}","b"\n"x",2\n', "")
 
 
 def test_a_target_must_not_name_another_format(run):
