@@ -11,7 +11,7 @@ use super::meaning::{ArrayMeaning, ListMeaning};
 use super::selection::Choice;
 use super::storage::Storage;
 use crate::Result;
-use crate::model::{Creator, Data, Shape};
+use crate::model::{Creator, Data, Shape, Strings};
 
 /// Why a node is where it is.
 #[derive(Clone, Copy, Debug)]
@@ -98,6 +98,19 @@ impl<N> Head<'_, N> {
     }
 }
 
+/// What the start of a node says of its columns and rows.
+#[derive(Clone, Debug, Default)]
+pub struct TableHead {
+    /// The names of the columns of a data frame or a matrix; none if they have none.
+    pub names: Strings,
+    /// `None` for any other node, and for a data frame that does not state them.
+    pub rows: Option<usize>,
+    /// Whether it is a data frame.
+    pub is_table: bool,
+    /// Whether it is an S4 object, whose class may give it columns that only R can see.
+    pub is_s4: bool,
+}
+
 /// What a host's own indexing has to do to a node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Cut {
@@ -118,6 +131,11 @@ pub trait Host {
 
     /// Called as a node starts. `None` passes over it and all that it holds.
     fn enter(&mut self, parent: Option<Self::Scope>, place: Place<'_>) -> Option<Self::Scope>;
+
+    /// Called before the content of the node that `select` and `rows` apply to.
+    fn begin_target(&mut self, _heading: impl FnOnce() -> Result<TableHead>) -> Result<()> {
+        Ok(())
+    }
 
     /// Makes `NULL`.
     fn null(&mut self, scope: Self::Scope) -> Result<Self::Node>;

@@ -86,7 +86,7 @@ mod zones;
 pub use array::{Array, Integers};
 pub use class::{CODES, CYCLIC, Class};
 pub use escape::{Encoding, Escapes, encoding_to_escape, escape};
-pub use host::{Attribute, Cut, Head, Host, Place, Vectors};
+pub use host::{Attribute, Cut, Head, Host, Place, TableHead, Vectors};
 pub use marks::{
     MarkValue, Marks, has_escapes, id_of, malformed_defaults, malformed_description,
     malformed_environment, malformed_parts, malformed_storage,

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 
 use super::class::{Class, GROUPED_TABLES, SERIES};
-use super::host::{Cut, Host};
+use super::host::{Cut, Host, TableHead};
 use super::properties::Properties;
 use super::selection::{Choice, Key, Part, Selection};
 use super::storage::Storage;
@@ -92,7 +92,8 @@ impl Planner {
                 return Ok(Plan::Descend(index, self.demand_at(step + 1)));
             }
             Demand::OnPath(_) => return Err(NoSuchPart::NotAList.into()),
-            Demand::Target | Demand::Column { .. } => {}
+            Demand::Target => host.begin_target(|| heading(shape, is_list, creator, properties))?,
+            Demand::Column { .. } => {}
         }
         let (class, is_s4, is_target) =
             (&properties.class, properties.marks.is_s4, demand == Demand::Target);
@@ -219,6 +220,21 @@ impl Planner {
     fn unknown_class(&self, class: &Class) -> Option<NoSuchPart> {
         class.names().next().map(|name| NoSuchPart::UnknownClass(quoted(name)))
     }
+}
+
+fn heading<N>(
+    shape: &Shape,
+    is_list: bool,
+    creator: Creator,
+    properties: &Properties<N>,
+) -> Result<TableHead> {
+    let is_table = is_list && properties.class.is_table();
+    let (names, rows) = match &shape.dims[..] {
+        _ if is_table => (item_names(shape, properties)?, properties.row_names(creator).0),
+        [down, _] => (column_names(shape, properties)?, Some(down.size)),
+        _ => Default::default(),
+    };
+    Ok(TableHead { names: names.into_owned(), rows, is_table, is_s4: properties.marks.is_s4 })
 }
 
 fn item_names<'n, N>(shape: &'n Shape, properties: &'n Properties<N>) -> Result<Cow<'n, Strings>> {

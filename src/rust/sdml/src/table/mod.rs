@@ -20,6 +20,7 @@ mod prototype;
 mod reader;
 mod row_labels;
 mod schema;
+mod schema_host;
 mod stream;
 mod union;
 mod wanted;

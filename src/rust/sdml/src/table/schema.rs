@@ -1,14 +1,15 @@
 //! What is true of all the rows of a table, without their values.
 
-use super::join::read_document;
+use std::cell::OnceCell;
+
 use super::prototype::with_rows;
+use super::schema_host::read_outline;
 use crate::Result;
-use crate::error::Problem;
+use crate::error::{Cause, NoSuchPart, Problem};
 use crate::input::Source;
-use crate::mapping::{Options, Selection, Zones};
+use crate::mapping::{Options, TableHead};
 use crate::model::Strings;
-use crate::object::{Keep, Object, ObjectHost};
-use crate::read::ParseOptions;
+use crate::object::Object;
 
 /// The names, types, levels and attributes of a data frame or a matrix, and its number of rows.
 #[derive(Clone, Debug)]
@@ -24,19 +25,33 @@ impl Schema {
             .then(|| Self { prototype: with_rows(table, 0), rows: table.rows() })
     }
 
-    /// That of the `element` in the options. No value is parsed, and no part of a table is opened.
+    /// That of the `element` in the options. Values and the cells of list columns are passed over,
+    /// and a table of parts has it in its list.
     pub fn read(source: &Source<'_>, options: &Options) -> Result<(Option<Self>, Vec<Problem>)> {
-        let options = Options {
-            read: ParseOptions { skips: true, ..ParseOptions::for_trees(options.read.threads) },
-            selection: Selection {
-                element: options.selection.element.clone(),
-                ..Selection::default()
-            },
-            ..options.clone()
-        };
-        let outcome =
-            read_document(source, &options, || ObjectHost::new(Keep::Heads, Zones::utc(), ""))?;
+        let outcome = read_outline(source, options, None)?;
         Ok((outcome.document.dataset.as_ref().and_then(Self::of), outcome.warnings))
+    }
+
+    /// Only the names and the number of rows. They come before the first column, so this is quick
+    /// on a server and in a file with no index too. Any warnings are left to a later read.
+    pub fn read_heading(source: &Source<'_>, options: &Options) -> Result<TableHead> {
+        let found = OnceCell::new();
+        let outcome = read_outline(source, options, Some(&found)).map(drop);
+        let mut heading = match (found.into_inner(), outcome) {
+            (Some(heading), _) => heading,
+            (_, Err(error))
+                if !matches!(error.cause(), Cause::Selection(NoSuchPart::NoColumns)) =>
+            {
+                return Err(error);
+            }
+            // It is `NULL`.
+            _ => TableHead::default(),
+        };
+        if heading.is_table && heading.rows.is_none() {
+            // Other programs write no row names, so the first column tells.
+            heading.rows = Self::read(source, options)?.0.map(|schema| schema.rows);
+        }
+        Ok(heading)
     }
 
     /// The table with no rows.
@@ -51,8 +66,9 @@ impl Schema {
 
     /// The names of the columns; none if they have none.
     pub fn names(&self) -> &Strings {
+        let exact = self.prototype.attribute("dimnames").and_then(|names| names.items().get(1));
         match self.prototype.shape.dims.get(1) {
-            Some(across) => &across.names,
+            Some(across) => exact.and_then(Object::strings).unwrap_or(&across.names),
             None => self.prototype.names(),
         }
     }

@@ -7,4 +7,5 @@ mod fitting;
 mod housekeeping;
 mod model;
 mod objects;
+mod schema;
 mod support;
