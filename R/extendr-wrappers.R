@@ -1,6 +1,7 @@
 # The entry points of src/rust/src/lib.rs. Call them through run_native().
 
 read_sdml <- function(request) .Call(wrap__read_sdml, request)
+read_heading <- function(request) .Call(wrap__read_heading, request)
 write_sdml <- function(request) .Call(wrap__write_sdml, request)
 rebound_attributes <- function(request) .Call(wrap__rebound_attributes, request)
 lent_attributes <- function(request) .Call(wrap__lent_attributes, request)

@@ -1,4 +1,4 @@
-# Finds the rows of which a condition holds, from only the columns that it names.
+# Finds the rows of which a condition holds, from only the columns that it uses.
 
 check_where <- function(where) {
   if (!is.null(where) && !(inherits(where, "formula") && length(where) == 2)) {
@@ -6,41 +6,37 @@ check_where <- function(where) {
   }
 }
 
-# Calls `read` with those of the condition's names that are columns, and gives its value.
-with_condition_columns <- function(where, read) {
-  names <- convert_to_utf8(all.vars(where))
-  repeat {
-    outcome <- tryCatch(list(read(names)), sdml_error = identity)
-    if (!inherits(outcome, "sdml_error")) {
-      return(outcome[[1]])
-    }
-    # A read stops at the head of the table when it meets a name that is no column.
-    unknown <- sub('.*`select` asks for "(.*)".*, but no element has that name$', "\\1", outcome$reason)
-    is_unknown <- names == unknown
-    if (!any(is_unknown)) {
-      is_unknown <- startsWith(names, sub("[.]{3}$", "", unknown)) & nchar(names) > 30
-    }
-    if (!any(is_unknown)) {
-      outcome$message <- sub("`select` needs.*", "`where` needs a data frame or a matrix", outcome$message)
-      stop(outcome)
-    }
-    names <- names[!is_unknown]
+# The `names` of the table's columns, and its number of `rows`.
+where_heading <- function(request, label) {
+  heading <- run_native(read_heading, request, label)
+  if (heading$is_s4) {
+    # Only the methods of its class know.
+    whole <- with_fields(request, list(select = NULL, rows = NULL, row_range = NULL))
+    x <- suppressWarnings(run_native(read_sdml, whole, label)$dataset, classes = "sdml_warning")
+    heading <- if (length(dim(x)) == 2) list(names = as.character(colnames(x)), rows = nrow(x))
   }
-}
-
-matching_rows <- function(where, table, label) {
-  if (length(dim(table)) != 2) {
+  if (is.null(heading$rows)) {
     abort("`where` needs a data frame or a matrix", file = label)
   }
-  of_matrix <- function(name) table[, name]
-  columns <- if (is.data.frame(table)) unclass(table) else lapply(stats::setNames(nm = colnames(table)), of_matrix)
-  holds <- tryCatch(eval(where[[2]], as.list(columns), environment(where)), error = function(error) {
-    abort("cannot evaluate `where`: ", conditionMessage(error), file = label)
-  })
-  if (!is.logical(holds) || !length(holds) %in% c(1, nrow(table))) {
-    abort("`where` must give TRUE or FALSE for each of the ", counted(nrow(table), "row"), file = label)
+  heading
+}
+
+# Gives a function that finds the matches among `count` rows. Its `read` takes names, and gives a table with those.
+row_matcher <- function(where, names, label) {
+  names <- unique(names[!is.na(names) & nzchar(names) & validUTF8(names)])
+  condition <- parse_condition(where, names)
+  function(count, read) {
+    mask <- data_mask(condition, names, read, label)
+    on.exit(mask$close())
+    holds <- tryCatch(eval(condition$expression, mask$environment), error = function(error) {
+      if (inherits(error, "sdml_error")) stop(error)
+      abort("cannot evaluate `where`: ", conditionMessage(error), file = label)
+    })
+    if (!is.logical(holds) || !length(holds) %in% c(1, count)) {
+      abort("`where` must give TRUE or FALSE for each of the ", counted(count, "row"), file = label)
+    }
+    which(rep_len(as.vector(holds), count))
   }
-  which(rep_len(as.vector(holds), nrow(table)))
 }
 
 with_fields <- function(request, fields) replace(request, names(fields), fields)
@@ -49,9 +45,16 @@ read_where <- function(request, where, label) {
   with_opened(request, label, function(opened) {
     request <- c(request, opened)
     read <- saying_once(function(fields) run_native(read_sdml, with_fields(request, fields), label))
-    deciding <- with_condition_columns(where, function(names) read(list(select = names))$dataset)
-    found <- matching_rows(where, deciding, label)
-    rows <- if (is.null(request[["rows"]])) found else request[["rows"]][found]
+    heading <- where_heading(request, label)
+    rows <- request[["rows"]]
+    if (length(rows) > 0 && max(rows) > heading$rows) {
+      # The reader has the error for this, even if the condition reads nothing.
+      read(list(select = character()))
+    }
+    matching <- row_matcher(where, heading$names, label)
+    count <- if (is.null(rows)) heading$rows else length(rows)
+    found <- matching(count, function(names) read(list(select = names))$dataset)
+    rows <- if (is.null(rows)) found else rows[found]
     read(list(rows = rows, row_range = row_range(rows)))
   })
 }

@@ -23,6 +23,9 @@
 #' `element` and `rows`, so `~ amount > mean(amount)` works. Those columns are read first, and then only the
 #' matching rows of the others.
 #'
+#' If a column and a variable have the same name, write `.data$year` for the column and `.env$year` for the
+#' variable, as in dplyr. If the name of a column is in a variable, write `.data[[name]]`.
+#'
 #' Some classes have their own `[` method, such as those of zoo, sf and lubridate. The reader loads such
 #' a column or object whole, and then calls that method. So load its package first. If you do not, a
 #' warning or an error names the column.

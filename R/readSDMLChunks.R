@@ -85,9 +85,19 @@ with_chunks <- function(request, where, size, label, use) {
   }
   with_opened(request, label, function(opened) {
     request <- c(request, opened)
-    deciding <- with_condition_columns(where, function(names) reader_of(with_fields(request, list(select = names))))
+    matching <- row_matcher(where, where_heading(request, label)$names, label)
     chosen <- reader_of(request)
-    read_matching <- function(rows) chosen$read(rows[matching_rows(where, deciding$read(rows), label)])
+    # The columns of the condition are opened when a block first needs them, and stay open.
+    readers <- list()
+    read_columns <- function(names, rows) {
+      reader <- Find(function(reader) all(names %in% reader$names), readers)
+      if (is.null(reader)) {
+        reader <- c(reader_of(with_fields(request, list(select = names))), list(names = names))
+        readers <<- c(readers, list(reader))
+      }
+      reader$read(rows)
+    }
+    read_matching <- function(rows) chosen$read(rows[matching(length(rows), function(names) read_columns(names, rows))])
     use(with_fields(chosen, list(read = read_matching)))
   })
 }

@@ -107,6 +107,9 @@ is a column if there is one, and otherwise one of your variables. The condition 
 \code{element} and \code{rows}, so \code{~ amount > mean(amount)} works. Those columns are read first, and then only the
 matching rows of the others.
 
+If a column and a variable have the same name, write \code{.data$year} for the column and \code{.env$year} for the
+variable, as in dplyr. If the name of a column is in a variable, write \code{.data[[name]]}.
+
 Some classes have their own \code{[} method, such as those of zoo, sf and lubridate. The reader loads such
 a column or object whole, and then calls that method. So load its package first. If you do not, a
 warning or an error names the column.

@@ -15,6 +15,7 @@ mod parts;
 mod r;
 mod remote;
 mod request;
+mod schema;
 mod soundness;
 mod store;
 mod validate;
@@ -27,6 +28,11 @@ use outcome::respond;
 #[extendr]
 fn read_sdml(request: Robj) -> Robj {
     respond(&request, load::read)
+}
+
+#[extendr]
+fn read_heading(request: Robj) -> Robj {
+    respond(&request, schema::heading)
 }
 
 #[extendr]
@@ -136,6 +142,7 @@ fn available_cores() -> i32 {
 extendr_module! {
     mod statdataml;
     fn read_sdml;
+    fn read_heading;
     fn write_sdml;
     fn rebound_attributes;
     fn lent_attributes;
