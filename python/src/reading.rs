@@ -7,7 +7,7 @@ use pyo3::prelude::*;
 use sdml::input::Source;
 use sdml::mapping::{Options, Outcome, Selection};
 use sdml::object::{Definitions, Keep, ObjectHost, Spool};
-use sdml::table::{self, Manifest};
+use sdml::table::{self, Manifest, Schema};
 
 use crate::load::Loader;
 use crate::request::{Input, Wanted};
@@ -59,6 +59,20 @@ fn load<'py>(
 pub fn read<'py>(py: Python<'py>, input: Input, wanted: Wanted<'py>) -> PyResult<Loaded<'py>> {
     let options = input.options(wanted.selection()?);
     load(py, &input, |source, new_host| sdml::read_document(source, &options, new_host))
+}
+
+/// The name of each column of the `element`, or `None` if that is no data frame.
+#[pyfunction]
+pub fn column_names(
+    py: Python<'_>,
+    input: Input,
+    wanted: Wanted<'_>,
+) -> PyResult<Option<Vec<Option<String>>>> {
+    let options = input.options(wanted.selection()?);
+    let heading =
+        run(py, |watch| input.with_source(watch, |source| Schema::read_heading(source, &options)))?;
+    let names = (0..heading.names.len()).map(|at| heading.names.get_str(at).map(str::to_owned));
+    Ok(heading.is_table.then(|| names.collect()))
 }
 
 /// The rows and the identity of each part, if the file is a table of linked parts.

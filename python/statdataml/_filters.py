@@ -61,24 +61,36 @@ def condition_of(filters: Filters, source: Source, selection: Selection) -> Cond
         test = _Matching(filters_to_expression(filters))
         terms = filters if isinstance(filters[0][0], str) else [term for group in filters for term in group]
         return Condition(list(dict.fromkeys(term[0] for term in terms)), test)
-    # An expression names its columns only when it fails to find one.
-    names: list[Any] = []
-    while True:
-        with naming_filters():
-            heading = (
-                _core.read(source, replace(selection, select=names, rows=range(0)))[0]
-                if names
-                else RObject("table", [])
-            )
-        try:
-            _Matching(filters)(as_arrow(heading))
-            return Condition(names, _Matching(filters))
-        except Error as error:
-            missing = re.search(r"No match for FieldRef\.Name\((.*?)\) in ", error.reason, re.DOTALL)
-            missing = missing or re.search(r"Nested\(FieldRef\.Name\((.*?)\) FieldRef", error.reason, re.DOTALL)
-            if missing is None or missing[1] in names:
-                raise
-            names = [*names, missing[1]]
+    return Condition(_columns_in(filters, source, selection), _Matching(filters))
+
+
+def _columns_in(expression: Any, source: Source, selection: Selection) -> list[Any]:
+    """An expression does not list its columns. They are among those that it prints, and it fails without them."""
+    names, text = _core.column_names(source, selection), str(expression)
+    if names is None:
+        raise SelectionError("`filters` needs a data frame")
+    if "FieldPath(" in text:
+        # It counts columns, so each must be in its place.
+        return list(range(len(names)))
+    printed = [
+        name
+        for name in dict.fromkeys(names)
+        if name and name in text and re.search(rf"(?<!\w){re.escape(name)}(?!\w)", text)
+    ]
+    empty = as_arrow(_core.read(source, replace(selection, select=[*printed], rows=range(0)))[0])
+    error = _binding_error(expression, empty)
+    if error is not None:
+        kind = SelectionError if isinstance(error, pa.ArrowInvalid) else Error
+        raise kind(f"cannot apply `filters`: {error}") from error
+    return [name for at, name in enumerate(printed) if _binding_error(expression, empty.remove_column(at))]
+
+
+def _binding_error(expression: Any, table: Any) -> Exception | None:
+    try:
+        table.filter(expression)
+    except pa.ArrowException as error:
+        return error  # type: ignore[no-any-return]
+    return None
 
 
 @contextmanager

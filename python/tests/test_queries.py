@@ -101,11 +101,29 @@ def test_filters_give_what_a_mask_gives(served):
 def test_a_wrong_filter_says_why(served):
     for filters, message in [
         ([("regoin", "==", "EU")], '`filters` asks for "regoin"'),
-        (pc.field("regoin") == "EU", '`filters` asks for "regoin"'),
+        (pc.field("regoin") == "EU", "cannot apply `filters`.*regoin"),
         ([("x", "==", "EU")], "cannot apply `filters`"),
     ]:
         with pytest.raises(sd.Error, match=message):
             sd.read(served.folder / "sales.sdml", filters=filters)
+
+
+def test_an_expression_reads_only_its_own_columns(served, file):
+    # A string in the expression is no column, even if one has that name.
+    found, share = served.share(
+        lambda: sd.read(served.url("sales.sdml"), filters=pc.field("region") == "x", select="id")
+    )
+    _, least = served.share(lambda: sd.read(served.url("sales.sdml"), filters=[("region", "==", "x")], select="id"))
+    assert len(found) == 0 and share < least + 0.1
+    odd = "a) in (b\n" + "c" * 300
+    frame = pd.DataFrame({"z": [1j, 2j, 3j], odd: [1, 2, 3], "kind": ["z", "z", "y"], "n": [4, 5, 6]})
+    sd.write(frame, file)
+    assert sd.read(file, filters=(pc.field(odd) > 1) & (pc.field("kind") == "z")).n.tolist() == [5]
+    assert sd.read(file, filters=pc.scalar(True)).n.tolist() == [4, 5, 6]
+    with pytest.raises(IndexError, match="knid"):
+        sd.read(file, filters=pc.field("knid") == "z")
+    sd.write(frame[["kind", "n"]], file)
+    assert sd.read(file, filters=pc.field(1) > 4).n.tolist() == [5, 6]
 
 
 def test_polars_and_duckdb_pass_their_queries_down(served):
