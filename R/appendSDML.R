@@ -44,7 +44,8 @@
 #' The table also keeps its own class and attributes, whatever those of the new data frame are.
 #'
 #' Any other difference in a column is an error that names it, and nothing changes. Examples are text in
-#' a column of numbers, and another `label` or `units`.
+#' a column of numbers, and another `label` or `units`. A vctrs record, such as a date of the package
+#' clock, must have the same attributes as in the table. So its precision and its zone cannot change.
 #'
 #' Some columns cannot be split, and are refused: time series, S4 objects, lists that hold
 #' environments, and classes with attributes that may describe single rows, such as sf's geometry.

@@ -53,3 +53,20 @@ test_that("haven's labels are united, and lettered missing values must agree", {
   missing_as <- function(value) haven::labelled_spss(8, na_values = value)
   expect_refusal(joined(missing_as(9), missing_as(8)), "in \\$v: the attribute \"na_values\"")
 })
+
+test_that("vctrs records are joined if their attributes agree", {
+  days <- function(ticks, precision = 4L, zone = "UTC") {
+    structure(list(ticks = ticks), precision = precision, zone = zone, class = c("days", "vctrs_rcrd", "vctrs_vctr"))
+  }
+  table_of <- function(column) {
+    structure(list(v = column), class = "data.frame", row.names = .set_row_names(length(unclass(column)[[1]])))
+  }
+  file <- appended(list(table_of(days(1:3)), data.frame(v = NA), table_of(days(5L))), new_folder())
+  expect_refusal(appendSDML(table_of(days(6L, precision = 7L)), file), "in \\$v: the attribute \"precision\"")
+  expect_refusal(appendSDML(table_of(days(6L, precision = NULL)), file), "in \\$v: the attribute \"precision\"")
+  expect_refusal(appendSDML(table_of(days(6L, zone = "CET")), file), "in \\$v: the attribute \"zone\"")
+  expect_refusal(appendSDML(table_of(days(1:2, precision = 1:2)), file), "\"precision\" may hold for these rows only")
+  expect_identical(readSDML(file, select = "v")$v, days(c(1:3, NA, 5L)))
+  expect_warning(part <- readSDML(file, rows = c(5, 2)), "no `\\[` method")
+  expect_identical(part$v, days(c(5L, 2L)))
+})

@@ -81,7 +81,9 @@ fn require_joinable(column: &Object, rows: usize, path: &str) -> Result<()> {
     if column.rows() != rows {
         return refuse(format!("it does not have {}", counted(rows as u64, "row")));
     }
-    let is_unknown = class.first_unknown().is_some();
+    // vctrs keeps all that differs from row to row in the fields of a record.
+    let is_unknown =
+        class.first_unknown().is_some() && !(column.is_record() && class.has("vctrs_rcrd"));
     for (name, value) in &column.attributes {
         if is_row_note(name, value) && value.rows() == rows && column.shape.dims.len() == 1 {
             continue;
