@@ -4,7 +4,7 @@
 prepare_column <- function(column, name, program, limits) {
   column <- with_bound_codes(with_time_class(column), name)
   has_missing_level <- is.factor(column) && anyNA(levels(column))
-  losses <- c(lost_classes(column), if (has_missing_level) "the level NA (written as missing)")
+  losses <- c(lost_classes(column), values = if (has_missing_level) "the level NA (written as missing)")
   if (has_missing_level) {
     column <- without_missing_level(column)
   }
@@ -17,7 +17,8 @@ prepare_column <- function(column, name, program, limits) {
   described <- with_descriptions(values$column, attributes(column), program, limits)
   of_program <- c(if (program == "SPSS") "measure.spss", if (program != "Stata") "width")
   known <- c("class", of_program, values$accounted_for, names(attributes(described)), display_attributes)
-  changed <- setdiff(intersect(names(attributes(described)), c("label", "labels")), same_attributes(column, described))
+  texts <- intersect(names(attributes(described)), c("label", "labels"))
+  changed <- texts[!texts %in% same_attributes(column, described, texts)]
   list(
     column = described,
     losses = c(losses, values$losses, lost_attributes(column, known),
@@ -40,10 +41,14 @@ without_missing_level <- function(column) {
 plain_values <- function(column, program) {
   values <- bare_values(column)
   if (is.character(values)) {
-    text <- valid_text(values)
     # None of the programs has a missing string, and haven fails on one beside a long string.
-    is_changed <- is.na(text) | !validUTF8(convert_to_utf8(values))
-    return(list(column = replace(text, is.na(text), ""), losses = changed_rows(is_changed)))
+    is_changed <- is.na(values)
+    values[is_changed] <- ""
+    at <- which(!is_ascii(values))
+    text <- convert_to_utf8(values[at])
+    is_changed[at] <- !validUTF8(text)
+    values[at] <- valid_text(text)
+    return(list(column = values, losses = changed_rows(which(is_changed))))
   }
   # haven does its sums for dates and times in the type that it is given, where integers overflow.
   if (inherits(column, c("Date", "POSIXct", "difftime", "ITime", "yearmon", "yearqtr")) && is.numeric(values)) {
@@ -62,13 +67,16 @@ time_values <- function(column, values, program) {
   }
   if (inherits(column, "POSIXct")) {
     clock <- wall_clock(column)
-    losses <- if (any(clock != values, na.rm = TRUE)) "the time zone (clock times were written)"
+    losses <- if (any(clock != values, na.rm = TRUE)) c(values = "the time zone (clock times were written)")
     return(list(column = .POSIXct(with_tags_for(clock, program), "UTC"), losses = losses, accounted_for = "tzone"))
   }
   if (inherits(column, c("yearmon", "yearqtr"))) {
     months <- round(values * 12)
     days <- as.Date(ISOdate(months %/% 12, months %% 12 + 1, 1))
-    losses <- c("the months or quarters (their first days were written)", changed_rows(is.na(days) & !is.na(values)))
+    losses <- c(
+      values = "the months or quarters (their first days were written)",
+      changed_rows(which(is.na(days) & !is.na(values)))
+    )
     return(list(column = days, losses = losses))
   }
   seconds <- values
@@ -84,10 +92,10 @@ time_values <- function(column, values, program) {
 
 # haven reads the letters of missing values in lower case, and writes them to SAS only in upper case.
 with_tags_for <- function(values, program) {
-  tags <- if (is.double(values)) haven::na_tag(values)
-  at <- which(!is.na(tags))
-  if (length(at) > 0 && program != "SPSS") {
-    tags <- if (program == "SAS") toupper(tags[at]) else tolower(tags[at])
+  at <- if (program != "SPSS" && is.double(values) && anyNA(values)) which(haven::is_tagged_na(values))
+  if (length(at) > 0) {
+    tags <- haven::na_tag(values[at])
+    tags <- if (program == "SAS") toupper(tags) else tolower(tags)
     is_legal <- tags %in% c(letters, LETTERS, if (program == "SAS") "_")
     values[at[is_legal]] <- haven::tagged_na(tags[is_legal])
     values[at[!is_legal]] <- NaN

@@ -16,8 +16,13 @@ reserved_names <- c(
   SAS = "(?i)^(_n_|_error_|_numeric_|_character_|_all_)$"
 )
 
+is_ascii <- function(text) !grepl("[^\\x01-\\x7f]", text, perl = TRUE, useBytes = TRUE)
+
 # Valid UTF-8, with a stray byte spelt as <ff>.
 valid_text <- function(text) {
+  if (all(is_ascii(text))) {
+    return(text)
+  }
   text <- convert_to_utf8(text)
   is_stray <- !validUTF8(text) | Encoding(text) == "bytes"
   text[is_stray] <- iconv(text[is_stray], "UTF-8", "UTF-8", sub = "byte")

@@ -7,20 +7,46 @@ measures <- c("nominal", "ordinal", "scale")
 # What haven would write.
 default_measure <- function(column) if (is.character(column)) "nominal" else "scale"
 
+# Functions that move through a file. It is read in large pieces, since a survey has thousands of small records.
+dictionary_cursor <- function(file) {
+  buffer <- raw()
+  offset <- 0
+  skip <- function(count) {
+    # Working out the count may move the cursor.
+    force(count)
+    offset <<- offset + count
+    if (offset > length(buffer)) buffer <<- c(buffer, readBin(file, "raw", max(offset, 2^16)))
+    if (count < 0 || offset > length(buffer)) stop("the dictionary is damaged")
+  }
+  list(
+    offset = function() offset,
+    skip = skip,
+    bytes = function(count) {
+      skip(count)
+      buffer[offset - count + seq_len(count)]
+    },
+    skip_labels = function(count) {
+      for (label in seq_len(count)) {
+        skip(9)
+        offset <<- offset + as.integer(buffer[offset]) %/% 8 * 8 + 7
+      }
+    }
+  )
+}
+
 # Gives the `weight`'s column, each column's `slot` and `measure`, where those are stored, and what else there is.
 spss_dictionary <- function(path) {
   file <- gzfile(path, "rb")
   on.exit(close(file))
-  offset <- 0
-  bytes <- function(count) {
-    got <- readBin(file, "raw", count)
-    stopifnot(length(got) == count)
-    offset <<- offset + count
-    got
-  }
+  cursor <- dictionary_cursor(file)
+  bytes <- cursor$bytes
   header <- bytes(176)
-  endian <- if (header[65] == 0) "big" else "little"
-  as_integers <- function(raw) readBin(raw, "integer", length(raw) / 4, endian = endian)
+  # Quicker than readBin(), which opens a connection each time.
+  weights <- 256^(if (header[65] == 0) 3:0 else 0:3)
+  as_integers <- function(raw) {
+    unsigned <- .colSums(as.integer(raw) * weights, 4, length(raw) %/% 4)
+    unsigned - (unsigned >= 2^31) * 2^32
+  }
   integers <- function(count) as_integers(bytes(4 * count))
   as_text <- function(raw) rawToChar(raw[raw != 0])
 
@@ -31,22 +57,22 @@ spss_dictionary <- function(path) {
   while ((type <- integers(1)) != 999) {
     if (type == 2) {
       fields <- integers(5)
-      if (fields[1] > 0) strings[[length(strings) + 1]] <- c(width = fields[1], format_offset = offset - 8)
+      if (fields[1] > 0) strings[[length(strings) + 1]] <- c(width = fields[1], format_offset = cursor$offset() - 8)
       name <- as_text(bytes(8))
-      slots[[length(slots) + 1]] <- if (fields[1] < 0) NA_character_ else sub(" +$", "", name, useBytes = TRUE)
-      bytes((if (fields[2] == 1) ceiling(integers(1) / 4) * 4 else 0) + 8 * abs(fields[3]))
+      slots[[length(slots) + 1]] <- if (fields[1] < 0) NA_character_ else name
+      cursor$skip((if (fields[2] == 1) ceiling(integers(1) / 4) * 4 else 0) + 8 * abs(fields[3]))
     } else if (type == 3) {
-      for (label in seq_len(integers(1))) bytes(as.integer(bytes(9)[9]) %/% 8 * 8 + 7)
+      cursor$skip_labels(integers(1))
     } else if (type == 7) {
       fields <- integers(3)
-      extensions[[as.character(fields[1])]] <- list(offset = offset, bytes = bytes(prod(fields[2:3])))
+      extensions[[as.character(fields[1])]] <- list(offset = cursor$offset(), bytes = bytes(prod(fields[2:3])))
     } else {
-      bytes(integers(1) * c("4" = 4, "6" = 80)[[as.character(type)]])
+      cursor$skip(integers(1) * c("4" = 4, "6" = 80)[[as.character(type)]])
     }
   }
   text_of <- function(...) as_text(c(raw(), unlist(lapply(extensions[as.character(c(...))], `[[`, "bytes"))))
   variables <- which(!is.na(unlist(slots)))
-  columns <- first_segments(unlist(slots)[variables], text_of(14))
+  columns <- first_segments(sub(" +$", "", unlist(slots)[variables], useBytes = TRUE), text_of(14))
   display <- as_integers(c(raw(), extensions[["11"]]$bytes))
   at <- (columns - 1) * length(display) / length(variables)
   list(

@@ -10,7 +10,10 @@ time_kinds <- list(
 
 code_names <- c("labels", "na_values", "na_range")
 
-time_kind <- function(column) Find(function(class) inherits(column, class), names(time_kinds))
+time_kind <- function(column) {
+  is_kind <- inherits(column, names(time_kinds), which = TRUE) > 0
+  if (any(is_kind)) names(time_kinds)[is_kind][1]
+}
 
 has_format_of <- function(column, kind) {
   format <- attr(column, "format.spss", exact = TRUE)

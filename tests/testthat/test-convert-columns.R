@@ -138,3 +138,17 @@ test_that("a transport file with several data sets is a list of tables", {
   expect_identical(unname(lapply(tables, function(table) as.vector(table[[1]]))), list(c(1, 2), 3))
   expect_match(names(tables), "^\\w+$")
 })
+
+test_that("lost values are told apart from lost descriptions, and their rows are named in order", {
+  skip_if_not_installed("haven")
+  tagged <- haven::tagged_na
+  written <- structure(c(NaN, 1, tagged("a"), tagged("B"), NA, 2), label = "Dose", labels = c(no = 1L, yes = 2L))
+  back <- structure(c(NA, 1.5, NA, tagged("b"), NA, 2), labels = c(yes = 2, no = 1))
+  column <- StatDataML:::prepare_column(c("a", NA, "\xff"), "text", "SPSS", StatDataML:::haven_limits$SPSS)
+  expect_identical(column$losses, c(values = "some values (in row 2, row 3)"))
+  tables <- lapply(list(written, back), function(column) list2DF(list(v = column)))
+  expect_identical(
+    StatDataML:::haven_losses(tables[[1]], tables[[1]], tables[[2]], list(v = NULL))$v,
+    c(values = "some values (in row 1, row 2, row 3)", "the attribute \"label\"")
+  )
+})
