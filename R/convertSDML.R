@@ -1,7 +1,7 @@
 #' Convert a file to another format
 #'
 #' @description
-#' `convertSDML()` converts between StatDataML, CSV, Excel, SPSS, Stata, SAS and other formats. The
+#' `convertSDML()` converts between StatDataML, CSV, Excel, Parquet, SPSS, Stata, SAS and other formats. The
 #' extensions say which. If the target cannot hold something, an error or a warning names it.
 #'
 #' ```r
@@ -17,16 +17,30 @@
 #' each program. `vignette("sources", "StatDataML")` says how a table is found on a sheet or in a CSV
 #' file, and how its columns get their types. Add `.gz`, `.bz2`, `.xz` or `.zst` for a compressed file.
 #'
-#' SPSS, Stata and SAS files need the package haven. An `.RData` or `.rda` file becomes a named list of
-#' its objects. Unlike the other formats, those and `.rds` are safe to read only if you trust them.
+#' SPSS, Stata and SAS files need the package haven, and Parquet files need arrow. An `.RData` or `.rda` file
+#' becomes a named list of its objects. Those and `.rds` files are safe to read only if you trust them.
 #'
 #' @section What is kept:
-#' The target is replaced as safely as by [writeSDML()]. Converting runs no promise and loads no package,
-#' and yet functions stay tied to their packages. A pointer from an RDS file is reset, with a warning.
+#' If a conversion fails, the old target stays as it was. Converting runs no code. A function from a package
+#' still belongs to that package in the new file. A pointer from an RDS file is reset, with a warning.
+#'
+#' One warning says what the target could not hold, and names lost values first. R cuts off a long warning, so
+#' the whole list is also in its field `losses`. That is a data frame with the columns `place`, `what` and `kind`:
+#'
+#' ```r
+#' lost <- NULL
+#' keep <- function(warning) lost <<- rbind(lost, warning$losses)
+#' withCallingHandlers(convertSDML("survey.sav", "survey.xlsx"), sdml_warning = keep)
+#' subset(lost, kind == "values")
+#' ```
 #'
 #' A copy from one StatDataML file to another keeps the description, and any `min` and `max`. It is one
-#' file with no links. The parts of a table from [appendSDML()] are joined through a file in [tempdir()],
-#' so that table need not fit in memory.
+#' file with no links.
+#'
+#' @section Large tables:
+#' A table in a StatDataML, CSV or Parquet file need not fit in memory, if it goes to one of those or to a workbook.
+#' Its values wait in [tempdir()], where they take about as much space as they would in memory. The other formats
+#' are read and written whole.
 #'
 #' @section Joining a table in place:
 #' Each small append takes a file of its own, which is 4 KB on most disks. To get that space back, convert
@@ -42,6 +56,7 @@
 #'
 #' @param from,to Paths.
 #' @param ... Must be empty.
+#' @param select The columns to keep, by name or by position, as in [readSDML()].
 #' @param sheet The one sheet of a workbook to read, by name or by position.
 #' @param range The cells of the table on that sheet, such as `"B3:F20"`. Blank rows and columns at its
 #'   end are left off. By default, the table is found for you.

@@ -98,7 +98,8 @@ load_table <- function(conn, table, chunks, append, overwrite, file) {
     if (nrow(block) > 0) {
       (if (is_postgresql(conn)) insert_into_postgresql else DBI::dbAppendTable)(conn, table, prepared$table)
     }
-    losses <- if (length(loaded$losses) > 0) Map(union, loaded$losses, prepared$losses) else prepared$losses
+    losses <- if (length(loaded$losses) > 0) Map(c, loaded$losses, prepared$losses) else prepared$losses
+    losses <- lapply(losses, function(texts) texts[!duplicated(texts)])
     loaded <<- list(rows = loaded$rows + nrow(block), losses = losses)
   }
   if (chunks$rows == 0) add(chunks$read(integer())) else apply_to_chunks(chunks, FALSE, add)
@@ -144,7 +145,7 @@ database_losses <- function(column, name, conn) {
       if (is.logical(column) && !all(is.na(column))) "the logical type (0 and 1 were written)",
       if (inherits(column, "Date") && !has_dates) "the dates (days since 1970 were written)",
       if (inherits(column, "POSIXct") && !has_dates) "the times (seconds since 1970 were written)",
-      if (any(is.nan(values))) "the NaN (written as NULL)"
+      values = if (any(is.nan(values))) "the NaN (written as NULL)"
     )
   }
   in_postgresql <- function() {
@@ -152,8 +153,8 @@ database_losses <- function(column, name, conn) {
     is_finer <- inherits(column, "POSIXct") && any(abs(fractions - round(fractions, 6)) > 3e-7)
     c(
       if (nchar(name, "bytes") > 63) "the name past 63 bytes",
-      if (is_finer) "the digits past a microsecond",
-      if (inherits(column, "Date") && any(fractions > 0)) "the fractions of a day"
+      values = if (is_finer) "the digits past a microsecond",
+      values = if (inherits(column, "Date") && any(fractions > 0)) "the fractions of a day"
     )
   }
   c(database_column_losses(column), switch(database_kind(conn), SQLite = in_sqlite(), PostgreSQL = in_postgresql()))

@@ -53,7 +53,7 @@ inspectSDML <- function(
 ) {
   check_no_dots(...)
   settings <- read_settings(threads, progress, limit, xinclude, root)
-  found <- read_native(inspect_sdml, settings, file, text, encoding)
+  found <- with_format_advice(file, read_native(inspect_sdml, settings, file, text, encoding))
   nodes <- list2DF(list(
     path = full_paths(found$step, found$depth),
     type = found$type,

@@ -156,13 +156,14 @@ readSDML <- function(
     selection(select, rows, element),
     loading_settings(int64, tz, code)
   )
-  document <- with_source(file, text, encoding, in_place = is.null(root), function(source, label) {
+  read <- function(source, label) {
     if (validate) {
       require_valid(c(source, settings), label)
     }
     request <- c(source, settings)
     if (is.null(where)) run_native(read_sdml, request, label) else read_where(request, where, label)
-  })
+  }
+  document <- with_format_advice(file, with_source(file, text, encoding, read, in_place = is.null(root)))
   if (read.description) with_description(document) else document$dataset
 }
 

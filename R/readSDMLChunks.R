@@ -60,12 +60,13 @@ readSDMLChunks <- function(
   check_where(where)
   check_block_size(size)
   settings <- c(read_settings(threads, progress, limit, xinclude, root), loading_settings(int64, tz, code))
-  with_source(file, NULL, encoding, in_place = is.null(root), function(source, label) {
+  read <- function(source, label) {
     request <- c(source, settings, selection(select, NULL, element))
     with_chunks(request, where, size, label, function(chunks) {
       apply_to_chunks(chunks, request$progress, function(x) fun(x, ...))
     })
-  })
+  }
+  with_format_advice(file, with_source(file, NULL, encoding, read, in_place = is.null(root)))
 }
 
 # Calls `use` with the number of `rows`, the `size` of a block, and a function to `read` the rows of one that match.
