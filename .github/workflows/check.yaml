@@ -35,6 +35,7 @@ jobs:
           extra-packages: >-
             any::rcmdcheck, any::knitr, any::rmarkdown, any::testthat, any::withr, any::bit64,
             any::data.table, any::haven, any::openssl, any::XML
+            ${{ matrix.r == 'release' && ', any::arrow, any::rio' || '' }}
       - uses: r-lib/actions/check-r-package@v2
         env:
           _R_CHECK_FORCE_SUGGESTS_: false

@@ -21,8 +21,8 @@ def _array(values: Any) -> Any:
     if isinstance(values, pa.Array):
         return values
     if values.dtype == np.float64:
-        is_nan = np.isnan(values := np.asarray(values))
-        return pa.array(values, mask=is_nan & ~_numbers.is_r_nan(values) if is_nan.any() else None)
+        values = np.asarray(values)
+        return pa.array(values, mask=_numbers.is_missing(values) if np.isnan(values).any() else None)
     try:
         if values.dtype == object:
             return _arrow_cells.from_cells(values)

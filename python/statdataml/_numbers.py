@@ -66,6 +66,11 @@ def is_r_nan(doubles: Any) -> Any:
     return np.ascontiguousarray(doubles).view(np.uint64) & ~np.uint64(1 << 63) == _R_NAN
 
 
+def is_missing(doubles: Any) -> Any:
+    """R's NA or pandas' own NaN. A NaN with any other payload is a value."""
+    return is_na(doubles) | _is_plain_nan(doubles)
+
+
 def to_column(r: RObject, is_uniform: bool) -> Any:
     values, mask = to_masked(r)
     if r.kind == "double":
