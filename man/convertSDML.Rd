@@ -8,6 +8,7 @@ convertSDML(
   from,
   to,
   ...,
+  select = NULL,
   sheet = NULL,
   range = NULL,
   header = NULL,
@@ -29,6 +30,8 @@ convertSDML(
 \item{from, to}{Paths.}
 
 \item{...}{Must be empty.}
+
+\item{select}{The columns to keep, by name or by position, as in \code{\link[=readSDML]{readSDML()}}.}
 
 \item{sheet}{The one sheet of a workbook to read, by name or by position.}
 
@@ -70,7 +73,7 @@ same file.}
 \code{to}, invisibly.
 }
 \description{
-\code{convertSDML()} converts between StatDataML, CSV, Excel, SPSS, Stata, SAS and other formats. The
+\code{convertSDML()} converts between StatDataML, CSV, Excel, Parquet, SPSS, Stata, SAS and other formats. The
 extensions say which. If the target cannot hold something, an error or a warning names it.
 
 \if{html}{\out{<div class="sourceCode r">}}\preformatted{writeSDML(cars, "cars.sdml")
@@ -86,18 +89,33 @@ identical(readRDS("cars.rds"), cars)
 each program. \code{vignette("sources", "StatDataML")} says how a table is found on a sheet or in a CSV
 file, and how its columns get their types. Add \code{.gz}, \code{.bz2}, \code{.xz} or \code{.zst} for a compressed file.
 
-SPSS, Stata and SAS files need the package haven. An \code{.RData} or \code{.rda} file becomes a named list of
-its objects. Unlike the other formats, those and \code{.rds} are safe to read only if you trust them.
+SPSS, Stata and SAS files need the package haven, and Parquet files need arrow. An \code{.RData} or \code{.rda} file
+becomes a named list of its objects. Those and \code{.rds} files are safe to read only if you trust them.
 }
 
 \section{What is kept}{
 
-The target is replaced as safely as by \code{\link[=writeSDML]{writeSDML()}}. Converting runs no promise and loads no package,
-and yet functions stay tied to their packages. A pointer from an RDS file is reset, with a warning.
+If a conversion fails, the old target stays as it was. Converting runs no code. A function from a package
+still belongs to that package in the new file. A pointer from an RDS file is reset, with a warning.
+
+One warning says what the target could not hold, and names lost values first. R cuts off a long warning, so
+the whole list is also in its field \code{losses}. That is a data frame with the columns \code{place}, \code{what} and \code{kind}:
+
+\if{html}{\out{<div class="sourceCode r">}}\preformatted{lost <- NULL
+keep <- function(warning) lost <<- rbind(lost, warning$losses)
+withCallingHandlers(convertSDML("survey.sav", "survey.xlsx"), sdml_warning = keep)
+subset(lost, kind == "values")
+}\if{html}{\out{</div>}}
 
 A copy from one StatDataML file to another keeps the description, and any \code{min} and \code{max}. It is one
-file with no links. The parts of a table from \code{\link[=appendSDML]{appendSDML()}} are joined through a file in \code{\link[=tempdir]{tempdir()}},
-so that table need not fit in memory.
+file with no links.
+}
+
+\section{Large tables}{
+
+A table in a StatDataML, CSV or Parquet file need not fit in memory, if it goes to one of those or to a workbook.
+Its values wait in \code{\link[=tempdir]{tempdir()}}, where they take about as much space as they would in memory. The other formats
+are read and written whole.
 }
 
 \section{Joining a table in place}{

@@ -33,9 +33,7 @@ def _parser() -> argparse.ArgumentParser:
         command.add_argument("file", help="a path, or - for standard input")
     validating.add_argument("files", nargs="+", metavar="file")
     heading.add_argument("-n", "--rows", type=int, default=10, help="how many rows (default: 10)")
-    converting.add_argument(
-        "target", help="a path whose extension names the format, or - for CSV on standard output"
-    )
+    converting.add_argument("target", help="a path whose extension names the format, or - for CSV on standard output")
     converting.add_argument(
         "--remove-parts",
         action="store_true",

@@ -144,7 +144,11 @@ def _stream(file: Any, target: Any, request: Request, folder: str) -> None:
                 conversion.lock(os.path.expanduser(file), os.path.expanduser(target))
         with opened(file, {"encoding": request.arguments.encoding}, outlives_file=True) as source:
             _warn(source.label, conversion.read(source))
-            if _FAMILIES[request.target_format] == "csv" and request.keeps_description and conversion.has_list_columns():
+            if (
+                _FAMILIES[request.target_format] == "csv"
+                and request.keeps_description
+                and conversion.has_list_columns()
+            ):
                 _write_cells_as_text(source.path, staged := os.path.join(folder, "texts.sdml"), request.arguments)
                 return _stream(staged, target, request.staged(), folder)
         with created(target, None) as output:
