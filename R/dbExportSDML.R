@@ -75,7 +75,7 @@ dbExportSDML <- function(conn, statement, file, ..., params = NULL, size = 1e5) 
   }
   fetch <- if (is_postgresql(conn)) fetch_from_postgresql else fetch_blocks
   database_call(fetch(conn, statement, params, size, add), "the query failed", file)
-  copy_document(blocks, file, FALSE)
+  stream_to(new_reader(blocks, "sdml", NULL, list(), NULL), file, "sdml")
   warn_of_other_format(file)
   invisible(file)
 }

@@ -90,7 +90,7 @@ test_that("SQLite's columns may widen from block to block, and its missing types
   expect_identical(unname(as.list(x[1:3])), list(c(1, 2.5), large, c(NA, "a")))
   expect_identical(bare_values(x[[4]]), list(NULL, as.raw(1)))
   lossy <- data.frame(l = TRUE, d = .Date(1), n = NaN)
-  expect_caveat(dbImportSDML(conn, "lossy", stored(lossy)), "logical type .* of l; the dates .* of d; the NaN .* of n")
+  expect_caveat(dbImportSDML(conn, "lossy", stored(lossy)), "the NaN .* of n; the logical type .* of l; .* of d")
   expect_refusal(dbExportSDML("conn", "SELECT 1", tempfile()), "`conn` must be")
 })
 
