@@ -60,6 +60,7 @@ warn_of_other_format <- function(file) {
 
 # If `expr` cannot read a file that is in another format, its error says what would.
 with_format_advice <- function(file, expr) {
+  force(file)
   withCallingHandlers(expr, sdml_error = function(error) {
     format <- other_format(file)
     root <- function() tryCatch(suppressWarnings(read_format("root", file)), sdml_error = function(error) "")

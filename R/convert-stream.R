@@ -63,7 +63,10 @@ run_reader <- function(entry, reader, request) {
 # The object, for a writer on R's side.
 load_from <- function(reader, target) {
   request <- conversion_request(reader, target)
-  if (reader$format == "sdml") run_reader(read_sdml, reader, request)$dataset else run_reader(load_source, reader, request)
+  if (reader$format == "sdml") {
+    return(run_reader(read_sdml, reader, request)$dataset)
+  }
+  run_reader(load_source, reader, request)
 }
 
 stream_to <- function(reader, to, target, remove_parts = FALSE, label = to) {

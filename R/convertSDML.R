@@ -131,20 +131,28 @@ convertSDML <- function(
   }
 
   reader <- new_reader(from, source, check_select(select), c(choices, mark_formulas = mark_formulas), encoding)
+  read <- function() {
+    x <- read_object(from, source, encoding, catalog)
+    keeps_codes <- labelled || format_family(target) %in% c("haven", "rds", "aida", "tabsml")
+    if (format_family(source) == "haven" && !keeps_codes) with_factors(x) else x
+  }
+  run_conversion(reader, read, to, target, version, remove_parts)
+  invisible(to)
+}
+
+# `read` gives the object in a source that only R can read.
+run_conversion <- function(reader, read, to, target, version, remove_parts) {
+  from <- reader$file
   is_streamed <- format_family(target) %in% c(streamed_families, "parquet")
   staging <- temporary_file()
   on.exit(unlink(staging, recursive = TRUE))
 
-  if (format_family(source) == "parquet") {
+  if (format_family(reader$format) == "parquet") {
     reader <- staged_reader(reader, staging, function(path) read_parquet_file(from, path, reader$select), NULL)
-  } else if (!format_family(source) %in% streamed_families) {
-    x <- read_object(from, source, encoding, catalog)
-    if (format_family(source) == "haven" && !labelled && !format_family(target) %in% c("haven", "rds", "aida", "tabsml")) {
-      x <- with_factors(x)
-    }
-    if (is.null(select) && (target == "sdml" || !is_streamed)) {
-      write_object(x, to, target, reader, version)
-      return(invisible(to))
+  } else if (!format_family(reader$format) %in% streamed_families) {
+    x <- read()
+    if (is.null(reader$select) && (target == "sdml" || !is_streamed)) {
+      return(write_object(x, to, target, reader, version))
     }
     reader <- staged_reader(reader, staging, function(path) stage_object(x, path, from, target))
     rm(x)
@@ -157,5 +165,4 @@ convertSDML <- function(
   } else {
     write_object(load_from(reader, target), to, target, reader, version)
   }
-  invisible(to)
 }

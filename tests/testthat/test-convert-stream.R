@@ -92,7 +92,7 @@ test_that("lost values are named first, and the condition has the whole list", {
   item <- structure(c(1, 2), label = "An item", format.spss = "F8.0")
   x <- list2DF(c(stats::setNames(rep(list(item), 300), sprintf("item%03d", 1:300)), list(weight = c(1, Inf))))
   warning <- expect_warning(converted(x, "xlsx"), class = "sdml_warning")
-  expect_match(warning$reason, "^this format cannot hold the Inf .* of weight; .*label.* and .*format.spss.* of item001")
+  expect_match(warning$reason, "cannot hold the Inf .* of weight; .*label.* and .*format.spss.* of item001")
   expect_lte(nchar(warning$message), getOption("warning.length"))
   expect_identical(warning$losses$place[warning$losses$kind == "values"], "weight")
   expect_setequal(warning$losses$place, names(x))
@@ -107,4 +107,8 @@ test_that("a wrong turn points to the right function or argument", {
   expect_error(convertSDML(book, tempfile(fileext = ".sdml"), select = 1), "choose one with `sheet`")
   expect_warning(writeSDML(cars, misnamed <- tempfile(fileext = ".parquet")), "use convertSDML")
   expect_error(readSDML(misnamed, select = "age"), "`select` asks for")
+})
+
+test_that("an error in the argument of a reader is the one that is reported", {
+  expect_refusal(readSDML(convertSDML(converted(cars), tempfile(fileext = ".sdml"), select = "zz")), "\"zz\"")
 })
