@@ -4,6 +4,9 @@ check_where <- function(where) {
   if (!is.null(where) && !(inherits(where, "formula") && length(where) == 2)) {
     abort("`where` must be a formula with no left side, such as ~ amount > 0")
   }
+  if (grepl("(==|!=|<|>|%) ?!!", deparse1(where))) {
+    warn("in `where`, `!!x` means \"not not x\", as in base R; write `.env$x` for a variable")
+  }
 }
 
 # The `names` of the table's columns, and its number of `rows`.

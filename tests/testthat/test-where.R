@@ -93,3 +93,8 @@ test_that("an environment that outlives its condition reads no more", {
   expect_identical(kept$dose, doses$dose)
   expect_refusal(kept$year, "\"year\" cannot be read once")
 })
+
+test_that("dplyr's !! is not taken in silence for R's", {
+  wanted <- 7
+  expect_caveat(readSDML(converted(airquality, "sdml"), where = ~ Month == !!wanted), "`.env[$]x`")
+})
