@@ -7,6 +7,10 @@ rio_file <- function(file) {
 
 #' @rawNamespace S3method(rio::.import, rio_sdml, rio_import)
 rio_import <- function(file, which = NULL, ...) {
+  is_partial <- any(c("select", "where", "rows") %in% ...names())
+  if (is_partial && !is.null(which) && is.character(file) && !holds_table(unclass(file))) {
+    return(rio_import(file, element = which, ...))
+  }
   x <- readSDML(rio_file(file), ...)
   file <- if (is.character(file)) unclass(file)
   # rio asks for the first table of any file, and would give whatever we return the class of a data frame.
@@ -21,6 +25,8 @@ rio_import <- function(file, which = NULL, ...) {
   }
   x
 }
+
+holds_table <- function(file) !is.null(read_native(read_heading, work_settings(), file)$rows)
 
 chosen_element <- function(x, which, file) {
   if (is.null(which)) {

@@ -25,6 +25,7 @@ test_that("rio gets a table from a list, and nothing that is no table", {
   writeSDML(list(first = cars, second = visits, third = 1:3), file)
   expect_identical(rio::import(file, which = "second"), visits)
   expect_identical(rio::import(file, which = 2), visits)
+  expect_identical(rio::import(file, which = "second", select = "arm", where = ~ kg > 1)$arm, visits$arm[1])
   expect_caveat(first <- rio::import(file), "first of 3 elements")
   expect_identical(first, cars)
   expect_refusal(rio::import(file, which = 3), "only a table")
