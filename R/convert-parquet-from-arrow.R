@@ -69,10 +69,13 @@ from_arrow_times <- function(array, plan) {
   # A time in whole milliseconds is exact if its double gives those back, whatever the unit of the column.
   inexact <- which(abs(numbers) * per_unit * seconds > 2^51)
   for (step in ticks_per_second[ticks_per_second <= per_unit]) {
-    back <- as_ticks(numbers[inexact], per_unit * seconds / step) * bit64::as.integer64(step)
+    back <- suppressWarnings(as_ticks(numbers[inexact], per_unit * seconds / step) * bit64::as.integer64(step))
     inexact <- inexact[!(back == ticks[inexact]) %in% TRUE]
   }
-  if (length(inexact) > 0 || sum(is.na(numbers)) > array$null_count) {
+  if (sum(is.na(numbers)) > array$null_count) {
+    note_loss(plan, values = "the values that are out of range (they are NA)")
+  }
+  if (length(inexact) > 0) {
     note_loss(plan, values = if (per_unit == 1e9) "the nanoseconds" else "the last digits")
   }
   if (is_date) {

@@ -72,10 +72,14 @@ column_described <- function(x, plan) {
   `attributes<-`(values, lasting_attributes(model))
 }
 
-# Parquet's dictionaries cannot hold a null.
+# Parquet's dictionaries hold no null and nothing twice. The command spells those levels the same way.
 level_texts <- function(x) {
   levels <- as.character(bare_values(attr(x, "levels", exact = TRUE)))
-  make.unique(replace(levels, is.na(levels), "<NA>"), sep = "#")
+  for (at in which(is.na(levels) | duplicated(levels))) {
+    base <- if (is.na(levels[at])) "<NA>" else levels[at]
+    levels[at] <- setdiff(c(base, paste0(base, "#", seq_along(levels) + 1)), levels)[1]
+  }
+  levels
 }
 
 warn_of_misfits <- function(plans, label) {
@@ -123,5 +127,7 @@ field_notes <- function(field) {
   keys <- grep("^(ARROW|PARQUET):", names(field$metadata), value = TRUE, invert = TRUE)
   children <- (if (is_extension) type$storage_type() else type)$fields()
   own <- c(sprintf("the type %s", quoted(name)), sprintf("the metadata %s", quoted(keys)))
-  c(own, unlist(lapply(children, field_notes)))
+  # arrow does not say whether Parquet has a type for these.
+  likely <- c("fixed_size_binary[12]" = "INTERVAL", "fixed_size_binary[16]" = "UUID")[type$ToString()]
+  c(own, sprintf("any type, such as %s, of the bytes", likely[!is.na(likely)]), unlist(lapply(children, field_notes)))
 }

@@ -72,7 +72,8 @@ from_ticks <- function(ticks, per_unit) {
   as_double <- function(integers) suppressWarnings(as.double(integers))
   numbers <- as_double(ticks) / per_unit
   large <- which(abs(numbers) * per_unit > 2^53)
-  whole <- ticks[large] %/% bit64::as.integer64(per_unit)
+  # Towards zero, so that the product below cannot overflow.
+  whole <- sign(ticks[large]) * (abs(ticks[large]) %/% bit64::as.integer64(per_unit))
   numbers[large] <- as_double(whole) + as_double(ticks[large] - whole * bit64::as.integer64(per_unit)) / per_unit
   numbers
 }

@@ -27,6 +27,11 @@ from ._writing import description_fields
 
 #: The names in arrow's metadata for R that say nothing of the values.
 _PLAIN_R_NAMES = {"attributes", "class", "columns", "names", "data.frame", "data.table", "tbl", "tbl_df"}
+#: Parquet's types that Arrow gives as plain bytes, and what is lost with them.
+_TYPES_AS_BYTES = {
+    **dict.fromkeys(["GEOMETRY", "GEOGRAPHY"], "the coordinate system"),
+    "INTERVAL": "the type INTERVAL (its bytes were kept)",
+}
 
 
 def read_parquet(file: str, path: str, select: list[str] | None) -> None:
@@ -129,10 +134,10 @@ class _Reader:
             self.context.lose("left out GeoParquet's metadata, such as the coordinate system")
         if _has_r_attributes(self.metadata.get(b"r"), self.schema.names):
             self.context.lose("left out the R attributes that arrow stored, which are not safe to read")
-        shapes = {leaf.path for leaf in self.file.schema if leaf.logical_type.type in ("GEOMETRY", "GEOGRAPHY")}
+        types = {leaf.path: str(leaf.logical_type).split("(")[0].upper() for leaf in self.file.schema}
         for field in self.fields:
             with self.context.at(field.name):
-                for note in [*_field_notes(field), *["the coordinate system"] * (field.name in shapes)]:
+                for note in filter(None, [*_field_notes(field), _TYPES_AS_BYTES.get(types.get(field.name, ""))]):
                     self.context.lose(f"left out {note}")
 
 

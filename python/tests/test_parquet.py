@@ -3,6 +3,7 @@ import decimal
 import io
 import warnings
 
+import duckdb
 import numpy as np
 import pandas as pd
 import pyarrow as pa
@@ -194,3 +195,9 @@ def test_what_parquet_cannot_hold_is_named(r):
          writeSDML(x, "x.sdml")""")
     with pytest.warns(sd.LossWarning, match=r"\$b: .*scale.*\$a: .*names.*\$c: .*cells"):
         write_parquet("x.sdml", "x.parquet", None, None)
+
+
+def test_an_interval_does_not_become_bytes_in_silence():
+    duckdb.sql("copy (select interval 1 month as v) to 'x.parquet'")
+    with pytest.warns(sd.LossWarning, match=r"\$v: left out the type INTERVAL"):
+        read_parquet("x.parquet", "x.sdml", None)

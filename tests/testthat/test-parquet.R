@@ -141,6 +141,8 @@ test_that("times are exact, or a warning says that they are not", {
   expect_identical(expect_no_warning(time_from("", "1700000000123000000")), .POSIXct(1700000000.123, "UTC"))
   expect_identical(format(time_from("+05:30", "0"), "%H:%M"), "05:30")
   expect_caveat(time_from("UTC", "0", "1700000000000000001"), "the nanoseconds of \"x\"")
+  expect_caveat(expect_false(is.na(time_from("UTC", "-9223372036854775807"))), "the nanoseconds")
+  expect_caveat(time_from("UTC", "-9223372036854775808"), "out of range [(]they are NA[)] of \"x\"")
 
   ends <- data.frame(x = .POSIXct(c(0, 253402214400), "UTC"))
   arrow::write_parquet(ends, file <- new_file("parquet"), use_deprecated_int96_timestamps = TRUE)
@@ -216,6 +218,7 @@ test_that("metadata that give values their meaning are not dropped in silence", 
   expect_caveat(read_with(PANDAS_ATTRS = "{\"a\": 1}"), "index or attrs of pandas")
   counting <- "{\"index_columns\": [{\"kind\": \"range\", \"name\": null, \"start\": 0, \"stop\": 1, \"step\": 1}]}"
   expect_no_warning(read_with(pandas = counting, writer = "another"))
+  expect_caveat(column_from(arrow::fixed_size_binary(16), strrep("a", 16)), "UUID, of the bytes of \"x\"")
   schema <- arrow::schema(arrow::field("x", arrow::int32(), metadata = list(unit = "kg")))
   expect_caveat(from_parquet(foreign_parquet(arrow::arrow_table(x = 1L, schema = schema))), "\"unit\" of \"x\"")
 })
@@ -232,6 +235,7 @@ test_that("R and the command read each other's files", {
   # In the command, a list of tables becomes a list of records.
   x <- survey()
   x$visits <- NULL
+  x$clash <- addNA(factor(rep_len(c("<NA>", NA), nrow(x))))
   writeSDML(x, file <- new_file("sdml"))
   expect_same(readSDML(by_command(to_parquet(x), new_file("sdml"))), readSDML(file))
   expect_same(from_parquet(by_command(file, new_file("parquet"))), readSDML(file))
