@@ -13,6 +13,8 @@ read_object <- function(from, format, encoding, catalog) {
 }
 
 write_object <- function(x, to, format, reader, version) {
+  # What goes wrong in reading it is no fault of the writer.
+  force(x)
   switch(
     format_family(format),
     sdml = writeSDML(x, to, title = reader$title, source = reader$source, unsupported = "reset", promises = "keep"),
