@@ -26,6 +26,18 @@ format_of <- function(path, is_source = FALSE) {
   extension
 }
 
+# Whether `sep` is about this file, although its name does not say that it is CSV.
+is_csv_by_separator <- function(path, target) {
+  extension <- stated_format(path, is_source = TRUE)
+  family <- if (extension == "xml") "sdml" else format_family(extension)
+  if (is.na(family)) {
+    return(TRUE)
+  }
+  start <- if (utils::file_test("-f", system_path(path))) readBin(system_path(path), "raw", 1024)
+  is_text <- length(start) > 0 && all(start != 0) && !charToRaw("<") %in% utils::head(start, 4)
+  is_text && extension == file_extension(path) && (family == "workbook" || format_family(target) != "csv")
+}
+
 format_of_content <- function(path) {
   formats <- c(
     StatDataML = "sdml",

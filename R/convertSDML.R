@@ -58,15 +58,24 @@
 #' @param ... Must be empty.
 #' @param select The columns to keep, by name or by position, as in [readSDML()].
 #' @param sheet The one sheet of a workbook to read, by name or by position.
-#' @param range The cells of the table on that sheet, such as `"B3:F20"`. Blank rows and columns at its
-#'   end are left off. By default, the table is found for you.
-#' @param header Whether the first row of a sheet or a CSV file holds the column names. By default, that is
-#'   found for you, and names are written.
-#' @param sep,dec,na The separator, the decimal mark and the texts for a missing value in a CSV file. They
-#'   describe `from` if it is one, and otherwise `to`. By default, the first two are found for you, and
-#'   `NA` and `#N/A` are missing. An empty field always is.
-#' @param date_order `"dmy"`, `"mdy"` or `"ymd"`, for dates in a CSV file that can be read two ways.
-#' @param skip The number of lines above the table in a CSV file. By default, a title is found for you.
+#' @param range The cells of the table, such as `"B3:F20"`, or `"B3:F"` for all rows from the third. Blank rows and
+#'   columns at its end are left off. By default, the table is found for you.
+#' @param skip The number of lines or rows above the table. All the rest is then one table, and any notes under it.
+#' @param header The number of rows that hold the names, or `TRUE` or `FALSE`. Several rows are joined with `_`, and a
+#'   blank upper cell takes the one to its left. By default, that is found for you. `FALSE` also writes CSV with
+#'   no names.
+#' @param col_names The names of all the columns, in place of any that the file has.
+#' @param col_types One type for all columns, or types by name, such as `c(zip = "character")`. The types are
+#'   `"character"`, `"factor"`, `"logical"`, `"integer"`, `"integer64"`, `"double"`, `"Date"` and `"POSIXct"`. A value
+#'   that does not fit is an error that says where it is.
+#' @param like A data frame, or a file that holds one. Each column of the same name gets its type, levels, labels and
+#'   units, unless `col_types` names it.
+#' @param tz The zone of times that have no offset. By default it is that of the column in `like`, or else UTC.
+#' @param sep,dec,na The separator, the decimal mark and the texts for a missing value. They describe `from` if it is
+#'   a CSV file, and otherwise `to`. `dec` and `na` also apply to the text on a sheet that is read. By default, the
+#'   first two are found for you, and `NA` and `#N/A` are missing. An empty field always is. With `sep`, a text file
+#'   of any name is read as CSV.
+#' @param date_order `"dmy"`, `"mdy"` or `"ymd"`, for dates that can be read two ways.
 #' @param quote If `FALSE`, a quotation mark in a CSV file is read as any other character.
 #' @param mark_formulas If `TRUE`, text that a spreadsheet would run as a formula gets an apostrophe in
 #'   front when it is written to CSV, with a warning.
@@ -100,6 +109,10 @@ convertSDML <- function(
   sheet = NULL,
   range = NULL,
   header = NULL,
+  col_names = NULL,
+  col_types = NULL,
+  like = NULL,
+  tz = NULL,
   sep = NULL,
   dec = NULL,
   na = NULL,
@@ -118,9 +131,13 @@ convertSDML <- function(
     abort("`from` and `to` must be paths")
   }
   target <- format_of(to)
-  source <- format_of(from, is_source = TRUE)
-  choices <- c(sheet_choices(sheet, range, header), csv_choices(sep, dec, na, date_order, skip, quote))
-  check_choices_apply(names(c(choices, encoding = encoding, catalog = catalog)), source, target)
+  source <- if (!is.null(sep) && is_csv_by_separator(from, target)) "csv" else format_of(from, is_source = TRUE)
+  choices <- c(
+    layout_choices(sheet, range, skip, header, col_names),
+    type_choices(col_types, na, date_order, tz),
+    csv_choices(sep, dec, quote)
+  )
+  check_choices_apply(c(choices, list(like = like, tz = tz, encoding = encoding, catalog = catalog)), source, target)
   check_transport_version(target, version)
   labelled <- check_flag(labelled)
   mark_formulas <- check_flag(mark_formulas)
@@ -128,6 +145,11 @@ convertSDML <- function(
   remove_parts <- check_flag(remove_parts)
   if (remove_parts && !(source == "sdml" && paths[1] == paths[2] && is.null(select))) {
     abort("`remove_parts` needs `from` and `to` to be the same StatDataML file, and all its columns")
+  }
+  if (!is.null(like)) {
+    model <- paste0(temporary_file(), ".sdml")
+    on.exit(unlink(model))
+    choices$like <- system_path(like_file(like, model))
   }
 
   reader <- new_reader(from, source, check_select(select), c(choices, mark_formulas = mark_formulas), encoding)

@@ -12,6 +12,10 @@ convertSDML(
   sheet = NULL,
   range = NULL,
   header = NULL,
+  col_names = NULL,
+  col_types = NULL,
+  like = NULL,
+  tz = NULL,
   sep = NULL,
   dec = NULL,
   na = NULL,
@@ -35,19 +39,32 @@ convertSDML(
 
 \item{sheet}{The one sheet of a workbook to read, by name or by position.}
 
-\item{range}{The cells of the table on that sheet, such as \code{"B3:F20"}. Blank rows and columns at its
-end are left off. By default, the table is found for you.}
+\item{range}{The cells of the table, such as \code{"B3:F20"}, or \code{"B3:F"} for all rows from the third. Blank rows and
+columns at its end are left off. By default, the table is found for you.}
 
-\item{header}{Whether the first row of a sheet or a CSV file holds the column names. By default, that is
-found for you, and names are written.}
+\item{header}{The number of rows that hold the names, or \code{TRUE} or \code{FALSE}. Several rows are joined with \verb{_}, and a
+blank upper cell takes the one to its left. By default, that is found for you. \code{FALSE} also writes CSV with
+no names.}
 
-\item{sep, dec, na}{The separator, the decimal mark and the texts for a missing value in a CSV file. They
-describe \code{from} if it is one, and otherwise \code{to}. By default, the first two are found for you, and
-\code{NA} and \verb{#N/A} are missing. An empty field always is.}
+\item{col_names}{The names of all the columns, in place of any that the file has.}
 
-\item{date_order}{\code{"dmy"}, \code{"mdy"} or \code{"ymd"}, for dates in a CSV file that can be read two ways.}
+\item{col_types}{One type for all columns, or types by name, such as \code{c(zip = "character")}. The types are
+\code{"character"}, \code{"factor"}, \code{"logical"}, \code{"integer"}, \code{"integer64"}, \code{"double"}, \code{"Date"} and \code{"POSIXct"}. A value
+that does not fit is an error that says where it is.}
 
-\item{skip}{The number of lines above the table in a CSV file. By default, a title is found for you.}
+\item{like}{A data frame, or a file that holds one. Each column of the same name gets its type, levels, labels and
+units, unless \code{col_types} names it.}
+
+\item{tz}{The zone of times that have no offset. By default it is that of the column in \code{like}, or else UTC.}
+
+\item{sep, dec, na}{The separator, the decimal mark and the texts for a missing value. They describe \code{from} if it is
+a CSV file, and otherwise \code{to}. \code{dec} and \code{na} also apply to the text on a sheet that is read. By default, the
+first two are found for you, and \code{NA} and \verb{#N/A} are missing. An empty field always is. With \code{sep}, a text file
+of any name is read as CSV.}
+
+\item{date_order}{\code{"dmy"}, \code{"mdy"} or \code{"ymd"}, for dates that can be read two ways.}
+
+\item{skip}{The number of lines or rows above the table. All the rest is then one table, and any notes under it.}
 
 \item{quote}{If \code{FALSE}, a quotation mark in a CSV file is read as any other character.}
 

@@ -10,9 +10,9 @@ use sdml::object::Object;
 use sdml::read::{Document, ParseOptions};
 use sdml::table::TableLock;
 use sdml::{Error, Result};
-use sdml_formats::cells::{Choice, SheetChoice};
+use sdml_formats::cells::{SheetChoice, StatedType, TableOptions};
 use sdml_formats::convert::{self, FORMATS, Family, Format};
-use sdml_formats::csv::{CsvOptions, CsvStyle, Formulas, Spelling};
+use sdml_formats::csv::{CsvStyle, Formulas, Spelling};
 use sdml_formats::losses::{self, LossKind};
 
 use crate::request::Input;
@@ -52,7 +52,12 @@ struct Arguments {
     date_order: Option<String>,
     na: Option<Vec<String>>,
     header: Option<bool>,
-    skip: Option<u64>,
+    header_rows: Option<usize>,
+    skip: Option<usize>,
+    col_names: Option<Vec<String>>,
+    col_types: Option<Vec<String>>,
+    like: Option<PathBuf>,
+    tz: Option<String>,
     quote: Option<bool>,
     mark_formulas: bool,
     remove_parts: bool,
@@ -138,7 +143,6 @@ impl Request {
             select: stated.select.as_ref().map(keys),
             ..Selection::default()
         };
-        let sheet = stated.sheet.as_deref().map(SheetChoice::Typed);
         let formulas = if stated.mark_formulas { Formulas::Marked } else { Formulas::Reported };
         work(&convert::Conversion {
             from: Format::with_extension(&self.source_format)?,
@@ -150,18 +154,7 @@ impl Request {
                 keeps_table_attributes: true,
                 ..Options::default()
             },
-            sheets: Choice { sheet, range: stated.range.as_deref(), header: stated.header },
-            csv: CsvOptions {
-                missing: stated.na.clone(),
-                header: stated.header,
-                skip: stated.skip,
-                ignores_quotes: stated.quote == Some(false),
-                ..CsvOptions::parse(
-                    stated.sep.as_deref(),
-                    stated.dec.as_deref(),
-                    stated.date_order.as_deref(),
-                )?
-            },
+            table: stated.table_options()?,
             csv_style: CsvStyle { spelling: Spelling::Pandas, formulas },
             keeps_index: true,
             description: Description { fields: self.description.clone().map(Some) },
@@ -171,6 +164,29 @@ impl Request {
             monitor: &|_| watch.poll(),
             zones: &|is_writing| watch.zones(is_writing),
             default_zone: "",
+        })
+    }
+}
+
+impl Arguments {
+    fn table_options(&self) -> Result<TableOptions> {
+        let [sep, dec, date_order, range] =
+            [&self.sep, &self.dec, &self.date_order, &self.range].map(Option::as_deref);
+        let stated = |text: &String| match text.rsplit_once('=') {
+            Some((name, own)) => Ok((Some(name.to_owned()), StatedType::parse(own)?)),
+            None => Ok((None, StatedType::parse(text)?)),
+        };
+        Ok(TableOptions {
+            sheet: self.sheet.clone().map(SheetChoice::Typed),
+            ignores_quotes: self.quote == Some(false),
+            skip: self.skip,
+            header: self.header_rows.or(self.header.map(usize::from)),
+            column_names: self.col_names.clone(),
+            column_types: self.col_types.iter().flatten().map(stated).collect::<Result<_>>()?,
+            like: self.like.as_deref().map(convert::read_like).transpose()?,
+            zone: self.tz.clone(),
+            missing: self.na.clone(),
+            ..TableOptions::parse(sep, dec, date_order, range)?
         })
     }
 }

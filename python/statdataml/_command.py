@@ -6,6 +6,7 @@ import sys
 import warnings
 from collections.abc import Sequence
 from typing import Any
+from zoneinfo import ZoneInfo
 
 from . import _core
 from ._checking import inspect, validate
@@ -39,10 +40,7 @@ def _parser() -> argparse.ArgumentParser:
         action="store_true",
         help="when a table is converted onto itself, remove the parts that are joined",
     )
-    _add_csv_options(converting)
-    sheets = converting.add_argument_group("reading a workbook", "--header applies too.")
-    sheets.add_argument("--sheet", help="its name, or its position from 1")
-    sheets.add_argument("--range", help="the cells of the table, such as B3:F20")
+    _add_table_options(converting)
     for command in (heading, converting):
         command.add_argument(
             "--select", action="append", metavar="NAME", help="a column to keep; give it once for each"
@@ -51,19 +49,44 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _add_csv_options(converting: argparse.ArgumentParser) -> None:
-    reading = converting.add_argument_group("reading CSV", "What you do not state is found from the file.")
-    reading.add_argument("--sep", help="the separator")
-    reading.add_argument("--dec", choices=[".", ","], metavar="MARK", help="the decimal mark: a point or a comma")
-    reading.add_argument("--encoding", help="such as latin2")
-    reading.add_argument("--na", action="append", metavar="TEXT", help="a missing value; give it once for each")
-    reading.add_argument("--date-order", choices=["dmy", "mdy", "ymd"], help="for dates that can be read two ways")
-    reading.add_argument("--header", action=argparse.BooleanOptionalAction, help="whether the first row has names")
-    reading.add_argument("--quote", action=argparse.BooleanOptionalAction, help="whether quotes enclose fields")
-    reading.add_argument("--skip", type=_count, metavar="LINES", help="the number of lines above the table")
+def _add_table_options(converting: argparse.ArgumentParser) -> None:
+    add = converting.add_argument_group(
+        "reading CSV or a workbook", "What you do not state is found from the file."
+    ).add_argument
+    add("--sheet", help="its name, or its position from 1")
+    add("--range", help="the cells of the table, such as B3:F20 or B3:F")
+    add("--skip", type=_count, metavar="LINES", help="the number of lines above the table")
+    add("--header", action=argparse.BooleanOptionalAction, help="whether the first row has names")
+    add("--header-rows", type=_count, metavar="ROWS", help="the number of rows to join into names")
+    add("--col-name", dest="col_names", action="append", metavar="NAME", help="give it once for each column")
+    add(
+        "--col-type",
+        dest="col_types",
+        action="append",
+        metavar="[NAME=]TYPE",
+        help="character, factor, logical, integer, integer64, double, Date or POSIXct; with no name, for all columns",
+    )
+    add("--like", metavar="FILE", help="a StatDataML file whose columns lend their types, levels and labels")
+    add("--date-order", choices=["dmy", "mdy", "ymd"], help="for dates that can be read two ways")
+    add("--tz", type=_zone, metavar="ZONE", help="the zone of times that have no offset, such as Asia/Tokyo")
+    add("--encoding", help="that of a CSV file, such as latin2")
+    add("--quote", action=argparse.BooleanOptionalAction, help="whether quotes enclose the fields of a CSV file")
+    add = converting.add_argument_group(
+        "reading or writing CSV", "These describe the source if that is CSV, and otherwise the target."
+    ).add_argument
+    add("--sep", help="the separator; with it, a file of any name is read as CSV")
+    add("--dec", choices=[".", ","], metavar="MARK", help="the decimal mark: a point or a comma")
+    add("--na", action="append", metavar="TEXT", help="a missing value, on a sheet too; give it once for each")
     converting.add_argument_group("writing CSV").add_argument(
         "--mark-formulas", action="store_true", help="put an apostrophe before text that a spreadsheet would run"
     )
+
+
+def _zone(name: str) -> str:
+    try:
+        return ZoneInfo(name).key
+    except (KeyError, ValueError, OSError) as error:
+        raise argparse.ArgumentTypeError(f'"{name}" is not the name of a time zone') from error
 
 
 def _count(text: str) -> int:

@@ -22,10 +22,13 @@ from ._writing import description_fields, write
 
 #: The arguments that say how to read a file, and the families of formats that they apply to.
 _READING_OPTIONS = {
-    **dict.fromkeys(["sep", "dec", "encoding", "na", "date_order", "skip", "quote"], ("csv",)),
-    **dict.fromkeys(["sheet", "range"], ("workbook",)),
-    "header": ("csv", "workbook"),
+    **dict.fromkeys(["sep", "encoding", "quote"], ("csv",)),
+    **dict.fromkeys(["range", "skip", "header", "header_rows", "col_names", "col_types", "like"], ("csv", "workbook")),
+    **dict.fromkeys(["dec", "na", "date_order", "tz"], ("csv", "workbook")),
+    "sheet": ("workbook",),
 }
+#: Those that describe a CSV target, if the source is not CSV.
+_WRITING_OPTIONS = ("sep", "dec", "na", "header")
 _FAMILIES = {extension: family for extension, _, family, _ in _core.formats()}
 _WRITABLE = {extension for extension, _, _, is_writable in _core.formats() if is_writable}
 _OWN_FAMILIES = ("sdml", "csv", "workbook", "parquet")
@@ -49,7 +52,8 @@ class Request:
 
     def staged(self) -> "Request":
         """The same, from a temporary StatDataML file that holds the chosen columns."""
-        done = dict.fromkeys([*_READING_OPTIONS, "select", "element"])
+        kept = () if _FAMILIES[self.source_format] in ("csv", "workbook") else _WRITING_OPTIONS
+        done = dict.fromkeys({*_READING_OPTIONS, "select", "element"}.difference(kept))
         arguments = argparse.Namespace(**{**vars(self.arguments), **done})
         return replace(self, source_format="sdml", arguments=arguments, keeps_description=False)
 
@@ -59,13 +63,19 @@ def _extension(path: str) -> str:
     return os.path.splitext(re.sub(r"\.(gz|bz2|xz|zst)$", "", path.lower()))[1][1:]
 
 
-def _source_format(path: str) -> str:
-    extension = _extension(path)
-    if extension in _FAMILIES and os.path.isfile(path):
-        # Whatever its name, a file that holds StatDataML is read as that.
+def _source_format(path: str, has_separator: bool, writes_csv: bool) -> str:
+    extension, start = _extension(path), b""
+    if os.path.isfile(path):
         with open(path, "rb") as stream:
-            if re.match(rb"(?s)\W*<.*<StatDataML|<StatDataML", stream.read(1024)):
-                return "sdml"
+            start = stream.read(1024)
+    # Whatever its name, a file that holds StatDataML is read as that.
+    if re.match(rb"(?s)\W*<.*<StatDataML|<StatDataML", start):
+        return "sdml"
+    if has_separator and _FAMILIES.get(extension) != "csv":
+        is_text = bool(start) and b"\0" not in start and not re.match(rb"\W*<", start)
+        is_unknown = extension not in _FAMILIES and extension != "xml"
+        if (is_unknown and not writes_csv) or (is_text and (is_unknown or _FAMILIES.get(extension) == "workbook")):
+            return "csv"
     return extension if extension in _FAMILIES else "sdml"
 
 
@@ -78,7 +88,9 @@ def _target_format(path: str) -> str | None:
 
 
 def _checked_request(arguments: argparse.Namespace, parser: argparse.ArgumentParser) -> Request:
-    source, target = _source_format(arguments.file), _target_format(arguments.target)
+    target = _target_format(arguments.target)
+    writes_csv = _FAMILIES.get(target or "") == "csv"
+    source = _source_format(arguments.file, arguments.sep is not None, writes_csv)
     if target is None or _FAMILIES[source] not in _OWN_FAMILIES:
         own = [extension for extension, family in _FAMILIES.items() if family in _OWN_FAMILIES]
         parser.error(
@@ -89,19 +101,24 @@ def _checked_request(arguments: argparse.Namespace, parser: argparse.ArgumentPar
     if arguments.remove_parts and (arguments.select or arguments.element or not is_itself):
         parser.error("--remove-parts needs the file itself as the target, and all its columns")
     for name, families in _READING_OPTIONS.items():
-        if getattr(arguments, name) is not None and _FAMILIES[source] not in families:
+        applies = _FAMILIES[source] in families or (writes_csv and name in _WRITING_OPTIONS)
+        if getattr(arguments, name) is not None and not applies:
             kinds = " or ".join("a CSV file" if family == "csv" else "a workbook" for family in families)
-            parser.error(_with_flags(f"`{name}` is for reading {kinds}"))
+            parser.error(
+                _with_flags(f"`{name}` is for reading {kinds}" + ", or writing CSV" * (name in _WRITING_OPTIONS))
+            )
     description = description_fields({"title": os.path.basename(arguments.file), "source": _FAMILIES[source]})
     return Request(source, target, arguments, description, True, thread_count(None), tempfile.gettempdir())
 
 
 def _with_flags(message: str) -> str:
     """The core names an option as R does."""
-    message = message.replace("`quote = FALSE`", "--no-quote")
+    message = message.replace("`quote = FALSE`", "--no-quote").replace("see `header`", "see `header_rows`")
     names = "|".join([*_READING_OPTIONS, "mark_formulas", "select", "element"])
     message = message.replace(" (`mark_formulas = FALSE` leaves it as it is)", "")
-    return re.sub(f"`({names})`", lambda found: "--" + found[1].replace("_", "-"), message)
+    return re.sub(
+        f"`({names})`", lambda found: "--" + re.sub("(?<=name|type)s$", "", found[1]).replace("_", "-"), message
+    )
 
 
 def _warn(label: str | None, problems: Iterable[ProblemFields]) -> None:

@@ -9,9 +9,9 @@ use sdml::object::Object;
 use sdml::read::Document;
 use sdml::table::TableLock;
 use sdml::{Error, Result};
-use sdml_formats::cells::{Choice, SheetChoice};
-use sdml_formats::convert::{Conversion, FORMATS, Format, Target};
-use sdml_formats::csv::{CsvOptions, CsvStyle, Formulas};
+use sdml_formats::cells::{SheetChoice, StatedType, TableOptions};
+use sdml_formats::convert::{Conversion, FORMATS, Format, Target, read_like};
+use sdml_formats::csv::{CsvStyle, Formulas};
 
 use crate::outcome::Context;
 use crate::r::{Obj, Owned};
@@ -108,8 +108,7 @@ fn with_conversion<T>(
         from: format("from")?,
         to: format("to")?,
         options: load::options(request)?,
-        sheets: sheet_choice(request),
-        csv: csv_options(request)?,
+        table: table_options(request)?,
         csv_style: CsvStyle { formulas, ..CsvStyle::default() },
         keeps_index: false,
         description,
@@ -123,22 +122,29 @@ fn with_conversion<T>(
     work(&conversion)
 }
 
-fn csv_options(request: Request<'_>) -> Result<CsvOptions> {
-    Ok(CsvOptions {
-        missing: (!request.get("na").is_null()).then(|| request.texts("na")).transpose()?,
-        header: request.stated_flag("header"),
+fn table_options(request: Request<'_>) -> Result<TableOptions> {
+    let is_given = |name| !request.get(name).is_null();
+    let texts = |name| is_given(name).then(|| request.texts(name)).transpose();
+    let count = |name| request.get(name).to_real().map(|number| number as usize);
+    let [sep, dec, date_order, range] =
+        ["sep", "dec", "date_order", "range"].map(|own| request.text(own));
+    let named = request.text("sheet").map(|name| SheetChoice::Named(name.into()));
+    // A blank name stands for all other columns.
+    let names = texts("typed_names")?.unwrap_or_default().into_iter();
+    let types = names.zip(texts("col_types")?.unwrap_or_default());
+    let stated = |(name, own): (String, String)| {
+        Ok(((!name.is_empty()).then_some(name), StatedType::parse(&own)?))
+    };
+    Ok(TableOptions {
+        sheet: named.or(count("sheet").map(SheetChoice::Numbered)),
         ignores_quotes: request.stated_flag("quote") == Some(false),
-        skip: request.get("skip").to_real().map(|lines| lines as u64),
-        ..CsvOptions::parse(request.text("sep"), request.text("dec"), request.text("date_order"))?
+        skip: count("skip"),
+        header: count("header"),
+        column_names: texts("col_names")?,
+        column_types: types.map(stated).collect::<Result<_>>()?,
+        like: is_given("like").then(|| read_like(&request.path_in("like")?)).transpose()?,
+        zone: request.text("clock_zone").map(str::to_owned),
+        missing: texts("na")?,
+        ..TableOptions::parse(sep, dec, date_order, range)?
     })
-}
-
-fn sheet_choice(request: Request<'_>) -> Choice<'_> {
-    let numbered =
-        request.get("sheet").to_real().map(|number| SheetChoice::Numbered(number as usize));
-    Choice {
-        sheet: request.text("sheet").map(SheetChoice::Named).or(numbered),
-        range: request.text("range"),
-        header: request.stated_flag("header"),
-    }
 }

@@ -22,20 +22,27 @@ pub struct Area {
     pub last: Address,
 }
 
+/// An open side of an area ends here.
+const OPEN: usize = usize::MAX - 1;
+
 impl Address {
-    fn parse(text: &str) -> Option<Self> {
+    /// Such as `B3`. Without its digits, it is in the row `usual`.
+    fn parse(text: &str, usual: Option<usize>) -> Option<Self> {
         let text = text.trim().replace('$', "").to_ascii_uppercase();
-        let (letters, digits) = text.split_at(text.find(|c: char| !c.is_ascii_uppercase())?);
-        let column = letters
-            .bytes()
-            .take(4)
-            .fold(0, |column, letter| column * 26 + usize::from(letter - b'A') + 1);
-        let address = Self {
-            row: digits.parse::<usize>().ok()?.checked_sub(1)?,
-            column: column.checked_sub(1)?,
-        };
-        (address.row < MOST_ROWS && address.column < MOST_COLUMNS).then_some(address)
+        let (letters, digits) =
+            text.split_at(text.bytes().take_while(u8::is_ascii_uppercase).count());
+        let row = digits.parse::<usize>().ok().and_then(|number| number.checked_sub(1));
+        let row = if digits.is_empty() { usual } else { row.filter(|&row| row < MOST_ROWS) };
+        Some(Self { row: row?, column: column_of(letters.as_bytes())? })
     }
+}
+
+/// The index of the column with these capital letters.
+#[inline]
+pub fn column_of(letters: &[u8]) -> Option<usize> {
+    let number =
+        letters.iter().take(4).fold(0, |sum, letter| sum * 26 + usize::from(letter - b'A') + 1);
+    number.checked_sub(1).filter(|&column| column < MOST_COLUMNS)
 }
 
 impl fmt::Display for Address {
@@ -50,13 +57,24 @@ impl fmt::Display for Address {
 }
 
 impl Area {
+    /// Such as `B3:F20`, or with an open end: `B3:F`, `B:F` or `B3:`.
     pub fn parse(text: &str) -> Result<Self> {
-        let (first, last) = text.split_once(':').unwrap_or((text, text));
-        let corners = Address::parse(first).zip(Address::parse(last));
+        let corners = match text.split_once(':') {
+            None => Address::parse(text, None).map(|only| (only, only)),
+            Some((first, "")) => Address::parse(first, Some(0)).zip(Some(Self::below(0).last)),
+            Some((first, last)) => {
+                Address::parse(first, Some(0)).zip(Address::parse(last, Some(OPEN)))
+            }
+        };
         let area = corners.and_then(|(first, last)| Self::around([first, last].into_iter()));
         area.ok_or_else(|| {
-            Error::content(format!("the range {} is not of the form B3:F20", quoted(text)))
+            Error::content(format!("the range {} is not of the form B3:F20 or B3:F", quoted(text)))
         })
+    }
+
+    /// All the cells under so many rows.
+    pub fn below(rows: usize) -> Self {
+        Self { first: Address { row: rows, column: 0 }, last: Address { row: OPEN, column: OPEN } }
     }
 
     /// The smallest area that holds the addresses.
@@ -105,7 +123,13 @@ mod tests {
         for (text, shown) in [("b3:$F$20", "B3:F20"), ("AA10:Z1", "Z1:AA10"), ("XFD1", "XFD1")] {
             assert_eq!(Area::parse(text).unwrap().to_string(), shown);
         }
-        for text in ["", "A0", "12", "A:B", "XFE1", "AAAAAAAAAAAAAAAAAAAAAAAAA1", "é1"] {
+        let open = Area::parse("B3:F").unwrap();
+        assert!(open.contains(Address { row: 9_999_999, column: 5 }));
+        assert!(
+            !open.contains(Address { row: 1, column: 1 })
+                && !open.contains(Address { row: 2, column: 6 })
+        );
+        for text in ["", "A0", "12", "A", "1:2", "XFE1", "AAAAAAAAAAAAAAAAAAAAAAAAA1", "é1"] {
             assert!(Area::parse(text).is_err(), "{text}");
         }
     }

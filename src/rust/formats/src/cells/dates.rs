@@ -8,8 +8,12 @@ const SERIAL_OF_MARCH_1900: f64 = 61.0;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub enum Epoch {
+    /// As Gnumeric has it.
     #[default]
     Lotus1900,
+    /// The same from 1900 on. Excel has no earlier dates, and other programs count them from
+    /// 30 December 1899.
+    Excel1900,
     Apple1904,
 }
 
@@ -18,24 +22,34 @@ impl Epoch {
     pub fn days(self, serial: f64) -> f64 {
         match self {
             Self::Apple1904 => serial - APPLE_SERIAL_OF_1970,
-            Self::Lotus1900 if serial < SERIAL_OF_MARCH_1900 - 1.0 => serial - SERIAL_OF_1970 + 1.0,
-            Self::Lotus1900 => serial - SERIAL_OF_1970,
+            _ if serial >= SERIAL_OF_MARCH_1900 - 1.0 || self.is_disputed(serial) => {
+                serial - SERIAL_OF_1970
+            }
+            _ => serial - SERIAL_OF_1970 + 1.0,
         }
     }
 
     /// Whether this is the 29 February 1900 that never was.
     pub fn is_false_day(self, serial: f64) -> bool {
-        self == Self::Lotus1900 && serial.floor() == SERIAL_OF_MARCH_1900 - 1.0
+        self != Self::Apple1904 && serial.floor() == SERIAL_OF_MARCH_1900 - 1.0
+    }
+
+    /// Whether programs differ on which day this is.
+    pub fn is_disputed(self, serial: f64) -> bool {
+        self == Self::Excel1900 && serial < 0.0
+    }
+
+    /// Whether this is a time on the day before the first, which is to say on no day.
+    pub fn is_before_first_day(self, serial: f64) -> bool {
+        self == Self::Excel1900 && (0.0..1.0).contains(&serial)
     }
 
     /// The serial number of so many days since 1970.
     pub fn serial(self, days: f64) -> f64 {
         match self {
             Self::Apple1904 => days + APPLE_SERIAL_OF_1970,
-            Self::Lotus1900 if days + SERIAL_OF_1970 < SERIAL_OF_MARCH_1900 => {
-                days + SERIAL_OF_1970 - 1.0
-            }
-            Self::Lotus1900 => days + SERIAL_OF_1970,
+            _ if days + SERIAL_OF_1970 < SERIAL_OF_MARCH_1900 => days + SERIAL_OF_1970 - 1.0,
+            _ => days + SERIAL_OF_1970,
         }
     }
 }

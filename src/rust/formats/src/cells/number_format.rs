@@ -12,9 +12,25 @@ struct Code {
     length: usize,
 }
 
-const CLOCK: Code = Code { letter: 'h', length: 1 };
+/// Hours, minutes or seconds in brackets, which do not wrap around.
+const ELAPSED: Code = Code { letter: 'h', length: usize::MAX };
+/// Chinese for AM/PM, and East Asian spellings of General.
+const HALVES_OF_DAY: [&str; 3] = ["am/pm", "a/p", "\u{4e0a}\u{5348}/\u{4e0b}\u{5348}"];
+const GENERAL: [&str; 2] = ["general", "g/"];
 
 impl NumberFormat {
+    /// The format that Excel has under this number. Some show a date in one East Asian language
+    /// and a time in another; as a clock, their values tell.
+    pub fn built_in(number: u32) -> Self {
+        match number {
+            14..=17 | 27..=31 | 36 | 50 | 51 | 54 | 57 | 58 | 71..=74 | 81 => Self::Date,
+            22 | 77 => Self::DateTime,
+            18..=21 | 32..=35 | 45 | 47 | 52 | 53 | 55 | 56 | 75 | 76 | 78 | 80 => Self::Clock,
+            46 | 79 => Self::Duration,
+            _ => Self::Number,
+        }
+    }
+
     /// `None` for the General format, which leaves the choice to the value.
     pub fn by(format: &str) -> Option<Self> {
         if format.is_empty() || format.eq_ignore_ascii_case("general") {
@@ -26,11 +42,14 @@ impl NumberFormat {
                 rest.get(..word.len()).is_some_and(|start| start.eq_ignore_ascii_case(word))
             };
             let through = |end: char| rest[1..].find(end).map_or(rest.len(), |at| at + 2);
+            let half = HALVES_OF_DAY.into_iter().find(|word| starts_with(word));
+            let has_seconds =
+                codes.last().is_some_and(|code| code.letter == 's' || *code == ELAPSED);
             let length = match first {
-                _ if starts_with("general") => "general".len(),
-                _ if starts_with("am/pm") || starts_with("a/p") => {
+                _ if GENERAL.into_iter().any(starts_with) => return Some(Self::Number),
+                _ if half.is_some() => {
                     codes.push(Code { letter: 'a', length: 1 });
-                    if starts_with("a/p") { 3 } else { 5 }
+                    half.map_or(1, str::len)
                 }
                 '"' => through('"'),
                 '\\' | '_' | '*' => 1 + rest[1..].chars().next().map_or(0, char::len_utf8),
@@ -43,11 +62,12 @@ impl NumberFormat {
                         && ['h', 'm', 's']
                             .iter()
                             .any(|&unit| inside.chars().all(|own| own == unit));
-                    codes.extend(is_elapsed.then_some(CLOCK));
+                    codes.extend(is_elapsed.then_some(ELAPSED));
                     through(']')
                 }
-                // A date may go on with these three, but with no other code of a number.
-                '0' | '.' | '/' if !codes.is_empty() => 1,
+                // A date may go on with these, but with no other code of a number.
+                '.' | '/' if !codes.is_empty() => 1,
+                '0' if has_seconds => 1,
                 '0'..='9' | '.' | '/' | '#' | '?' | '%' | 'E' | '@' | 'n' | 'N' => {
                     return Some(Self::Number);
                 }
@@ -70,7 +90,7 @@ fn of_system_format(bracketed: &str) -> Option<NumberFormat> {
     match locale & 0xFFFF {
         0xF800 | 0xF8F1 | 0xF8F2 => Some(NumberFormat::Date),
         0xF8FA => Some(NumberFormat::DateTime),
-        0xF400 | 0xF4F1 | 0xF4F2 => Some(NumberFormat::Duration),
+        0xF400 | 0xF4F1 | 0xF4F2 => Some(NumberFormat::Clock),
         _ => None,
     }
 }
@@ -87,7 +107,8 @@ fn of_codes(codes: &[Code]) -> NumberFormat {
     match (0..codes.len()).filter(|&at| is_time(at)).count() {
         _ if codes.is_empty() => NumberFormat::Number,
         0 => NumberFormat::Date,
-        all if all == codes.len() => NumberFormat::Duration,
+        _ if codes.contains(&ELAPSED) => NumberFormat::Duration,
+        all if all == codes.len() => NumberFormat::Clock,
         _ => NumberFormat::DateTime,
     }
 }
@@ -105,10 +126,12 @@ mod tests {
                 NumberFormat::Date,
             ),
             (&["yyyy-mmm-dd h:mm:ss", "[$-f8fa]", "mmm h", "m/d h AM/PM"], NumberFormat::DateTime),
+            (&["[h]:mm", "[mm]", "[ss].0"], NumberFormat::Duration),
             (
-                &["[h]:mm", "[$-F400]", "mm:ss.00", "h:mm AM/PM", "[mm]", "[ss].0"],
-                NumberFormat::Duration,
+                &["[$-F400]", "mm:ss.00", "h:mm AM/PM", "\u{4e0a}\u{5348}/\u{4e0b}\u{5348}h:mm"],
+                NumberFormat::Clock,
             ),
+            (&["#,##0 DM", "DM 0.00", "G/\u{6a19}\u{6e96}", "General m"], NumberFormat::Number),
             (
                 &[
                     "0.00%",

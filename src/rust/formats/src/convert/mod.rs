@@ -6,9 +6,10 @@
 mod format;
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use sdml::compression::Compression;
-use sdml::error::{Problem, quoted};
+use sdml::error::quoted;
 use sdml::input::{Origin, Source};
 use sdml::mapping::{self, Key, Options, Zones};
 use sdml::model::Description;
@@ -17,14 +18,16 @@ use sdml::object::{Keep, Object, ObjectHost, Spool, write_document};
 use sdml::output::Output;
 use sdml::read::Document;
 use sdml::table::{Manifest, Schema, TableLock, read_spooled};
-use sdml::tree::Node;
 use sdml::write::WriteOptions;
 use sdml::xml::is_xml_text;
 use sdml::{Error, Result};
 use sdml_notes::python;
 
-use crate::cells::Choice;
-use crate::csv::{self, CsvOptions, CsvStyle};
+use crate::cells::TableOptions;
+use crate::cells::sheet::Workbook;
+use crate::cells::types::Output as TableOutput;
+use crate::cells::workbook::{self, Tables};
+use crate::csv::{self, CsvStyle};
 use crate::losses::Loss;
 use crate::plain::{Pace, PlainTable};
 use crate::{Converted, excel, gnumeric};
@@ -36,9 +39,8 @@ pub struct Conversion<'c> {
     pub to: Format,
     /// The `element` and `select` to read, and the number of threads.
     pub options: Options,
-    pub sheets: Choice<'c>,
-    /// They describe the source if that is CSV, and otherwise the target.
-    pub csv: CsvOptions,
+    /// They describe a CSV file or a workbook that is read, and otherwise a CSV file that is written.
+    pub table: TableOptions,
     pub csv_style: CsvStyle,
     /// Row names and a pandas index stay with any selection, and are a plain table's first columns.
     pub keeps_index: bool,
@@ -74,28 +76,21 @@ impl Conversion<'_> {
         let spool = Spool::new(self.temporary_folder.clone());
         let mut description = self.description.clone();
         description.fields.iter_mut().flatten().for_each(|text| *text = as_xml_text(text));
-        let (table, mut warnings) = match self.from.family {
-            Family::Sdml => {
-                let (options, zones) = (self.with_index(source)?, || (self.zones)(false));
-                let (mut document, warnings) =
-                    read_spooled(source, &options, &spool, zones, self.default_zone)?;
-                let [.., creator] = &description.fields;
-                let own = document.description.unwrap_or_default().with_creator(creator.as_deref());
-                document.description = Some(if self.keeps_description { own } else { description });
-                return Ok(Converted { value: document, warnings });
-            }
-            Family::Csv => {
-                let read = csv::read(source, &self.csv, Some(&spool), self.options.read.threads)?;
-                let [.., comment, _] = &mut description.fields;
-                *comment = Some(as_xml_text(&read.value.title))
-                    .filter(|title| !title.is_empty())
-                    .or(comment.take());
-                (read.value.frame, read.warnings)
-            }
-            Family::Excel => self.of_workbook(excel::read(source, self.sheets)?)?,
-            Family::Gnumeric => self.of_workbook(gnumeric::read(source, self.sheets)?)?,
-            Family::Hosted(_) => return Err(Error::internal("the host must read this format")),
-        };
+        if self.from.family == Family::Sdml {
+            let (options, zones) = (self.with_index(source)?, || (self.zones)(false));
+            let (mut document, warnings) =
+                read_spooled(source, &options, &spool, zones, self.default_zone)?;
+            let [.., creator] = &description.fields;
+            let own = document.description.unwrap_or_default().with_creator(creator.as_deref());
+            document.description = Some(if self.keeps_description { own } else { description });
+            return Ok(Converted { value: document, warnings });
+        }
+        let Converted { value: Tables { dataset: table, title }, mut warnings } =
+            self.read_cells(source, &spool)?;
+        if !title.is_empty() {
+            let [.., comment, _] = &mut description.fields;
+            *comment = Some(as_xml_text(&title));
+        }
         let dataset = if self.options.selection.is_partial() {
             let host = ObjectHost::new(Keep::Spooled(spool), Zones::utc(), "");
             let options = Options { keeps_large_integers: true, ..self.options.clone() };
@@ -155,26 +150,63 @@ impl Conversion<'_> {
         Ok(Converted { value: write_sheets(&sheets, zones, pace, output)?, warnings: Vec::new() })
     }
 
-    fn target_csv(&self) -> CsvOptions {
+    fn target_csv(&self) -> TableOptions {
+        let TableOptions { separator, decimal_mark, header, ref missing, .. } = self.table;
+        let stated = TableOptions {
+            separator,
+            decimal_mark,
+            header,
+            missing: missing.clone(),
+            ..TableOptions::default()
+        };
         let stated = match self.from.family {
-            Family::Csv => CsvOptions::default(),
-            Family::Excel | Family::Gnumeric => CsvOptions { header: None, ..self.csv.clone() },
-            Family::Sdml | Family::Hosted(_) => self.csv.clone(),
+            Family::Csv => TableOptions::default(),
+            Family::Excel | Family::Gnumeric => TableOptions { header: None, ..stated },
+            Family::Sdml | Family::Hosted(_) => stated,
         };
         let usual = (self.to.extension != "csv").then_some(b'\t');
-        CsvOptions { separator: stated.separator.or(usual), ..stated }
+        TableOptions { separator: stated.separator.or(usual), ..stated }
     }
 
-    fn of_workbook(&self, read: Converted<Node>) -> Result<(Object, Vec<Problem>)> {
-        let sheets = Object::of_node(&read.value)?;
-        if !sheets.is_table() && (self.to.is_one_table || self.options.selection.select.is_some()) {
-            let names: Vec<_> = sheets.names().iter().flatten().take(20).map(quoted).collect();
+    fn read_cells(&self, source: &Source<'_>, spool: &Arc<Spool>) -> Result<Converted<Tables>> {
+        let (options, zones) = (&self.table, &mut (self.zones)(false));
+        if options.range.is_some() && options.skip.is_some() {
+            return Err(Error::content(
+                "`range` and `skip` both say where the table starts, so give only one",
+            ));
+        }
+        let mut output =
+            TableOutput { spool: Some(spool.clone()), zones, warnings: Default::default() };
+        let mut of_workbook = |read: Converted<Workbook>| {
+            let value = workbook::tables(read.value, options, self.monitor, &mut output)?;
+            Ok(Converted { value, warnings: read.warnings })
+        };
+        let Converted { value: tables, mut warnings } = match self.from.family {
+            Family::Excel => of_workbook(Converted {
+                value: excel::read(source, options)?,
+                warnings: Vec::new(),
+            }),
+            Family::Gnumeric => of_workbook(gnumeric::read(source)?),
+            Family::Csv => {
+                let has_tabs = self.from.extension == "tsv";
+                csv::read(source, has_tabs, options, self.options.read.threads, &mut output)
+            }
+            Family::Sdml | Family::Hosted(_) => {
+                Err(Error::internal("the host must read this format"))
+            }
+        }?;
+        if !tables.dataset.is_table()
+            && (self.to.is_one_table || self.options.selection.select.is_some())
+        {
+            let names: Vec<_> =
+                tables.dataset.names().iter().flatten().take(20).map(quoted).collect();
             return Err(Error::content(format!(
                 "the workbook has several sheets, so choose one with `sheet`: {}",
                 names.join(", ")
             )));
         }
-        Ok((sheets, read.warnings))
+        warnings.extend(output.warnings.into_problems());
+        Ok(Converted { value: tables, warnings })
     }
 
     /// The options, with the columns of a pandas index among those that are selected.
@@ -191,6 +223,16 @@ impl Conversion<'_> {
         }
         Ok(options)
     }
+}
+
+/// The table in a StatDataML file, without its rows, for `like`.
+pub fn read_like(path: &Path) -> Result<Object> {
+    let options = Options { keeps_table_attributes: true, ..Options::default() };
+    let failure =
+        |error: Error| Error::content(format!("cannot read `like`: {}", error.problem().message));
+    let (schema, _) = Schema::read(&Source::new(Origin::File(path)), &options).map_err(failure)?;
+    let table = schema.map(|schema| schema.prototype().clone()).filter(Object::is_table);
+    table.ok_or_else(|| Error::content("`like` must hold one data frame"))
 }
 
 fn as_xml_text(text: &str) -> String {

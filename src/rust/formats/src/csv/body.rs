@@ -1,16 +1,15 @@
-//! Keeps the records that are rows of the table, and notes what became of the others.
+//! Converts the records that are rows of the table, and notes what became of the others.
+
+use std::collections::{BTreeSet, VecDeque};
+use std::ops::Range;
 
 use sdml::Result;
 use sdml::error::counted;
-use sdml::xml::require_utf8;
 
-use super::evidence::Token;
-use super::head::Head;
-use super::options::CsvOptions;
-use super::records::{Batch, Record};
-
-/// More lines than this under a table are not taken for its notes.
-const MOST_NOTES: usize = 20;
+use super::head::{Head, Window, unclosed_quote};
+use super::records::{Batch, Field, Record};
+use crate::cells::layout::MOST_NOTES;
+use crate::cells::types::{Columns, Entry, Place, Plan, Token};
 
 /// How often something happened, and on which line first.
 #[derive(Clone, Copy, Default)]
@@ -19,159 +18,286 @@ struct Tally {
     line: u64,
 }
 
-pub struct Body<'o> {
-    options: &'o CsvOptions,
-    first_line: u64,
-    width: usize,
-    has_bare_fields: bool,
-    pub rows: usize,
-    follows_blank: bool,
-    /// Lines of text that are notes if the file ends after them, and otherwise rows.
-    held: Batch,
-    short: Tally,
-    /// Rows with no values between other rows, and those since the last row.
-    empty: Tally,
-    lately_empty: Tally,
+#[derive(Clone, Copy)]
+enum Event {
+    Short,
+    Joined,
+    Comment,
+    Below,
+    Beside,
+}
+
+/// The noun and the message for each event.
+const MESSAGES: [(&str, &str); 5] = [
+    ("row", "some rows have too few fields, so they were filled up with NA"),
+    (
+        "row",
+        "quotation marks join lines that look like rows (if they mean ditto or inches, give `quote = FALSE`)",
+    ),
+    ("line", "comments in the table were left out"),
+    ("line", "text under the table was left out"),
+    ("line", "fields beside the table were left out (see `range`)"),
+];
+
+/// What there is to say of some lines.
+#[derive(Default)]
+pub struct Report {
+    tallies: [Tally; 5],
+    /// The positions of fields that have values, and no column yet.
+    pub new_columns: BTreeSet<usize>,
+}
+
+/// Records that are notes or padding if the table ends after them, and otherwise rows.
+pub struct Tail {
+    batch: Batch,
+    records: Range<usize>,
+    filled: usize,
+}
+
+/// What a thread makes of one batch.
+pub struct Part {
+    /// `None` if all its records are in the tail.
+    pub rows: Option<Columns>,
+    pub tail: Tail,
+    pub report: Report,
+}
+
+pub struct Body<'a> {
+    head: &'a Head<'a>,
+    plan: &'a Plan<'a>,
+    /// The positions between the table's columns, which have been blank so far.
+    spacers: Vec<usize>,
+    /// A row with fewer fields is short.
+    needed: usize,
+}
+
+impl Report {
+    fn count(&mut self, event: Event, line: u64) {
+        self.tallies[event as usize].add(Tally { count: 1, line });
+    }
+
+    pub fn add(&mut self, more: Self) {
+        self.tallies.iter_mut().zip(more.tallies).for_each(|(own, more)| own.add(more));
+        self.new_columns.extend(more.new_columns);
+    }
+
+    pub fn messages(&self) -> impl Iterator<Item = String> {
+        let counted_only = self.tallies.iter().zip(MESSAGES).filter(|own| own.0.count > 0);
+        counted_only.map(|(tally, (noun, what))| {
+            format!("{what}: {}, from line {}", counted(tally.count, noun), tally.line)
+        })
+    }
 }
 
 impl Tally {
     fn add(&mut self, more: Self) {
-        *self = Self {
-            count: self.count + more.count,
-            line: if self.count > 0 { self.line } else { more.line },
-        };
-    }
-
-    fn describe(self, noun: &str, what: &str) -> Option<String> {
-        (self.count > 0)
-            .then(|| format!("{what}: {}, from line {}", counted(self.count, noun), self.line))
+        if self.count == 0 || (more.count > 0 && more.line < self.line) {
+            self.line = more.line;
+        }
+        self.count += more.count;
     }
 }
 
-impl<'o> Body<'o> {
-    pub fn new(options: &'o CsvOptions, head: &Head) -> Self {
-        let Head { first_data_line: first_line, has_bare_fields, .. } = *head;
-        let width = head.names.len();
-        let [short, empty, lately_empty] = [Tally::default(); 3];
-        let held = Batch::default();
+impl Tail {
+    pub fn is_empty(&self) -> bool {
+        self.records.is_empty()
+    }
+
+    fn records(&self) -> &[Record] {
+        &self.batch.records[self.records.clone()]
+    }
+}
+
+impl<'a> Body<'a> {
+    pub fn new(head: &'a Head<'a>, plan: &'a Plan<'a>) -> Self {
+        let (used, columns): (BTreeSet<usize>, _) =
+            (plan.positions().collect(), &head.layout.columns);
+        let spacers = (columns.start..columns.end.min(head.width)).filter(|at| !used.contains(at));
         Self {
-            options,
-            first_line,
-            width,
-            has_bare_fields,
-            rows: 0,
-            follows_blank: false,
-            held,
-            short,
-            empty,
-            lately_empty,
+            head,
+            plan,
+            spacers: spacers.collect(),
+            needed: used.last().map_or(0, |last| last + 1),
         }
     }
 
-    /// Leaves only the table's rows in the batch.
-    pub fn sift(&mut self, batch: &mut Batch) -> Result<()> {
-        let records = std::mem::take(&mut batch.records);
-        if require_utf8(&batch.text).is_err() {
-            require_text(batch, &records)?;
+    pub fn part(&self, batch: Batch) -> Result<Part> {
+        let Head { lines, layout, rules, .. } = self.head;
+        let [start, end] = [lines.start, lines.end]
+            .map(|line| batch.records.partition_point(|record| batch.line(record) < line));
+        let mut report = Report::default();
+        if layout.end.is_some() {
+            let below = batch.records[end..].iter().filter(|record| batch.used(record) > 0);
+            below.for_each(|record| report.count(Event::Below, batch.line(record)));
         }
-        batch.records.reserve(records.len());
-        for record in &records[records.partition_point(|record| record.line < self.first_line)..] {
-            let used = batch.used(record);
-            let follows_blank = std::mem::take(&mut self.follows_blank) || record.follows_blank;
-            self.require_sound(record, used)?;
-            // With one column, a blank line could be a missing value.
-            if self.width == 1 && record.follows_blank && self.rows > 0 {
-                self.lately_empty.add(Tally { count: 1, line: record.line - 1 });
+        if rules.options.range.is_none() && layout.columns.len() < usize::MAX - 1 {
+            let is_beside = |(at, field): (usize, Field<'_>)| {
+                !layout.columns.contains(&at) && !field.is_blank()
+            };
+            let table = batch.records[..end]
+                .iter()
+                .filter(|record| batch.line(record) >= self.head.first_line);
+            let beside = table.filter(|record| batch.fields(record).enumerate().any(is_beside));
+            beside.for_each(|record| report.count(Event::Beside, batch.line(record)));
+        }
+        let (mut cut, mut filled) = (end.max(start), 0);
+        while cut > start
+            && filled < MOST_NOTES
+            && !self.surely_fits(&batch, &batch.records[cut - 1])
+        {
+            cut -= 1;
+            filled += usize::from(!self.is_blank(&batch, &batch.records[cut]));
+        }
+        // A blank line just above shows where notes start.
+        cut -= usize::from(cut > start && self.is_blank(&batch, &batch.records[cut - 1]));
+        let rows =
+            (cut > start).then(|| self.convert(&batch, &batch.records[start..cut], &mut report));
+        Ok(Part {
+            rows: rows.transpose()?,
+            tail: Tail { batch, records: cut..end.max(start), filled },
+            report,
+        })
+    }
+
+    /// Converts the tails that have turned out to be rows: `all` of them, or those that too many
+    /// lines follow.
+    pub fn release(
+        &self,
+        tails: &mut VecDeque<Tail>,
+        all: bool,
+        report: &mut Report,
+    ) -> Result<Vec<Columns>> {
+        let mut blocks = Vec::new();
+        while all || tails.iter().skip(1).map(|tail| tail.filled).sum::<usize>() > MOST_NOTES {
+            let Some(tail) = tails.pop_front() else { break };
+            if !tail.records.is_empty() {
+                blocks.push(self.convert(&tail.batch, tail.records(), report)?);
             }
-            if used == 0 && !self.has_empty_text(batch, record) {
-                self.lately_empty
-                    .add(Tally { count: u64::from(record.fields > 1), line: record.line });
-                self.follows_blank = true;
-            } else if 2 * used <= self.width && self.could_be_note(batch, record, follows_blank) {
-                let own = self.held.adopt(batch, record);
-                self.held.records.push(own);
+        }
+        Ok(blocks)
+    }
+
+    /// At the end of the file, takes the notes and the padding off the tails.
+    pub fn trim(&self, tails: &mut VecDeque<Tail>, report: &mut Report) -> Result<()> {
+        let Head { layout, rules, width, dialect, .. } = self.head;
+        let all = || {
+            tails.iter().flat_map(|tail| tail.records().iter().map(|record| (&tail.batch, record)))
+        };
+        let mut window = Window::default();
+        window.add(all(), (&layout.columns, *width), *dialect, rules.quotes_only_text)?;
+        let grid = window.grid(rules.options);
+        let rows = grid.rows(&window.sheet.cells)?;
+        let first_note = layout.notes.as_ref().and_then(|notes| rows.get(notes.start(&rows, 0)));
+        let (first_note, mut kept) = (first_note.map_or(usize::MAX, |row| row.index()), 0);
+        for (at, (batch, record)) in
+            all().enumerate().filter(|(_, (batch, own))| !self.is_blank(batch, own))
+        {
+            if at < first_note {
+                kept = at + 1;
+            } else if record.is_malformed && batch.field(record, 0).text.contains(&b'\n') {
+                return Err(unclosed_quote(batch, record));
             } else {
-                if !self.held.records.is_empty() {
-                    let held = std::mem::take(&mut self.held);
-                    for record in &held.records {
-                        let own = batch.adopt(&held, record);
-                        self.keep(batch, own);
-                    }
-                }
-                self.keep(batch, *record);
+                report.count(Event::Below, batch.line(record));
             }
+        }
+        for tail in tails {
+            tail.records.end = tail.records.start + kept.min(tail.records.len());
+            kept -= tail.records.len();
         }
         Ok(())
     }
 
-    #[inline]
-    fn require_sound(&self, record: &Record, used: usize) -> Result<()> {
-        if record.is_malformed {
-            return Err(record.error(
-                "a field that starts with a quotation mark does not end with one (write each \
-                 mark inside it twice, or give `quote = FALSE`)",
-            ));
-        }
-        if used > self.width {
-            return Err(record.error(format!(
-                "the row has {used} fields, but the table has {} (put text that holds the \
-                 separator in quotes, or see `sep` and `skip`)",
-                counted(self.width as u64, "column")
-            )));
-        }
-        Ok(())
+    fn inside<'b>(
+        &self,
+        batch: &'b Batch,
+        record: &Record,
+    ) -> impl Iterator<Item = Field<'b>> + use<'b> {
+        let columns = &self.head.layout.columns;
+        batch.fields(record).take(columns.end).skip(columns.start)
     }
 
     /// Where quotes are not on every field, `""` is a value. pandas writes it for a lone missing one.
-    fn has_empty_text(&self, batch: &Batch, record: &Record) -> bool {
-        (self.has_bare_fields || self.width == 1)
-            && batch.fields(record).any(|field| field.is_quoted)
+    fn is_blank(&self, batch: &Batch, record: &Record) -> bool {
+        let has_empty_texts = self.head.rules.has_bare_fields || self.head.width == 1;
+        !record.is_malformed
+            && self
+                .inside(batch, record)
+                .all(|field| field.is_blank() && !(field.is_quoted && has_empty_texts))
     }
 
-    fn could_be_note(&self, batch: &Batch, record: &Record, follows_blank: bool) -> bool {
-        let is_apart = follows_blank || record.fields == 1 || !self.held.records.is_empty();
-        is_apart
-            && self.rows > 0
-            && self.held.records.len() < MOST_NOTES
-            && Token::of(batch.field(record, 0).text, self.options) == Token::Text
-    }
-
-    #[inline]
-    fn keep(&mut self, batch: &mut Batch, record: Record) {
-        if record.fields < self.width {
-            self.short.add(Tally { count: 1, line: record.line });
-        }
-        let lately_empty = std::mem::take(&mut self.lately_empty);
-        if self.rows > 0 && lately_empty.count > 0 {
-            self.empty.add(lately_empty);
-        }
-        self.rows += 1;
-        batch.records.push(record);
-    }
-
-    pub fn messages(&self) -> impl Iterator<Item = String> + use<> {
-        let line = self.held.records.first().map_or(0, |record| record.line);
-        let notes = Tally { count: self.held.records.len() as u64, line };
-        let messages = [
-            self.short
-                .describe("row", "some rows have too few fields, so they were filled up with NA"),
-            self.empty.describe("row", "rows with no values were left out"),
-            notes.describe("line", "text under the table was left out"),
-        ];
-        messages.into_iter().flatten()
-    }
-}
-
-/// Fails with the line of the first field that is not text.
-fn require_text(batch: &Batch, records: &[Record]) -> Result<()> {
-    for record in records {
-        for field in batch.fields(record) {
-            if field.text.contains(&0) {
-                return Err(record.error("the file holds a NUL byte, so it is not text"));
+    fn surely_fits(&self, batch: &Batch, record: &Record) -> bool {
+        let filled = || self.inside(batch, record).filter(|field| !field.is_blank());
+        let is_value = |field: Field<'_>| {
+            !matches!(Token::of(field.text, self.head.rules.options), Token::Missing | Token::Text)
+        };
+        match &self.head.layout.notes {
+            _ if self.is_blank(batch, record) => false,
+            Some(notes) if self.head.width > 1 => {
+                record.len() == self.head.width
+                    && notes.surely_fits(filled().count(), || filled().any(is_value))
             }
-            let position = sdml::error::Position { line: record.line, column: 1 };
-            require_utf8(field.text).map_err(|error| error.at(position))?;
+            _ => true,
         }
     }
-    Ok(())
+
+    fn convert(&self, batch: &Batch, records: &[Record], report: &mut Report) -> Result<Columns> {
+        let has_comments = self.head.layout.notes.as_ref().is_some_and(|notes| notes.has_comments);
+        let is_usual = |record: &Record| {
+            record.len() == self.head.width && !record.is_malformed && !record.joins_rows
+        };
+        let mut kept = Vec::new();
+        let rows = if has_comments || !records.iter().all(is_usual) {
+            for record in records {
+                if self.is_row(batch, record, report)? {
+                    kept.push(*record);
+                }
+            }
+            &kept
+        } else {
+            records
+        };
+        let is_used = |&&at: &&usize| rows.iter().any(|record| !batch.field(record, at).is_blank());
+        report.new_columns.extend(self.spacers.iter().filter(is_used));
+        let entry = |row: usize, position: usize| match batch.field(&rows[row], position) {
+            Field { text, is_quoted: true } => Entry::Quoted(text),
+            Field { text, is_quoted: false } => Entry::Bare(text),
+        };
+        self.plan.convert(rows.len(), entry, |row, _| Place::Line(batch.line(&rows[row])))
+    }
+
+    fn is_row(&self, batch: &Batch, record: &Record, report: &mut Report) -> Result<bool> {
+        let (Head { layout, width, .. }, line) = (self.head, batch.line(record));
+        let cells = || batch.fields(record).filter(|field| !field.is_blank()).count();
+        let first = batch.field(record, 0).text;
+        if record.is_malformed {
+            return Err(unclosed_quote(batch, record));
+        }
+        if layout.notes.as_ref().is_some_and(|notes| {
+            notes.is_comment(first, || if record.len() == *width { cells() } else { 0 })
+        }) {
+            report.count(Event::Comment, line);
+            return Ok(false);
+        }
+        // With one column, a blank line is a missing value.
+        if *width > 1 && batch.is_empty_line(record) {
+            return Ok(false);
+        }
+        if record.len() > *width && layout.columns.end > *width && batch.used(record) > *width {
+            let message = format!(
+                "the row has {} fields, but the table has {} (put text that holds the separator in \
+                 quotes, or see `sep` and `skip`)",
+                batch.used(record),
+                counted(*width as u64, "column")
+            );
+            return Err(batch.error(record, message));
+        }
+        for (event, happened) in
+            [(Event::Short, record.len() < self.needed), (Event::Joined, record.joins_rows)]
+        {
+            if happened {
+                report.count(event, line);
+            }
+        }
+        Ok(true)
+    }
 }

@@ -8,10 +8,10 @@ use sdml::model::{Data, NA_INTEGER, NA_REAL, NA_WIDE, is_na, is_plain_na};
 use sdml::text::number::{real_text, write_i32, write_integer, write_real};
 use sdml::{Error, Result};
 
-use super::evidence::Token;
-use super::number::{Numeral, numeral};
-use super::options::{CsvOptions, CsvStyle, DecimalMark, Formulas, Spelling};
+use super::style::{CsvStyle, Formulas, Spelling};
 use super::time_fields::TimeFormat;
+use crate::cells::types::{Numeral, Token, numeral};
+use crate::cells::{DecimalMark, TableOptions};
 use crate::losses::LossKind;
 use crate::plain::{Column, PlainTable, PlainType};
 
@@ -19,7 +19,7 @@ use crate::plain::{Column, PlainTable, PlainType};
 const LARGEST_WHOLE: f64 = (1_u64 << 53) as f64;
 
 pub struct FieldWriter<'o> {
-    options: &'o CsvOptions,
+    options: &'o TableOptions,
     style: CsvStyle,
     pub separator: u8,
     missing: Vec<u8>,
@@ -129,7 +129,7 @@ fn is_formula(text: &[u8]) -> bool {
 }
 
 impl<'o> FieldWriter<'o> {
-    pub fn new(options: &'o CsvOptions, style: CsvStyle) -> Self {
+    pub fn new(options: &'o TableOptions, style: CsvStyle) -> Self {
         let usual = if options.decimal_mark == Some(DecimalMark::Comma) { b';' } else { b',' };
         let separator = options.separator.unwrap_or(usual);
         let is_notable = std::array::from_fn(|byte| {

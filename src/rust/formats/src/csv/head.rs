@@ -1,181 +1,252 @@
-//! Finds the table at the start of a file: the title above it, and the names of its columns.
+//! Lays the first lines of a file out as a sheet, and finds the table on that.
 
-use sdml::Result;
-use sdml::xml::require_utf8;
+use std::collections::BTreeSet;
 
-use super::evidence::Token;
-use super::options::CsvOptions;
-use super::records::{Batch, Field, NO_SEPARATOR, Record};
+use sdml::{Error, Result};
+
+use super::records::{Batch, Dialect, Field, NO_SEPARATOR, Record};
 use super::separator::usual_width;
-use crate::cells::address::Address;
-use crate::cells::layout::{Row, has_header, is_all_text, is_short_title, is_text};
-use crate::cells::notes::Notes;
-use crate::cells::sheet::{NumberFormat, Value};
+use crate::cells::TableOptions;
+use crate::cells::address::{Address, MOST_COLUMNS};
+use crate::cells::dates::Epoch;
+use crate::cells::layout::{Grid, Layout};
+use crate::cells::sheet::{Sheet, Store, Value};
+use crate::cells::types::{Rules, Token};
 
-/// The rows that are looked at to tell a title from a header, and a header from data.
-const ROWS: usize = 200;
+/// The table is sought in so many lines. They are fewer if they are long, but not under the least.
+const MOST_RECORDS: usize = 1000;
+const LEAST_RECORDS: usize = 12;
+const MOST_FIELDS: usize = 50_000;
 
-#[derive(Default)]
-pub struct Head {
-    pub title: Vec<String>,
-    /// Blank for a column that has none.
-    pub names: Vec<String>,
-    pub first_data_line: u64,
-    /// Some value is not in quotes, so a number in quotes is text.
-    pub quotes_only_text: bool,
-    /// Some field is not in quotes, so `""` and `"NA"` are text.
-    pub has_bare_fields: bool,
-    /// A space follows each separator.
-    pub is_spaced: bool,
+pub struct Head<'o> {
+    pub layout: Layout,
+    pub rules: Rules<'o>,
+    pub dialect: Dialect,
+    pub title: String,
+    /// That of the names, or of the first row.
+    pub first_line: u64,
+    /// The lines that rows and notes may start on.
+    pub lines: std::ops::Range<u64>,
+    /// The most fields that a row may have.
+    pub width: usize,
+    /// Which of the table's columns have been seen to have a value.
+    pub is_filled: Vec<bool>,
+    pub warnings: Vec<String>,
 }
 
-pub fn find(
-    sample: &Batch,
-    separator: u8,
-    options: &CsvOptions,
-    notes: &mut Notes,
-) -> Result<Head> {
-    let records = filled_records(sample);
-    if records.is_empty() {
-        return Ok(Head::default());
-    }
-    let cells: Vec<_> =
-        records.iter().take(ROWS).map(|record| cells_of(sample, record, options)).collect();
-    let rows: Vec<Row<'_>> = cells.iter().map(Vec::as_slice).collect();
-    let top = if options.skip.is_some() { 0 } else { title_rows(sample, &records, &rows) };
-    let title = records[..top].iter().map(|record| line_of(sample, record, separator));
-    let title = title.collect::<Result<Vec<_>>>()?;
-    if !is_short_title(&rows[..top]) {
-        notes.other.push(format!(
-            "the table is taken to start on line {}, and the lines above were left out (see `skip`)",
-            records[top].line
-        ));
+/// Records as the rows of a sheet.
+#[derive(Default)]
+pub struct Window {
+    pub sheet: Sheet,
+    store: Store,
+    ragged_rows: Vec<usize>,
+}
+
+impl Window {
+    /// Adds the fields in these columns. Most records have `width` fields.
+    pub fn add<'b>(
+        &mut self,
+        records: impl Iterator<Item = (&'b Batch, &'b Record)>,
+        (columns, width): (&std::ops::Range<usize>, usize),
+        dialect: Dialect,
+        quotes_only_text: bool,
+    ) -> Result<()> {
+        let mut records = records.enumerate().peekable();
+        while let Some((row, (batch, record))) = records.next() {
+            let is_apart = records.peek().is_some_and(|(_, (batch, next))| batch.used(next) == 0);
+            self.ragged_rows.extend((record.len() != width).then_some(row));
+            if (record.len() != width || is_apart)
+                && columns.start == 0
+                && is_prose(batch, record, dialect)
+            {
+                let text = line_of(batch, record, dialect.separator);
+                self.sheet.push(Address { row, column: 0 }, Value::Text(&text), &mut self.store)?;
+                continue;
+            }
+            let fields = batch.fields(record).enumerate().take(MOST_COLUMNS);
+            for (column, field) in
+                fields.filter(|own| columns.contains(&own.0) && !own.1.is_blank())
+            {
+                let is_text =
+                    field.is_quoted && quotes_only_text && !field.text.contains(&dialect.separator);
+                let value =
+                    if is_text { Value::Text(field.text) } else { Value::Field(name_of(field)) };
+                self.sheet.push(Address { row, column }, value, &mut self.store)?;
+            }
+        }
+        Ok(())
     }
 
-    let (first, rows) = (&records[top], &rows[top..]);
-    let has_names = options.header.unwrap_or_else(|| is_header(sample, &records[top..], rows));
-    let has_text = rows[0].iter().any(|(_, value)| is_text(value) == Some(true));
-    if options.header.is_none() && !has_names && (has_text || top > 0) {
-        let line = first.line;
-        notes.other.push(format!("line {line} is taken to be data, and not names (see `header`)"));
+    pub fn grid<'s>(&'s self, options: &'s TableOptions) -> Grid<'s> {
+        Grid { store: &self.store, options, ragged_rows: &self.ragged_rows }
     }
-    let data = &records[top + usize::from(has_names)..];
-    let width = first.fields.max(usual_width(&records[top..]).0);
-    let mut names = Vec::new();
-    if has_names {
-        // R's write.table() gives the row names no heading.
-        let is_full = |record: &Record| sample.used(record) == width;
-        names.extend((first.fields + 1 == width && data.iter().any(is_full)).then(String::new));
-        for field in sample.fields(first) {
-            let name = if field.is_quoted { field.text } else { field.text.trim_ascii() };
-            names.push(require_utf8(name)?.to_owned());
+}
+
+fn name_of(field: Field<'_>) -> &[u8] {
+    if field.is_quoted { field.text } else { field.text.trim_ascii() }
+}
+
+/// Whether its separators are the punctuation of a sentence.
+fn is_prose(batch: &Batch, record: &Record, dialect: Dialect) -> bool {
+    let used = batch.used(record);
+    let mut later = batch.fields(record).take(used).skip(1);
+    used > 1 && !dialect.is_spaced && later.all(|field| field.text.starts_with(b" "))
+}
+
+fn line_of(batch: &Batch, record: &Record, separator: u8) -> Vec<u8> {
+    let fields: Vec<_> =
+        batch.fields(record).take(batch.used(record)).map(|own| own.text).collect();
+    fields.join(&separator)
+}
+
+/// The first records, up to the last line of any range.
+fn first_records<'b>(sample: &'b Batch, options: &TableOptions) -> &'b [Record] {
+    let (last_line, mut fields) = (last_line(options), 0);
+    let is_within = |(at, record): &(usize, &Record)| {
+        fields += record.len();
+        sample.line(record) <= last_line && (*at < LEAST_RECORDS || fields < MOST_FIELDS)
+    };
+    &sample.records
+        [..sample.records.iter().take(MOST_RECORDS).enumerate().take_while(is_within).count()]
+}
+
+fn last_line(options: &TableOptions) -> u64 {
+    options
+        .range
+        .map_or(u64::MAX - 1, |area| (area.last.row as u64).saturating_add(1).min(u64::MAX - 1))
+}
+
+pub fn find<'o>(sample: &Batch, dialect: Dialect, options: &'o TableOptions) -> Result<Head<'o>> {
+    let records = first_records(sample, options);
+    let fields = |records: &'_ [Record]| -> Vec<Field<'_>> {
+        let filled = records.iter().filter(|record| !sample.is_empty_line(record));
+        filled.take(200).flat_map(|record| sample.fields(record)).collect()
+    };
+    let is_bare = |field: &Field<'_>, unwanted: &[Token]| {
+        !field.is_quoted && !unwanted.contains(&Token::of(field.text, options))
+    };
+    let has_bare_values =
+        fields(records).iter().any(|own| is_bare(own, &[Token::Missing, Token::Text]));
+    let columns =
+        options.range.map_or(0..usize::MAX, |area| area.first.column..area.last.column + 1);
+    let mut window = Window::default();
+    let all = records.iter().map(|record| (sample, record));
+    window.add(all, (&columns, usual_width(records).0), dialect, has_bare_values)?;
+    let grid = window.grid(options);
+    let rows = grid.rows(&window.sheet.cells)?;
+    let mut layout =
+        Layout::find(&rows).ok_or_else(|| Error::content("the file has no table in it"))?;
+    require_whole_head(sample, records, &layout)?;
+
+    let table = &records[layout.header.start..layout.end.unwrap_or(records.len())];
+    let (header, data) = table.split_at(layout.header.len());
+    let mut warnings = Vec::new();
+    let line = |at: usize| sample.line(&records[at]);
+    if !layout.has_plain_title {
+        let first = line(layout.header.start);
+        warnings.push(format!("the table is taken to start on line {first}, and the lines above were left out (see `skip`)"));
+    }
+    let width =
+        header.iter().chain(&table[..1]).map(Record::len).fold(usual_width(table).0, usize::max);
+    if let [names] = header {
+        let has_more = |record: &Record| sample.used(record) > names.len() && record.len() == width;
+        if options.range.is_none() && has_row_names(sample, names, data, width) {
+            layout.shift_names();
+        } else if data.iter().any(has_more)
+            && options.column_names.is_none()
+            && options.range.is_none()
+        {
+            warnings.push(format!(
+                "line {} has fewer names than the rows have fields",
+                sample.line(names)
+            ));
         }
     }
-    names.resize(width, String::new());
+    warnings.extend(layout.header_warning("line", |at| line(at) as usize));
+    layout.name_further_columns(
+        header.last().into_iter().flat_map(|record| sample.fields(record)).map(name_of),
+    );
 
-    let fields = |records: &'_ [Record]| -> Vec<Field<'_>> {
-        records.iter().take(ROWS).flat_map(|record| sample.fields(record)).collect()
-    };
-    let is_value = |field: &Field<'_>| Token::of(field.text, options) != Token::Missing;
-    let later = records[top..].iter().take(ROWS).flat_map(|record| sample.fields(record).skip(1));
+    let later = table.iter().take(200).flat_map(|record| sample.fields(record).skip(1));
     let mut later = later.filter(|field| !field.is_quoted && !field.text.is_empty()).peekable();
-    Ok(Head {
-        title,
-        names,
-        first_data_line: first.line + u64::from(has_names),
-        quotes_only_text: fields(data).iter().any(|field| !field.is_quoted && is_value(field)),
-        has_bare_fields: fields(&records[top..]).iter().any(|field| !field.is_quoted),
-        is_spaced: separator != NO_SEPARATOR
-            && sample.used(first) > 1
+    let rules = Rules {
+        options,
+        epoch: Epoch::default(),
+        separator: Some(dialect.separator),
+        quotes_only_text: fields(data).iter().any(|own| is_bare(own, &[Token::Missing])),
+        has_bare_fields: fields(table).iter().any(|field| !field.is_quoted),
+        is_spaced: dialect.separator != NO_SEPARATOR
             && later.peek().is_some()
             && later.all(|field| field.text.starts_with(b" ")),
+    };
+    let title = rows[..layout.title_rows]
+        .iter()
+        .map(|row| line_of(sample, &records[row.index()], dialect.separator));
+    // With no names above them, rows of empty strings are rows too.
+    let is_empty_text = |record: &&Record| {
+        sample.used(record) == 0 && record.len() == 1 && !sample.is_empty_line(record)
+    };
+    let start = match header.last() {
+        Some(names) => sample.line(names) + 1,
+        None => records[..layout.header.start]
+            .iter()
+            .rev()
+            .take_while(is_empty_text)
+            .last()
+            .map_or(line(layout.header.start), |own| sample.line(own)),
+    };
+    let positions = layout.columns.start..layout.columns.end.min(width);
+    let is_filled = positions
+        .map(|at| data.iter().any(|record| !sample.field(record, at).is_blank()))
+        .collect();
+    Ok(Head {
+        title: String::from_utf8_lossy(&title.collect::<Vec<_>>().join(&b'\n')).into_owned(),
+        first_line: line(layout.header.start),
+        lines: start..layout.end.map_or(last_line(options) + 1, line),
+        layout,
+        rules,
+        dialect,
+        width,
+        is_filled,
+        warnings,
     })
 }
 
-/// A row of bare separators counts as a blank line.
-fn filled_records(sample: &Batch) -> Vec<Record> {
-    let (mut filled, mut follows_blank) = (Vec::new(), false);
-    for record in &sample.records {
-        let is_blank = sample.used(record) == 0;
-        let mut own = *record;
-        own.follows_blank |= follows_blank;
-        filled.extend((!is_blank).then_some(own));
-        follows_blank = is_blank;
-    }
-    filled
+pub fn unclosed_quote(batch: &Batch, record: &Record) -> Error {
+    batch.error(
+        record,
+        "a field that starts with a quotation mark does not end with one (write each mark inside \
+         it twice, or give `quote = FALSE`)",
+    )
 }
 
-/// Only the kind of each cell matters here.
-fn cells_of(sample: &Batch, record: &Record, options: &CsvOptions) -> Vec<(Address, Value)> {
-    let cell = |(column, field): (usize, Field<'_>)| {
-        let value = match Token::of(field.text, options) {
-            Token::Missing => return None,
-            Token::Text => Value::Text(String::new()),
-            _ => Value::Number(0.0, NumberFormat::Number),
-        };
-        Some((Address { row: record.line as usize, column }, value))
+/// A stray quotation mark may stand in a title, unless it takes in the next line.
+fn require_whole_head(sample: &Batch, records: &[Record], layout: &Layout) -> Result<()> {
+    let is_one_line = |at: usize| {
+        records.get(at + 1).is_some_and(|next| sample.line(next) == sample.line(&records[at]) + 1)
     };
-    sample.fields(record).enumerate().filter_map(cell).collect()
+    let is_broken =
+        |&at: &usize| records[at].is_malformed && (at >= layout.header.start || !is_one_line(at));
+    (0..layout.header.end)
+        .find(is_broken)
+        .map_or(Ok(()), |at| Err(unclosed_quote(sample, &records[at])))
 }
 
-fn line_of(sample: &Batch, record: &Record, separator: u8) -> Result<String> {
-    let fields =
-        sample.fields(record).take(sample.used(record)).map(|field| require_utf8(field.text));
-    Ok(fields.collect::<Result<Vec<_>>>()?.join(&char::from(separator).to_string()))
-}
-
-fn title_rows(sample: &Batch, records: &[Record], rows: &[Row<'_>]) -> usize {
-    let (width, _) = usual_width(records);
-    let usual = records.iter().filter(|record| record.fields >= width);
-    let widest = usual.map(|record| sample.used(record)).max().unwrap_or(0);
-    let is_apart = |&(at, record): &(usize, &Record)| {
-        let is_odd = record.fields != width;
-        2 * sample.used(record) <= widest
-            || (record.fields + 1 < width)
-            || (is_odd && sample.field(record, 0).text.starts_with(b"#"))
-            || (is_odd && has_header(&rows[at + 1..]))
-    };
-    let narrow = records[..rows.len()].iter().enumerate().take_while(is_apart).count();
-    let is_all_prose = |count: usize| rows[..count].iter().all(|row| is_all_text(row));
-    // A title that is as wide as the table shows by the blank line and the header under it.
-    let after_blank =
-        (narrow + 1..rows.len().min(narrow + 4)).find(|&at| records[at].follows_blank);
-    let is_wide_title = |&at: &usize| has_header(&rows[at..]) && !has_header(&rows[narrow..at]);
-    if let Some(top) = after_blank.filter(is_wide_title) {
-        return top;
-    }
-    let is_title = narrow < rows.len()
-        && (records[narrow].follows_blank || is_all_text(rows[narrow]) || is_all_prose(narrow));
-    // A header may leave its last columns unnamed, but then it stands right on top of its data.
-    let is_short_header = narrow == 1
-        && is_title
-        && records[0].fields == width
-        && !records[1].follows_blank
-        && rows[1].iter().all(|(_, value)| is_text(value) == Some(false));
-    if is_title && !is_short_header { narrow } else { 0 }
-}
-
-fn is_header(sample: &Batch, records: &[Record], rows: &[Row<'_>]) -> bool {
-    let below = |column: usize| {
-        let cell = move |row: &Row<'_>| {
-            let at = row.binary_search_by_key(&column, |(address, _)| address.column).ok()?;
-            is_text(&row[at].1)
-        };
-        rows[1..].iter().filter_map(cell)
-    };
-    let is_over_values =
-        |column| below(column).next().is_some() && below(column).all(|is_text| !is_text);
-    let (first, second) = (&records[0], records.get(1));
-    let is_name = |(address, value): &(Address, Value)| {
-        let is_bare_below =
-            second.is_some_and(|second| !sample.field(second, address.column).is_quoted);
-        let is_quoted = sample.field(first, address.column).is_quoted;
-        (is_text(value) == Some(true) || (is_quoted && is_bare_below))
-            && is_over_values(address.column)
-    };
-    // pandas leaves the corner blank, and numbers the columns that have no names.
-    let has_blank_corner = sample.field(first, 0).text.is_empty()
-        && sample.field(first, 1).text == b"0"
-        && second.is_some_and(|second| !sample.field(second, 0).text.is_empty());
-    is_all_text(rows[0]) || rows[0].iter().any(is_name) || has_blank_corner
+/// R's `write.table()` gives the row names no heading. Then each row has one field more, and its
+/// first is like no other.
+fn has_row_names(sample: &Batch, names: &Record, data: &[Record], width: usize) -> bool {
+    let rows: Vec<&Record> = data.iter().filter(|record| !sample.is_empty_line(record)).collect();
+    let labels: BTreeSet<&[u8]> = rows.iter().map(|record| sample.field(record, 0).text).collect();
+    let is_full = |record: &&Record| sample.used(record) == width;
+    let is_quoted = |record: &&Record| sample.field(record, 0).is_quoted;
+    let is_written_by_r = is_quoted(&names)
+        && rows.iter().all(is_quoted)
+        && rows.iter().any(is_full)
+        && labels.iter().filter(|label| label.iter().all(u8::is_ascii_digit)).count()
+            == labels.len();
+    names.len() + 1 == width
+        && !rows.is_empty()
+        && labels.len() == rows.len()
+        && rows.iter().all(|record| record.len() == width)
+        && (rows.iter().all(is_full) || is_written_by_r)
 }

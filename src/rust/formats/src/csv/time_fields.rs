@@ -8,7 +8,7 @@ use sdml::mapping::Zones;
 use sdml::model::{DAY, Zone};
 use sdml::text::time::{write_nanoseconds, write_time};
 
-use super::options::Spelling;
+use super::style::Spelling;
 use crate::losses::LossKind;
 use crate::plain::{Column, PlainTable, PlainType, instant};
 

@@ -9,15 +9,16 @@ use sdml::table::RowBlock;
 use sdml::{Error, Result};
 
 use super::fields::{CsvColumn, FieldWriter};
-use super::options::{CsvOptions, CsvStyle};
+use super::style::CsvStyle;
 use crate::Converted;
+use crate::cells::TableOptions;
 use crate::losses::Loss;
 use crate::plain::{Pace, PlainTable};
 
 /// Gives what CSV cannot hold, and a warning about any formulas.
 pub(crate) fn write(
     table: &PlainTable,
-    options: &CsvOptions,
+    options: &TableOptions,
     style: CsvStyle,
     zones: &mut Zones<'_>,
     pace: Pace<'_>,
@@ -29,7 +30,7 @@ pub(crate) fn write(
     let writer = FieldWriter::new(options, style);
     let columns = (0..table.columns.len()).map(|at| CsvColumn::of(table, at, &writer, zones));
     let columns = columns.collect::<Result<Vec<_>>>()?;
-    if options.header != Some(false) {
+    if options.header != Some(0) {
         destination.put_text(&header(&columns, &writer))?;
     }
     let compression = destination.compression();

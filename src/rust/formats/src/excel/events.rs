@@ -1,22 +1,21 @@
 //! Walks the XML in a workbook in bounded memory.
 
+use std::borrow::Cow;
 use std::io::BufRead;
 
+use quick_xml::escape::unescape;
 use quick_xml::events::{BytesStart, Event};
 use sdml::Result;
 use sdml::monitor::Monitor;
 
 use super::bounds::{self, MOST_TOKEN_BYTES, damaged};
 
-/// Visits each event. Unless it `is_strict`, it stops without an error where the XML is not well formed.
 pub fn each_event(
     stream: impl BufRead,
-    is_strict: bool,
     monitor: Monitor<'_>,
     mut visit: impl FnMut(Event<'_>) -> Result<()>,
 ) -> Result<()> {
     let mut reader = quick_xml::Reader::from_reader(stream.take(0));
-    reader.config_mut().check_end_names = is_strict;
     let (mut buffer, mut depth) = (Vec::new(), 0_i64);
     for events in 0_u64.. {
         if events % 4096 == 0 {
@@ -31,9 +30,9 @@ pub fn each_event(
         depth -= i64::from(matches!(event, Ok(Event::End(_))));
         bounds::require(depth.max(0) as u64, 1000, "nested elements")?;
         match event {
-            Ok(Event::Eof) if is_strict && depth > 0 => return Err(damaged("it ends early")),
-            Err(error) if is_strict => return Err(damaged(error)),
-            Ok(Event::Eof) | Err(_) => break,
+            Ok(Event::Eof) if depth > 0 => return Err(damaged("it ends early")),
+            Ok(Event::Eof) => break,
+            Err(error) => return Err(damaged(error)),
             Ok(event) => visit(event)?,
         }
     }
@@ -43,8 +42,23 @@ pub fn each_event(
 pub fn attribute(tag: &BytesStart<'_>, name: &str) -> Option<String> {
     let mut attributes = tag.attributes();
     let mut all = attributes.with_checks(false).map_while(|attribute| attribute.ok());
-    all.find(|attribute| attribute.key.local_name().as_ref() == name.as_bytes())
-        .map(|attribute| String::from_utf8_lossy(&attribute.value).into_owned())
+    let found = all.find(|attribute| attribute.key.local_name().as_ref() == name.as_bytes())?;
+    let text = String::from_utf8_lossy(&found.value);
+    Some(unescape(&text).map_or_else(|_| text.to_string(), Cow::into_owned))
+}
+
+/// Adds the characters that an event stands for, if any.
+pub fn add_text(text: &mut String, event: &Event<'_>) -> Result<()> {
+    match event {
+        Event::Text(own) => text.push_str(&own.xml10_content().map_err(damaged)?),
+        Event::CData(own) => text.push_str(&own.xml10_content().map_err(damaged)?),
+        Event::GeneralRef(name) => {
+            let reference = format!("&{};", String::from_utf8_lossy(name));
+            text.push_str(&unescape(&reference).map_err(damaged)?);
+        }
+        _ => {}
+    }
+    bounds::require(text.len() as u64, MOST_TOKEN_BYTES, "bytes in one piece of text")
 }
 
 pub fn count(tag: &BytesStart<'_>, name: &str) -> u64 {

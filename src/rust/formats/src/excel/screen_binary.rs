@@ -11,18 +11,34 @@ use super::bounds::{self, damaged};
 use crate::cells::sheet::NumberFormat;
 
 /// The types of records, from Microsoft's MS-XLS.
+const BEGIN: u16 = 0x0809;
 const END: u16 = 0x000A;
+const FORMULA: u16 = 0x0006;
+const TEXT_CELL: u16 = 0x0204;
+const FORMATTED_TEXT_CELL: u16 = 0x00D6;
+const DEFINED_NAME: u16 = 0x0018;
 const SHEET: u16 = 0x0085;
 const DIMENSIONS: u16 = 0x0200;
 const SEVERAL_NUMBERS: u16 = 0x00BD;
 const SHARED_STRINGS: u16 = 0x00FC;
 const PASSWORD: u16 = 0x002F;
-const CELLS: [u16; 7] = [0x0006, 0x00FD, 0x0203, 0x0204, 0x0205, 0x027E, SEVERAL_NUMBERS];
+const CELLS: [u16; 8] = [
+    FORMULA,
+    SHARED_STRING_CELL,
+    0x0203,
+    TEXT_CELL,
+    FORMATTED_TEXT_CELL,
+    0x0205,
+    0x027E,
+    SEVERAL_NUMBERS,
+];
 const SHARED_STRING_CELL: u16 = 0x00FD;
 const CONTINUATION: u16 = 0x003C;
 const CODE_PAGE: u16 = 0x0042;
 const FORMAT: u16 = 0x041E;
 const STYLE: u16 = 0x00E0;
+/// No record has this type, so calamine passes over one that is given it.
+const UNUSED: u16 = 0xFFFF;
 
 /// A compound file that has only the stream of cells. calamine trusts the tables of such a file.
 pub fn sound_copy(bytes: &[u8]) -> Result<Vec<u8>> {
@@ -58,15 +74,28 @@ fn double_word(bytes: &[u8], at: usize) -> usize {
     usize::from(word(bytes, at)) + (usize::from(word(bytes, at + 2)) << 16)
 }
 
-/// The type and the content of each record, from this offset to the end of its part.
-fn records(stream: &[u8], mut at: usize) -> Vec<(u16, Range<usize>)> {
-    let mut all = Vec::new();
-    while at + 4 <= stream.len() && word(stream, at) != END {
-        let end = stream.len().min(at + 4 + usize::from(word(stream, at + 2)));
-        all.push((word(stream, at), at + 4..end));
-        at = end;
+/// The type and the content of each record, from this offset to the end of its part. The records
+/// of a part inside it, such as the numbers that a chart keeps, are put out of use.
+fn records(stream: &mut [u8], mut at: usize) -> Vec<(u16, Range<usize>)> {
+    let (mut all, mut depth) = (Vec::new(), 0_usize);
+    while at + 4 <= stream.len() && (word(stream, at) != END || depth > 0) {
+        let (kind, content) = (
+            word(stream, at),
+            at + 4..stream.len().min(at + 4 + usize::from(word(stream, at + 2))),
+        );
+        depth += usize::from(kind == BEGIN && !all.is_empty());
+        if depth > 0 {
+            set_type(stream, &content, UNUSED);
+        }
+        depth -= usize::from(kind == END);
+        all.push((word(stream, at), content.clone()));
+        at = content.end;
     }
     all
+}
+
+fn set_type(stream: &mut [u8], content: &Range<usize>, kind: u16) {
+    stream[content.start - 4..][..2].copy_from_slice(&kind.to_le_bytes());
 }
 
 fn screen(stream: &mut [u8]) -> Result<()> {
@@ -83,10 +112,19 @@ fn screen(stream: &mut [u8]) -> Result<()> {
             stream[content.start..][..2].copy_from_slice(&1200_u16.to_le_bytes());
         }
     }
+    // calamine fails on some names, and no cell needs them.
+    for (_, content) in globals.iter().filter(|(kind, _)| *kind == DEFINED_NAME) {
+        set_type(stream, content, UNUSED);
+    }
     simplify_formats(stream, &globals, is_excel_97);
     let lengths = string_lengths(stream, &globals);
     let (mut spanned, mut visited, mut text) = (0, 0, 0);
-    for (_, sheet) in globals.iter().filter(|(kind, _)| *kind == SHEET) {
+    for (_, sheet) in globals.iter().filter(|(kind, content)| *kind == SHEET && content.len() > 5) {
+        if stream[sheet.start + 5] != 0 {
+            // A chart or a macro module has no cells, and its offset may point anywhere.
+            let nothing = stream.len() as u32;
+            stream[sheet.start..][..4].copy_from_slice(&nothing.to_le_bytes());
+        }
         let start = double_word(stream, sheet.start);
         if start > stream.len() {
             return Err(damaged("it ends early"));
@@ -95,9 +133,16 @@ fn screen(stream: &mut [u8]) -> Result<()> {
         for (kind, content) in records(stream, start) {
             visited += 4 + content.len();
             if kind == DIMENSIONS {
-                // calamine would make room for all that it claims. No record has this type.
-                stream[content.start - 4..content.start - 2].fill(0xFF);
+                // calamine would make room for all that it claims.
+                set_type(stream, &content, UNUSED);
             } else if CELLS.contains(&kind) {
+                match kind {
+                    // Its formats only follow the text.
+                    FORMATTED_TEXT_CELL => set_type(stream, &content, TEXT_CELL),
+                    // Only the result is wanted, and calamine fails on some tokens.
+                    FORMULA if content.len() >= 22 => stream[content.start + 20..][..2].fill(0),
+                    _ => {}
+                }
                 let last = if kind == SEVERAL_NUMBERS { content.len() / 6 } else { 0 };
                 let column = u64::from(word(stream, content.start + 2)) + last as u64;
                 let row = u64::from(word(stream, content.start));
@@ -132,12 +177,13 @@ fn simplify_formats(stream: &mut [u8], globals: &[(u16, Range<usize>)], is_excel
     for (_, content) in globals.iter().filter(|(kind, content)| *kind == STYLE && content.len() > 3)
     {
         let number = word(stream, content.start + 2);
-        let built_in: u16 = match (formats.get(&number), number) {
-            (Some(Some(NumberFormat::Date | NumberFormat::DateTime)), _)
-            | (None, 27..=31 | 36 | 50..=58) => 22,
-            (Some(Some(NumberFormat::Duration)), _) | (None, 18..=21 | 32..=35 | 45 | 47) => 46,
-            (Some(_), _) => 0,
-            (None, _) => number,
+        let own = formats.get(&number).map(|own| own.unwrap_or(NumberFormat::Number));
+        let built_in: u16 = match (own.unwrap_or(NumberFormat::built_in(number.into())), number) {
+            (NumberFormat::Number, _) => 0,
+            (NumberFormat::Date | NumberFormat::DateTime, _) => 22,
+            // These are dates in some languages.
+            (_, 34 | 35 | 52..=56) if own.is_none() => 22,
+            (NumberFormat::Clock | NumberFormat::Duration, _) => 46,
         };
         stream[content.start + 2..][..2].copy_from_slice(&built_in.to_le_bytes());
     }

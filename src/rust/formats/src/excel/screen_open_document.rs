@@ -1,18 +1,18 @@
 //! Measures what an .ods file would expand to, and gives calamine a copy that it reads rightly.
 //!
-//! calamine fails on space between cells, leaves tabs and line breaks out of them, and waits for
-//! ever for the end of a sheet that has none.
+//! calamine fails on space between cells, leaves tabs and line breaks out of them, takes errors
+//! for empty strings, and waits for ever for the end of a sheet that has none.
 
-use std::io::{BufReader, BufWriter, Cursor, Read, Write};
+use std::io::{BufWriter, Cursor, Write};
 
 use quick_xml::events::{BytesStart, BytesText, Event};
 use sdml::Result;
-use sdml::monitor::Monitor;
+use zip::ZipWriter;
 use zip::write::SimpleFileOptions;
-use zip::{ZipArchive, ZipWriter};
 
+use super::archive::Archive;
 use super::bounds::{self, damaged};
-use super::events::{attribute, count, each_event};
+use super::events::{attribute, count};
 
 /// The rows, cells and spaces that OpenDocument states once, with a count.
 #[derive(Default)]
@@ -30,16 +30,16 @@ struct Repeats {
     copies: u64,
 }
 
-/// The archive must have been screened.
-pub fn sound_copy(bytes: &[u8], monitor: Monitor<'_>) -> Result<Vec<u8>> {
-    let mut archive = ZipArchive::new(Cursor::new(bytes)).map_err(damaged)?;
-    let mut manifest = String::new();
-    if let Ok(member) = archive.by_name("META-INF/manifest.xml") {
-        member.take(1 << 20).read_to_string(&mut manifest).map_err(damaged)?;
-    }
-    if manifest.contains("encryption-data") {
-        return Err(bounds::encrypted());
-    }
+/// The formula that marks a cell whose text is the name of an error.
+pub const ERROR_FORMULA: &str = "error";
+
+pub fn sound_copy(archive: &mut Archive<'_>) -> Result<Vec<u8>> {
+    archive.each_event("META-INF/manifest.xml", |event| match event {
+        Event::Start(tag) if tag.local_name().as_ref() == b"encryption-data" => {
+            Err(bounds::encrypted())
+        }
+        _ => Ok(()),
+    })?;
     let mut copy = ZipWriter::new(Cursor::new(Vec::new()));
     let options = SimpleFileOptions::default().compression_level(Some(1));
     for (name, text) in [
@@ -50,10 +50,14 @@ pub fn sound_copy(bytes: &[u8], monitor: Monitor<'_>) -> Result<Vec<u8>> {
         copy.start_file(name, options).map_err(damaged)?;
         copy.write_all(text.as_bytes()).map_err(damaged)?;
     }
-    let content = BufReader::new(archive.by_name("content.xml").map_err(damaged)?);
     let mut writer = quick_xml::Writer::new(BufWriter::new(&mut copy));
     let (mut repeats, mut paragraphs) = (Repeats::default(), 0_usize);
-    each_event(content, true, monitor, |event| {
+    archive.each_event("content.xml", |event| {
+        let event = match event {
+            Event::Start(tag) if is_error(&tag) => Event::Start(error_cell(&tag)),
+            Event::CData(text) => Event::Text(text.escape().map_err(damaged)?),
+            other => other,
+        };
         let kept = match &event {
             Event::Start(tag) | Event::Empty(tag) => {
                 repeats.element(tag)?;
@@ -81,6 +85,20 @@ pub fn sound_copy(bytes: &[u8], monitor: Monitor<'_>) -> Result<Vec<u8>> {
     })?;
     writer.into_inner().flush().map_err(damaged)?;
     Ok(copy.finish().map_err(damaged)?.into_inner())
+}
+
+/// LibreOffice says so in an attribute of its own, and gives the cell an empty value.
+fn is_error(tag: &BytesStart<'_>) -> bool {
+    matches!(tag.try_get_attribute("calcext:value-type"), Ok(Some(own)) if *own.value == *b"error")
+}
+
+fn error_cell(tag: &BytesStart<'_>) -> BytesStart<'static> {
+    let repeats = count(tag, "number-columns-repeated").to_string();
+    BytesStart::new(String::from_utf8_lossy(tag.name().0).into_owned()).with_attributes([
+        ("table:number-columns-repeated", &repeats[..]),
+        ("table:formula", ERROR_FORMULA),
+        ("office:value-type", "string"),
+    ])
 }
 
 impl Repeats {

@@ -7,7 +7,7 @@ use sdml::text::number::parse_real;
 use crate::Converted;
 use crate::cells::address::{Address, Area, MOST_COLUMNS, MOST_ROWS};
 use crate::cells::dates::Epoch;
-use crate::cells::sheet::{NumberFormat, Sheet, Value, Workbook};
+use crate::cells::sheet::{Cell, NumberFormat, Sheet, Store, Value, Workbook};
 use crate::document::{self, Document, boolean};
 
 pub fn read(source: &Source<'_>) -> Result<Converted<Workbook>> {
@@ -17,7 +17,7 @@ pub fn read(source: &Source<'_>) -> Result<Converted<Workbook>> {
             let convention = match child.name() {
                 "Sheets" => {
                     return child.each("Sheet", |sheet| {
-                        read_sheet(sheet).map(|sheet| workbook.sheets.push(sheet))
+                        read_sheet(sheet, &mut workbook.store).map(|own| workbook.sheets.push(own))
                     });
                 }
                 "Calculation" => child.owned("DateConvention"),
@@ -25,7 +25,7 @@ pub fn read(source: &Source<'_>) -> Result<Converted<Workbook>> {
                 _ => None,
             };
             if convention.is_some_and(|convention| convention.contains("1904")) {
-                workbook.epoch = Epoch::Apple1904;
+                workbook.store.epoch = Epoch::Apple1904;
             }
             Ok(())
         })?;
@@ -33,7 +33,7 @@ pub fn read(source: &Source<'_>) -> Result<Converted<Workbook>> {
     })
 }
 
-fn read_sheet(document: &mut Document<'_>) -> Result<Sheet> {
+fn read_sheet(document: &mut Document<'_>, store: &mut Store) -> Result<Sheet> {
     let (mut sheet, mut formats) = (Sheet::default(), Vec::new());
     document.children(|child| match child.name() {
         "Name" => child.text().map(|name| sheet.name = name),
@@ -49,26 +49,20 @@ fn read_sheet(document: &mut Document<'_>) -> Result<Sheet> {
                 Ok(())
             })
         }),
-        "Cells" => child.each("Cell", |cell| read_cell(cell).map(|cell| sheet.cells.push(cell))),
+        "Cells" => child.each("Cell", |cell| read_cell(cell, &mut sheet, store)),
         _ => Ok(()),
     })?;
-    apply_formats(&mut sheet.cells, formats);
     sheet.put_in_order();
+    apply_formats(&mut sheet.cells, formats);
     Ok(sheet)
 }
 
 /// The format of a cell's style outranks that of its value.
-fn apply_formats(cells: &mut [(Address, Value)], formats: Vec<(Area, NumberFormat)>) {
-    cells.sort_by_key(|&(address, _)| address);
+fn apply_formats(cells: &mut [Cell], formats: Vec<(Area, NumberFormat)>) {
     for (area, format) in formats {
-        let start = cells.partition_point(|(address, _)| address.row < area.first.row);
-        for (address, value) in
-            cells[start..].iter_mut().take_while(|(address, _)| address.row <= area.last.row)
-        {
-            if let (true, Value::Number(_, shown)) = (area.contains(*address), value) {
-                *shown = format;
-            }
-        }
+        let start = cells.partition_point(|cell| cell.address().row < area.first.row);
+        let rows = cells[start..].iter_mut().take_while(|cell| cell.address().row <= area.last.row);
+        rows.filter(|cell| area.contains(cell.address())).for_each(|cell| cell.set_format(format));
     }
 }
 
@@ -81,7 +75,7 @@ fn address(document: &mut Document<'_>, row: &str, column: &str) -> Result<Addre
     Ok(address)
 }
 
-fn read_cell(document: &mut Document<'_>) -> Result<(Address, Value)> {
+fn read_cell(document: &mut Document<'_>, sheet: &mut Sheet, store: &mut Store) -> Result<()> {
     let own = address(document, "Row", "Col")?;
     let mut shown = document
         .attribute("ValueFormat")
@@ -113,24 +107,22 @@ fn read_cell(document: &mut Document<'_>) -> Result<(Address, Value)> {
     let text = result.or(content).unwrap_or(text);
     let Some(kind) = kind else {
         let is_formula = is_shared_formula || text.trim().starts_with('=');
-        return Ok((
-            own,
-            if is_formula { Value::Formula(last) } else { as_typed(text.trim(), shown) },
-        ));
+        let value = if is_formula { Value::Formula(last) } else { as_typed(text.trim(), shown) };
+        return sheet.push(own, value, store);
     };
     let value = match kind.as_str() {
-        "10" => Value::Blank,
+        "10" => Value::Missing,
         "20" => Value::Boolean(boolean(&text, "value")?),
         "30" | "40" => Value::Number(document::number(&text, "value")?, shown),
-        "50" if text.trim() == "#N/A" => Value::Blank,
-        "60" => Value::Text(text),
+        "50" if text.trim() == "#N/A" => Value::Missing,
+        "60" => Value::Text(text.as_bytes()),
         _ => Value::Error,
     };
-    Ok((own, value))
+    sheet.push(own, value, store)
 }
 
 /// Early files hold what was typed into a cell, and no type.
-fn as_typed(text: &str, shown: NumberFormat) -> Value {
+fn as_typed(text: &str, shown: NumberFormat) -> Value<'_> {
     let number = |text: &str| {
         parse_real(text.as_bytes())
             .filter(|number| number.is_finite() && !text.contains(['d', 'D']))
@@ -138,9 +130,9 @@ fn as_typed(text: &str, shown: NumberFormat) -> Value {
     let percentage = || text.strip_suffix('%').and_then(|digits| number(&format!("{digits}e-2")));
     match number(text).or_else(percentage) {
         Some(number) => Value::Number(number, shown),
-        None if text.is_empty() => Value::Blank,
+        None if text.is_empty() => Value::Missing,
         None if text.eq_ignore_ascii_case("true") => Value::Boolean(true),
         None if text.eq_ignore_ascii_case("false") => Value::Boolean(false),
-        None => Value::Text(text.strip_prefix('\'').unwrap_or(text).to_owned()),
+        None => Value::Text(text.strip_prefix('\'').unwrap_or(text).as_bytes()),
     }
 }

@@ -119,7 +119,7 @@ pub fn instant(seconds: f64) -> Option<i64> {
 }
 
 /// Also gives the attribute that the type takes in.
-fn plain_type(vector: &Object) -> Result<Option<(PlainType, &'static str)>> {
+pub fn plain_type(vector: &Object) -> Result<Option<(PlainType, &'static str)>> {
     let strings = |name: &str| vector.attribute(name).and_then(Object::strings);
     let word = |name: &str| strings(name).and_then(|words| words.get_str(0)).unwrap_or_default();
     let units = [("secs", 1), ("mins", 60), ("hours", 3600), ("days", DAY), ("weeks", 7 * DAY)];

@@ -15,7 +15,7 @@ use sdml::{Error, Result};
 use sdml_notes::python;
 
 use crate::losses::{Loss, LossKind};
-pub use column::{Column, PlainType, instant};
+pub use column::{Column, PlainType, instant, plain_type};
 
 /// How the blocks of a table are worked through.
 #[derive(Clone, Copy)]

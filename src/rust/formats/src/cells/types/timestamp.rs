@@ -5,13 +5,34 @@ use sdml::text::time::{days_from_date, seconds, stamp_prefix, write_time};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Timestamp {
-    /// Seconds since 1970 under each [`super::DateOrder`] that makes it a date.
+    /// Seconds since 1970 under each `DateOrder` that makes it a date.
     pub readings: [Option<f64>; 3],
     /// It can be read in only one way, whatever its numbers, so no stated order applies to it.
     pub is_plain: bool,
     pub has_short_year: bool,
     pub has_clock: bool,
     pub has_offset: bool,
+}
+
+impl Timestamp {
+    /// One from a sheet.
+    pub fn plain(seconds: f64, has_clock: bool) -> Self {
+        let readings = [Some(seconds); 3];
+        Self { readings, is_plain: true, has_short_year: false, has_clock, has_offset: false }
+    }
+}
+
+/// The seconds in a time such as `36:30:00`, or `-1 days +12:00:00` as pandas has it.
+pub fn duration(text: &[u8]) -> Option<f64> {
+    let text = std::str::from_utf8(text).ok()?;
+    let (days, clock) = text.split_once(" days").unwrap_or(("0", text));
+    let clock = clock.trim_start_matches([' ', '+']);
+    let (sign, clock) = clock.strip_prefix('-').map_or((1.0, clock), |rest| (-1.0, rest));
+    let number = |text: &str| text.parse::<f64>().ok().filter(|own| own.is_finite() && *own >= 0.0);
+    let parts: Vec<f64> = clock.split(':').map(number).collect::<Option<_>>()?;
+    let is_clock = (2..=3).contains(&parts.len()) && parts[1..].iter().all(|&part| part < 60.0);
+    let seconds: f64 = parts.iter().zip([3600.0, 60.0, 1.0]).map(|(part, unit)| part * unit).sum();
+    is_clock.then_some(f64::from(days.parse::<i32>().ok()?) * DAY as f64 + sign * seconds)
 }
 
 /// A number, and how many digits it has.
@@ -90,7 +111,9 @@ impl<'t> Scanner<'t> {
         if let Some(half) = [b"am", b"pm"].iter().position(|word| self.eat(*word)) {
             hour = (1..=12).contains(&hour).then_some(hour % 12 + 12 * half as u32)?;
         }
-        (hour < 24).then_some((i64::from(3600 * hour + 60 * minute + second), fraction))
+        let is_end_of_day = (hour, minute, second) == (24, 0, 0) && fraction.is_empty();
+        let seconds = i64::from(3600 * hour + 60 * minute + second);
+        (hour < 24 || is_end_of_day).then_some((seconds, fraction))
     }
 
     /// Seconds east of UTC.
@@ -184,6 +207,7 @@ mod tests {
             ("70-01-02", [None, None, day(1)]),
             ("1/13/1970 12:00 AM", [None, day(12), None]),
             ("1970-01-01 1:00:01.5 pm", [Some(46_801.5); 3]),
+            ("1970-01-01 24:00", [day(1); 3]),
             ("1970-01-01 01:30:00+0130", [Some(0.0); 3]),
         ] {
             assert_eq!(timestamp(text.as_bytes()).unwrap().readings, expected, "{text}");
@@ -195,7 +219,7 @@ mod tests {
             "May 2020",
             "1 Mayor 2020",
             "1-2/2020",
-            "2020-01-01 24:00",
+            "2020-01-01 24:01",
             "2020-01-01 x",
             "2020-01-01T00:00:00.123456789",
         ] {

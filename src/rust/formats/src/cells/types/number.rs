@@ -2,7 +2,7 @@
 
 use sdml::text::number::real_prefix;
 
-/// The two marks, in the order of [`super::DecimalMark`].
+/// The two marks, in the order of `DecimalMark`.
 const MARKS: [u8; 2] = *b".,";
 const POWERS: [f64; 16] =
     [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
@@ -23,7 +23,35 @@ pub enum Numeral {
     Number([Option<Number>; 2]),
     /// A number would not keep all of it, as with 007 or twenty digits.
     Code,
+    /// It has more decimals than a double.
+    LongDecimal,
     Other,
+}
+
+impl Number {
+    /// One from a sheet, where all numbers are doubles.
+    pub fn stored(value: f64) -> Self {
+        Self { value, is_real: true, has_mark: false, is_grouped: false }
+    }
+}
+
+/// Whether a number that only one mark can read might be something else, such as the list 1,2, the
+/// section 1.2 or the address 10.128.200.101.
+pub fn could_be_list(text: &[u8], separator: Option<u8>) -> bool {
+    let Some(&mark) = text.iter().find(|byte| MARKS.contains(byte)) else { return false };
+    let number = |digits: &[u8]| match digits {
+        [b'1'..=b'9', ..] => std::str::from_utf8(digits).ok()?.parse::<u16>().ok(),
+        _ => None,
+    };
+    let items = text.trim_ascii().split(|&byte| byte == mark).map(number);
+    let Some(items) = items.collect::<Option<Vec<_>>>() else { return false };
+    // Semicolons part fields where the comma is the decimal mark.
+    match (mark, separator == Some(b';'), &items[..]) {
+        (b',', true, &[first, second]) => first < second && second < 10,
+        (b',', false, &[first, second]) => first < 100 && second < 100,
+        (b'.', true, [_, _]) | (b'.', false, [_, _, _, ..]) | (b',', true, _) => true,
+        _ => false,
+    }
 }
 
 #[inline(always)]
@@ -66,7 +94,8 @@ pub fn numeral(text: &[u8]) -> Numeral {
         signed(sum as f64 / POWERS[decimals])
     } else {
         let Some(value) = long_value(text, start..end, mark == Some(1)) else {
-            return Numeral::Code;
+            let is_decimal = mark.is_some() && decimals > 0 && whole + decimals > 17;
+            return if is_decimal { Numeral::LongDecimal } else { Numeral::Code };
         };
         value
     };
@@ -82,15 +111,32 @@ pub fn numeral(text: &[u8]) -> Numeral {
 /// The value of most numbers that have no comma, as [`numeral`] gives it under a point, but sooner.
 #[inline(always)]
 pub fn usual_real(text: &[u8]) -> Option<f64> {
-    let digits = match text.strip_prefix(b"-").unwrap_or(text) {
+    let unsigned = text.strip_prefix(b"-").unwrap_or(text);
+    let digits = match unsigned {
         [b'0', b'.', fraction @ ..] => {
             fraction.len() - fraction.iter().take_while(|&&byte| byte == b'0').count()
         }
         whole @ [b'1'..=b'9', ..] => whole.len(),
         _ => return None,
     };
+    if let Some(value) = short_real(unsigned) {
+        return Some(if unsigned.len() < text.len() { -value } else { value });
+    }
     let (value, length) = real_prefix(text)?;
     (length == text.len() && digits <= 17 && value != 0.0 && value.abs() < 1e15).then_some(value)
+}
+
+/// So few digits are exact in a double, and so is the power of ten that they are divided by.
+#[inline(always)]
+fn short_real(text: &[u8]) -> Option<f64> {
+    if text.len() >= POWERS.len() {
+        return None;
+    }
+    let mut sum = 0;
+    let point = digits(text, 0, &mut sum);
+    let end =
+        if text.get(point) == Some(&b'.') { digits(text, point + 1, &mut sum) } else { point };
+    (end == text.len()).then(|| sum as i64 as f64 / POWERS[(end - point).saturating_sub(1)])
 }
 
 fn special(word: &[u8]) -> Option<f64> {
@@ -218,17 +264,10 @@ mod tests {
 
     #[test]
     fn what_a_double_would_change_is_no_number() {
-        for text in [
-            "007",
-            "-01.5",
-            "9007199254740993",
-            "0.1234567890123456789",
-            "1e999",
-            "1e-999",
-            "+4930123456",
-        ] {
+        for text in ["007", "-01.5", "9007199254740993", "1e999", "1e-999", "+4930123456"] {
             assert_eq!(numeral(text.as_bytes()), Numeral::Code, "{text}");
         }
+        assert_eq!(numeral(b"0.1234567890123456789"), Numeral::LongDecimal);
         for text in ["", "-", ".", "1e", "1.2.3", "12,34,56", "1 2", "0x1F", "5,", "Nan"] {
             assert_eq!(numeral(text.as_bytes()), Numeral::Other, "{text}");
         }
