@@ -10,7 +10,11 @@ use sdml::{Error, Result};
 
 use super::dates::Epoch;
 use crate::losses::{Loss, LossKind};
-use crate::plain::{Pace, PlainTable, PlainType, instant};
+use crate::plain::{Column, Pace, PlainTable, PlainType, instant};
+
+/// The widths of columns, in characters.
+const NARROWEST: usize = 9;
+const WIDEST: usize = 60;
 
 /// What is written for one value.
 pub enum Entry<'n> {
@@ -40,6 +44,57 @@ pub fn format_code(plain_type: &PlainType) -> Option<&'static str> {
         PlainType::Time(_) => Some("yyyy-mm-dd hh:mm:ss"),
         PlainType::Duration(_) => Some("[h]:mm:ss"),
         _ => None,
+    }
+}
+
+/// A spreadsheet would show a whole number this long as 4E+12, unless it has this format.
+pub fn long_number_code(number: f64) -> Option<&'static str> {
+    ((1e11..1e16).contains(&number.abs()) && number.fract() == 0.0).then_some("0")
+}
+
+/// How many characters each column needs to show its name and its values, within reason.
+pub fn column_widths(table: &PlainTable) -> Result<Vec<usize>> {
+    let width = |(at, column): (usize, &Column)| {
+        let mut widest = match &column.plain_type {
+            PlainType::Factor(levels) => levels.iter().flatten().map(text_width).max().unwrap_or(0),
+            other => format_code(other).map_or(0, str::len),
+        };
+        if matches!(column.plain_type, PlainType::Text | PlainType::Integer | PlainType::Real) {
+            table.any(at, |_, data| {
+                let own = match data {
+                    Data::Strings(strings) => strings.iter().flatten().map(text_width).max(),
+                    _ => {
+                        (0..data.count()).filter_map(|at| data.real_at(at)).map(number_width).max()
+                    }
+                };
+                widest = widest.max(own.unwrap_or(0));
+                Ok(widest >= WIDEST)
+            })?;
+        }
+        // Names are bold.
+        Ok((widest.max(text_width(&column.name) * 11 / 10) + 2).clamp(NARROWEST, WIDEST))
+    };
+    table.columns.iter().enumerate().map(width).collect()
+}
+
+/// Capitals are wider than a digit, and East Asian characters twice as wide.
+fn text_width(text: &[u8]) -> usize {
+    let quarters = |byte: &u8| match byte {
+        b'A'..=b'Z' | b'm' | b'w' => 5,
+        0x80..=0xBF => 0,
+        0xE3.. => 8,
+        _ => 4,
+    };
+    text.iter().take(4 * WIDEST).map(quarters).sum::<usize>().div_ceil(4)
+}
+
+/// The General format shows up to 11 characters and a sign.
+fn number_width(number: f64) -> usize {
+    match number.abs() {
+        _ if !number.is_finite() => 0,
+        size @ 1.0..1e16 if size.fract() == 0.0 => size.log10() as usize + 2,
+        0.0 => 1,
+        _ => 12,
     }
 }
 

@@ -8,7 +8,10 @@ use sdml::mapping::Zones;
 use sdml::output::{Output, write_failure};
 use sdml::{Error, Result};
 
-use crate::cells::output::{Entry, cell_text, each_row, format_code, require_distinct_names};
+use crate::cells::output::{
+    Entry, cell_text, column_widths, each_row, format_code, long_number_code,
+    require_distinct_names,
+};
 use crate::losses::Loss;
 use crate::plain::{Pace, PlainTable, PlainType};
 
@@ -61,17 +64,14 @@ fn write_sheet(
     zones: &mut Zones<'_>,
     pace: Pace<'_>,
 ) -> Result<Vec<Loss>> {
-    let mut formats = Vec::new();
-    for (at, column) in table.columns.iter().enumerate() {
-        let format = format_code(&column.plain_type).map(|code| Format::new().set_num_format(code));
-        // At the usual width, a date shows as ###.
-        format
-            .as_ref()
-            .map(|_| sheet.set_column_width(at as u16, 20))
-            .transpose()
-            .map_err(failure)?;
-        sheet.write_string(0, at as u16, cell_text(table, at, &column.name)?).map_err(failure)?;
-        formats.push(format);
+    let (mut formats, bold) = (Vec::new(), Format::new().set_bold());
+    sheet.set_freeze_panes(1, 0).map_err(failure)?;
+    for ((at, column), width) in table.columns.iter().enumerate().zip(column_widths(table)?) {
+        let name = cell_text(table, at, &column.name)?;
+        sheet.set_column_width(at as u16, width as f64).map_err(failure)?;
+        sheet.write_string_with_format(0, at as u16, name, &bold).map_err(failure)?;
+        formats
+            .push(format_code(&column.plain_type).map(|code| Format::new().set_num_format(code)));
     }
     each_row(table, false, zones, pace, |index, entries| {
         let row = index as u32 + 1;
@@ -90,7 +90,13 @@ fn write_sheet(
                 }
                 (&Entry::Text(text), _) => sheet.write_string(row, at as u16, text),
                 (&Entry::Boolean(is_true), _) => sheet.write_boolean(row, at as u16, is_true),
-                (&Entry::Number(number), None) => sheet.write_number(row, at as u16, number),
+                (&Entry::Number(number), None) => match long_number_code(number) {
+                    Some(code) => {
+                        let format = Format::new().set_num_format(code);
+                        sheet.write_number_with_format(row, at as u16, number, &format)
+                    }
+                    None => sheet.write_number(row, at as u16, number),
+                },
                 (&Entry::Number(serial), Some(format)) => {
                     sheet.write_number_with_format(row, at as u16, serial, format)
                 }

@@ -6,7 +6,10 @@ use sdml::output::{Destination, Output};
 use sdml::text::number::real_text;
 
 use crate::cells::address::{MOST_COLUMNS, MOST_ROWS};
-use crate::cells::output::{Entry, cell_text, each_row, format_code, require_distinct_names};
+use crate::cells::output::{
+    Entry, cell_text, column_widths, each_row, format_code, long_number_code,
+    require_distinct_names,
+};
 use crate::losses::Loss;
 use crate::markup::Markup;
 use crate::plain::{Pace, PlainTable};
@@ -16,6 +19,7 @@ const BOOLEAN: &str = "20";
 const NUMBER: &str = "40";
 const ERROR: &str = "50";
 const TEXT: &str = "60";
+const POINTS_FOR_CHARACTER: usize = 7;
 
 /// The type and text of a cell, unless it is missing.
 fn spelt(entry: &Entry<'_>) -> Option<(&'static str, String)> {
@@ -54,6 +58,10 @@ pub(crate) fn write(
             markup.flush_if_long(output)
         })?);
         markup.close("gnm:Cells");
+        markup.element("gnm:SheetLayout", &[("TopLeft", Some("A2"))], |markup| {
+            let corners = [("FrozenTopLeft", Some("A1")), ("UnfrozenTopLeft", Some("A2"))];
+            markup.empty("gnm:FreezePanes", &corners)
+        })?;
         markup.close("gnm:Sheet");
     }
     markup.close("gnm:Sheets");
@@ -81,14 +89,19 @@ fn sheet_head(markup: &mut Markup, table: &PlainTable) -> Result<()> {
     markup.text("gnm:Name", &[], &table.name)?;
     markup.text("gnm:MaxCol", &[], &table.columns.len().saturating_sub(1).to_string())?;
     markup.text("gnm:MaxRow", &[], &table.row_count().to_string())?;
+    let last = table.columns.len().saturating_sub(1).to_string();
+    let header = [("startCol", "0"), ("startRow", "0"), ("endCol", &last), ("endRow", "0")];
+    markup.element("gnm:Styles", &[], |markup| {
+        markup.element("gnm:StyleRegion", &header.map(|(name, at)| (name, Some(at))), |markup| {
+            let font = [("Unit", Some("10")), ("Bold", Some("1"))];
+            markup.element("gnm:Style", &[], |markup| markup.text("gnm:Font", &font, "Sans"))
+        })
+    })?;
     markup.element("gnm:Cols", &[], |markup| {
-        // At the usual width, a date shows as ###.
-        let columns = table.columns.iter().enumerate();
-        columns.filter(|(_, column)| format_code(&column.plain_type).is_some()).try_for_each(
-            |(at, _)| {
-                markup.empty("gnm:ColInfo", &[("No", Some(&at.to_string())), ("Unit", Some("120"))])
-            },
-        )
+        column_widths(table)?.into_iter().enumerate().try_for_each(|(at, width)| {
+            let [at, points] = [at, width * POINTS_FOR_CHARACTER].map(|own| own.to_string());
+            markup.empty("gnm:ColInfo", &[("No", Some(&at)), ("Unit", Some(&points))])
+        })
     })
 }
 
@@ -96,7 +109,12 @@ fn row(markup: &mut Markup, table: &PlainTable, row: usize, entries: &[Entry<'_>
     let mut is_blank = !entries.is_empty();
     for (at, (entry, column)) in entries.iter().zip(&table.columns).enumerate() {
         if let Some((value_type, text)) = spelt(entry) {
-            let format = format_code(&column.plain_type).filter(|_| value_type == NUMBER);
+            let format = match *entry {
+                Entry::Number(number) => {
+                    format_code(&column.plain_type).or(long_number_code(number))
+                }
+                _ => None,
+            };
             cell(markup, [row, at], value_type, format, &text)?;
             is_blank = false;
         }
