@@ -91,7 +91,7 @@ def test_csv_is_read_as_people_save_it(run, file):
     assert run("convert", "a.csv", "-", "--select", "price")[1] == '"price"\n1.5\n2\n'
     assert run("convert", "a.csv", "a.sdml", "--sep", "ab")[0] == 1
     with pytest.raises(SystemExit, match="2"):
-        run("convert", "x.sdml", "x.csv", "--sep", ";")
+        run("convert", "x.sdml", "x.xlsx", "--sep", ";")
 
 
 @pytest.mark.parametrize("name", ["x.csv", "x.tsv"])
@@ -182,3 +182,39 @@ def test_inspect_and_validate_do_not_load_pandas(run):
     calls = "main(['inspect', 'x.sdml']); main(['validate', 'x.sdml'])"
     code = f"import sys; from statdataml._command import main; {calls}; sys.exit('numpy' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code], capture_output=True, check=False).returncode == 0
+
+
+@pytest.mark.parametrize("name", ["back.csv", "back.xlsx"])
+def test_like_brings_a_table_back(run, name):
+    frame = pd.DataFrame(
+        {
+            "arm": pd.Categorical(["b", "a"], ["b", "a", "c"]),
+            "batch": ["2020-01-01", "7"],
+            "seen": pd.to_datetime([0, 10**9], unit="s", utc=True).tz_convert("Asia/Tokyo"),
+            "stay": pd.to_timedelta([-90, 100_000], unit="s"),
+        }
+    )
+    sd.write(frame, "visits.sdml")
+    run("convert", "visits.sdml", name)
+    assert run("convert", name, "back.sdml", "--like", "visits.sdml") == (0, "", "")
+    pd.testing.assert_frame_equal(sd.read("back.sdml"), sd.read("visits.sdml"))
+
+
+def test_each_guess_can_be_overruled(run, file):
+    file.with_name("wells.dat").write_text("Wells\n:Depth:\nwell:a=b:seen\n1E1:..:2021-07-01\n")
+    stated = ["--sep", ":", "--skip", "1", "--header-rows", "2", "--na", "..", "--tz", "Asia/Tokyo"]
+    types = ["--col-type", "character", "--col-type", "Depth_a=b=double", "--col-type", "Depth_seen=POSIXct"]
+    assert run("convert", "wells.dat", "wells.sdml", *stated, *types) == (0, "", "")
+    back = sd.read("wells.sdml")
+    assert (back["well"][0], back["Depth_a=b"].isna().all()) == ("1E1", True)
+    assert back["Depth_seen"][0] == pd.Timestamp("2021-07-01", tz="Asia/Tokyo")
+    names = [word for name in "pqr" for word in ("--col-name", name)]
+    status, _, said = run("convert", "wells.dat", "wells.sdml", *stated, *names, "--col-type", "p=Date")
+    assert (status, 'line 4: "1E1" in the column "p" does not fit the type Date that --col-type' in said) == (1, True)
+
+
+@pytest.mark.parametrize("name", ["sums.sdml", "sums.parquet", "sums.xlsx"])
+def test_csv_is_written_with_the_stated_marks(run, name):
+    sd.write(pd.DataFrame({"a": [1.5, None], "b": [0.5, 2.5]}), "first.sdml")
+    run("convert", "first.sdml", name)
+    assert run("convert", name, "-", "--sep", ";", "--dec", ",", "--na", ".")[1] == '"a";"b"\n1,5;0,5\n.;2,5\n'

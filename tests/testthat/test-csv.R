@@ -1,7 +1,3 @@
-csv_file <- function(..., encoding = "UTF-8", end = "\n", extension = ".csv") {
-  as_file(iconv(enc2utf8(paste0(c(...), end, collapse = "")), "UTF-8", encoding, toRaw = TRUE)[[1]], extension)
-}
-from_lines <- function(lines, ...) imported(csv_file(lines), ...)
 column_of <- function(values, ..., separator = ",") {
   from_lines(paste(c("v", values), c("id", seq_along(values)), sep = separator), ...)$v
 }
@@ -69,9 +65,11 @@ test_that("quotes still count after a space, in a file that has one after each s
 })
 
 test_that("nothing is guessed where a guess could be wrong", {
-  for (values in list(c("007", "8"), c("9007199254740993", "1"), "0.12345678901234567891", c("T", "F"), "1e999")) {
+  for (values in list(c("007", "8"), c("9007199254740993", "1"), c("T", "F"), "1e999")) {
     expect_identical(column_of(values), values)
   }
+  expect_caveat(expect_type(column_of("0.12345678901234567891"), "character"), "more digits than a double.*\"v\"")
+  expect_identical(column_of("\"1,234,567\""), 1234567L)
   expect_identical(column_of(c("3000000000", "1")), c(3e9, 1))
   expect_same(column_of(c("-0", "Inf", "NaN", "")), c(-0, Inf, NaN, NA))
 
@@ -82,6 +80,7 @@ test_that("nothing is guessed where a guess could be wrong", {
   expect_caveat(expect_type(column_of(c("13/01/2020", "01/13/2020")), "character"), "mix types")
   expect_caveat(column_of("31.01.20"), "`date_order`")
   expect_identical(column_of("31.01.20", date_order = "dmy"), as.Date("2020-01-31"))
+  expect_caveat(column_of(c("31.01.20", "31.12.68"), date_order = "dmy"), "1969 to 2068.*future: \"v\"")
   expect_identical(column_of(c("1970-01-01T01:00:00+01:00", "1970-01-01 00:00:01.5Z")), .POSIXct(c(0, 1.5), "UTC"))
   expect_caveat(column_of(c("1970-01-01T01:00:00+01:00", "1970-01-01T00:00:00")), "mix types")
 
@@ -112,9 +111,10 @@ test_that("a type holds for the whole column, also past what fits in memory", {
 test_that("a late value is still weighed in a long column of doubles", {
   early <- rep(c("0.5", "-12.25", "3"), 4e4)
   expect_identical(column_of(c(early, "1e-3", "\"1,234.5\"")), c(as.numeric(early), 0.001, 1234.5))
-  for (last in c("01.5", "9007199254740993", "0.12345678901234567891")) {
+  for (last in c("01.5", "9007199254740993")) {
     expect_identical(column_of(c(early, last)), c(early, last))
   }
+  expect_caveat(column_of(c(early, "0.12345678901234567891")), "more digits")
 })
 
 test_that("the header is told from the data, and the caller has the last word", {
@@ -138,7 +138,7 @@ test_that("what is not part of the table is reported or refused", {
   expect_identical(x, data.frame(a = 1L, b = 2L))
   expect_identical(from_lines(c("a,b", "w,2", "", "x,", "y,3"))$a, c("w", "x", "y"))
   expect_caveat(expect_identical(from_lines(c("a,b", "1,2", "3", "5,6"))$b, c(2L, NA, 6L)), "too few.*line 3")
-  expect_caveat(from_lines(c("a,b", "1,2", ",", "5,6")), "no values.*line 3")
+  expect_identical(from_lines(c("a,b", "1,2", ",", "5,6", ","))$a, c(1L, NA, 5L))
   expect_refusal(from_lines(c("a,b", "1,2", "3,4", "5,6,7")), "line 4: the row has 3 fields")
   expect_refusal(from_lines(c("a,b", "1,2", "3,\"open", "5,6")), "line 3: .*quotation mark")
   x <- from_lines(c("a,b", "5\" disk,\"two \"\"\nlines\""))
@@ -181,4 +181,60 @@ test_that("formulas are marked, and other losses are reported", {
   expect_caveat(lines <- written_lines(data.frame(t = .POSIXct(0, "Asia/Tokyo"))), "time zone")
   expect_identical(lines[2], "1970-01-01T00:00:00Z")
   expect_refusal(written_lines(list(1)), "only data frames")
+})
+
+test_that("a decimal mark that rests on values like 1,2 names the columns that it changes", {
+  for (separator in c("\t", ";")) {
+    lines <- function(...) paste(c("kg", "1.250", "2.375"), c("picked", ...), sep = separator)
+    expect_caveat(from_lines(lines("1,2", "2,3")), "comma.*`dec`.*columns: \"kg\" [(]which has \"1.250\"[)]$")
+    expect_identical(expect_silent(from_lines(lines("1,2", "0,25")))$kg, c(1250L, 2375L))
+    expect_identical(from_lines(lines("1,2", "2,3"), col_types = c(picked = "character"), dec = ".")$kg, c(1.25, 2.375))
+  }
+  expect_caveat(x <- from_lines(c("kg\tpicked\tm", "1.250\t1,2\t0.5")), "in doubt.*\"picked\"")
+  expect_identical(x$kg, 1.25)
+})
+
+test_that("names move only for the row names of write.table(), whose spaces are found", {
+  expect_caveat(x <- from_lines(c("id,age", "1,30,", "2,41,check", "3,52,")), "line 1 has fewer names")
+  expect_identical(x, data.frame(id = 1:3, age = c(30L, 41L, 52L), V3 = c(NA, "check", NA)))
+  x <- data.frame(kg = c(1.5, NA), note = c("a, \"b\" c", "d"), row.names = c("Mazda RX4", "Fiat"))
+  utils::write.table(x, file <- tempfile(fileext = ".txt"))
+  expect_identical(imported(file), data.frame(V1 = rownames(x), kg = x$kg, note = x$note))
+  utils::write.table(women, file, quote = FALSE)
+  expect_equal(imported(file), cbind(V1 = 1:15, women))
+  for (values in list(c("12 Main", "7 High"), c("Smith, Jo", "Doe, Al"))) {
+    expect_identical(from_lines(c("street address", values))[[1]], values)
+  }
+})
+
+test_that("a TSV file is split at tabs only, and its ditto marks join no rows", {
+  from_tsv <- function(...) imported(csv_file(..., extension = ".tsv"))
+  expect_identical(from_tsv("name", "Smith,Jo", "Doe,Al"), data.frame(name = c("Smith,Jo", "Doe,Al")))
+  expect_caveat(expect_length(from_tsv("a,b", "1,2"), 1), "no tabs.*`sep`")
+  expect_caveat(x <- from_tsv("id\ttown", "1\tUlm", "2\t\"", "3\t\"", "4\t\""), "read as text [(]see `quote`")
+  expect_identical(x$town, c("Ulm", "\"", "\"", "\""))
+  expect_caveat(from_tsv("id\tsize\tn", "1\t\"a\"\t1", "2\t\"5\t2", "3\t6\"\t3"), "join lines.*line 3")
+  expect_identical(from_tsv("id\tnote", "1\t\"two\nlines\"")$note, "two\nlines")
+})
+
+test_that("with a separator, a file of any name is CSV", {
+  for (extension in c(".dat", "", ".xls")) {
+    expect_identical(imported(csv_file("a:b", "1:2", extension = extension), sep = ":"), data.frame(a = 1L, b = 2L))
+  }
+  expect_refusal(imported(converted(cars, "xlsx"), sep = ","), "`sep` applies only")
+})
+
+test_that("a long file is the same on any number of threads, wherever its blocks end", {
+  count <- 1e5
+  x <- data.frame(n = 1:count, text = rep_len(c("a\r\n\"b\"", "c,d", NA), count), late = c(rep(NA, count - 1), 2.5))
+  rows <- paste0(x$n, ",", rep_len(c("\"a\r\n\"\"b\"\"\"", "\"c,d\"", ""), count), ",,", c(rep("", count - 1), 2.5))
+  file <- csv_file("n,text,,", rows, ",,,", "Source: us,,,", end = "\r\n")
+  for (threads in 1:3) {
+    withr::local_options(StatDataML.threads = threads)
+    expect_caveat(back <- imported(file), "under the table.*1 line, from line 133337")
+    expect_identical(back, stats::setNames(x, c("n", "text", "V3")))
+  }
+  expect_refusal(imported(file, col_types = c(V3 = "integer")), "line 133334: \"2.5\" in the column \"V3\"")
+  wide <- as.data.frame(matrix(1:40000, 2))
+  expect_identical(by_way_of(stats::setNames(wide, paste0("x", 1:2e4)), "csv")$x20000, c(39999L, 40000L))
 })

@@ -113,7 +113,6 @@ test_that("a workbook that expands without bound is refused under a memory cap",
   }
   files <- c(
     with_member(xlsx, "xl/sharedStrings.xml", function(text) c(text, rep(strrep(" ", 1e6), 70))),
-    with_member(xlsx, "xl/sharedStrings.xml", changing("uniqueCount=\"2", "uniqueCount=\"2000000000")),
     with_member(xlsx, "xl/worksheets/sheet1.xml", changing("r=\"A2\"", "r=\"XFD1048576\"")),
     with_member(ods, "content.xml", everywhere),
     with_member(ods, "content.xml", changing("<text:p>", "<text:p><text:s text:c='9000000000'/>"))
@@ -121,7 +120,7 @@ test_that("a workbook that expands without bound is refused under a memory cap",
   code <- "for (file in %s) writeLines(tryCatch(convertSDML(file, tempfile(fileext = '.sdml'), range = 'A1:XFD1048576'),
     sdml_error = conditionMessage))"
   said <- in_child(sprintf(code, deparse1(files)), "ulimit -v 2097152; export OPENBLAS_NUM_THREADS=1")
-  expect_identical(grepl("which is the limit|span over", said), rep(TRUE, 5))
+  expect_identical(grepl("which is the limit|span over", said), rep(TRUE, 4))
 })
 
 test_that("a damaged workbook is an error, wherever the damage is", {
@@ -136,4 +135,81 @@ test_that("a damaged workbook is an error, wherever the damage is", {
     expect_true(all(outcomes))
   }
   expect_refusal(imported(as_file("a,b", ".xls")), "name it .csv")
+  expect_refusal(imported(as_file(as.raw(c(9, 4, 6, 0)), ".xls")), "Excel 4")
+})
+
+# The column of an .xlsx file that has these cells under its name. The style 1 has the number `format`.
+column_of_cells <- function(..., format = "General") {
+  is_built_in <- is.numeric(format)
+  styles <- c(
+    "<styleSheet><numFmts>",
+    if (!is_built_in) sprintf("<numFmt numFmtId='200' formatCode='%s'/>", format),
+    sprintf("</numFmts><cellXfs><xf/><xf numFmtId='%d'/></cellXfs></styleSheet>", if (is_built_in) format else 200)
+  )
+  rows <- sprintf("<row>%s</row>", c("<c t='inlineStr'><is><t>x</t></is></c>", ...))
+  file <- with_member(converted(cars, "xlsx"), "xl/styles.xml", function(text) styles)
+  sheet <- c("<worksheet><sheetData>", rows, "</sheetData></worksheet>")
+  imported(with_member(file, "xl/worksheets/sheet1.xml", function(text) enc2utf8(sheet)), header = TRUE)$x
+}
+styled <- function(...) sprintf("<c s='1'><v>%.17g</v></c>", c(...))
+
+test_that("what the standard allows in a cell is read", {
+  expect_identical(column_of_cells("<c><v> 41\n</v><extLst><ext/></extLst></c>", "<c><v>1E2</v></c>"), c(41, 100))
+  truths <- sprintf("<c t='b'><v>%s</v></c>", c("false", "0", "true", "1"))
+  expect_identical(column_of_cells(truths), c(FALSE, FALSE, TRUE, TRUE))
+  expect_caveat(expect_identical(column_of_cells(styled(1), "<c t='e'><v>#SPILL!</v></c>"), c(1, NA)), "errors.*A3")
+  runs <- "<c t='inlineStr'><is><r><t>a &amp;</t></r><r><rPr><b/></rPr><t> b</t></r><rPh><t>c</t></rPh></is></c>"
+  expect_identical(column_of_cells(runs, "<c t='str'><f>A2</f><v>_x005F_x000D_</v></c>"), c("a & b", "_x000D_"))
+  expect_identical(column_of_cells("<c t='d'><v>1850-06-15</v></c>"), as.Date("1850-06-15"))
+  expect_refusal(column_of_cells("<c t='s'><v>99</v></c>"), "the text of the cell A2")
+  module <- function(text) sub("</sheets>", "<sheet name='Module1' state='veryHidden' r:id=''/></sheets>", text)
+  expect_identical(imported(with_member(converted(cars, "xlsx"), "xl/workbook.xml", module)), cars)
+  overstated <- function(text) sub("uniqueCount=\"2", "uniqueCount=\"2000000000", text)
+  expect_identical(imported(with_member(converted(cars, "xlsx"), "xl/sharedStrings.xml", overstated)), cars)
+})
+
+test_that("number formats tell dates and times from amounts", {
+  for (format in list(27, 31, 55, 58, "[$-411]ggge&quot;y&quot;m", "h:mm")) {
+    expect_identical(column_of_cells(styled(43861), format = format), as.Date("2020-01-31"))
+  }
+  for (format in c("#,##0 DM", "DM 0.00")) expect_identical(column_of_cells(styled(1250), format = format), 1250)
+  expect_identical(column_of_cells(styled(0.5, 1), format = 20), .difftime(c(43200, 86400), "secs"))
+  closed <- "<c t='str'><v>closed</v></c>"
+  expect_caveat(x <- column_of_cells(styled(8.5 / 24), closed, format = "[h]:mm"), "mix types")
+  expect_identical(x, c("8:30:00", "closed"))
+  early <- as.Date(c("1850-06-15", "1899-12-29"))
+  expect_caveat(x <- column_of_cells(styled(early - as.Date("1899-12-30")), format = 14), "before 1900.*A2, .*A3")
+  expect_identical(x, early)
+})
+
+test_that("an error in LibreOffice's .ods is reported", {
+  error <- "office:value-type='string' office:string-value='' calcext:value-type='error'><text:p>Err:502<"
+  as_error <- function(text) sub("office:value-type=\"float\" office:value=\"7\"[^<]*<text:p>7<", error, text)
+  file <- with_member(saved_as(converted(data.frame(x = c(1, 7)), "xlsx"), ".ods"), "content.xml", as_error)
+  expect_caveat(expect_identical(imported(file)$x, c(1, NA)), "errors.*A3")
+})
+
+test_that("a sheet that needs more memory than there is gives an error", {
+  skip_without("prlimit")
+  # Random digits keep the archive from being too small for what it expands to.
+  rows <- paste0("<row><c><v>", sample(1e9, 6000), "</v></c>", strrep("<c><v>1</v></c>", 700), "</row>")
+  sheet <- function(text) c("<worksheet><sheetData>", rows, "</sheetData></worksheet>")
+  file <- with_member(converted(cars, "xlsx"), "xl/worksheets/sheet1.xml", sheet)
+  size <- "as.numeric(gsub('\\\\D', '', grep('^VmSize', readLines('/proc/self/status'), value = TRUE))) * 1024"
+  code <- c(
+    sprintf("system2('prlimit', c('--pid', Sys.getpid(), sprintf('--as=%%.0f', %s + 4e7)))", size),
+    sprintf("writeLines(tryCatch(convertSDML('%s', tempfile(fileext = '.sdml')), sdml_error = conditionMessage))", file)
+  )
+  expect_match(in_child(code), "memory")
+})
+
+test_that("a written sheet has a bold, frozen header and shows its values", {
+  skip_if_not_installed("openxlsx")
+  x <- data.frame(municipality_name = "Graz", note = strrep("x", 30), barcode = 4006381333931, n = 1)
+  book <- openxlsx::loadWorkbook(converted(x, "xlsx"))
+  expect_true(all(as.numeric(book$colWidths[[1]]) >= c(17, 30, 13, 8)))
+  expect_match(book$worksheets[[1]]$freezePane, "ySplit=\"1\".*frozen")
+  with_style <- function(has) Filter(function(own) has(own$style), book$styleObjects)[[1]][c("rows", "cols")]
+  expect_equal(with_style(function(style) "BOLD" %in% style$fontDecoration), list(rows = rep(1, 4), cols = 1:4))
+  expect_equal(with_style(function(style) !is.null(style$numFmt)), list(rows = 2, cols = 3))
 })

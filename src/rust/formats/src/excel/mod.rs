@@ -15,6 +15,8 @@ mod write;
 mod xlsx_book;
 mod xlsx_sheet;
 
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
 use sdml::input::Source;
 use sdml::{Error, Result};
 
@@ -28,7 +30,7 @@ pub(crate) use write::write;
 pub(crate) fn read(source: &Source<'_>, options: &TableOptions) -> Result<Workbook> {
     let bytes = source.read_whole(bounds::MOST_BYTES)?;
     let mut collector = Collector::new(options, source.monitor);
-    match bytes[..] {
+    let attempt = AssertUnwindSafe(|| match bytes[..] {
         [0xD0, 0xCF, 0x11, 0xE0, ..] => {
             screened::xls(screen_binary::sound_copy(&bytes)?, &mut collector)
         }
@@ -44,6 +46,8 @@ pub(crate) fn read(source: &Source<'_>, options: &TableOptions) -> Result<Workbo
         _ => Err(Error::content(
             "this is not an .xlsx, .xls or .ods workbook (if it is text, name it .csv or give `sep`)",
         )),
-    }?;
+    });
+    // calamine indexes past the end of some damaged records.
+    catch_unwind(attempt).unwrap_or_else(|_| Err(bounds::damaged("a record is cut short")))?;
     collector.finish()
 }

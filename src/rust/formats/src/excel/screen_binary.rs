@@ -220,3 +220,51 @@ fn string_lengths(stream: &[u8], globals: &[(u16, Range<usize>)]) -> Vec<u16> {
     lengths.extend(std::iter::from_fn(&mut next));
     lengths
 }
+
+#[cfg(test)]
+mod tests {
+    use calamine::{Data, Reader, Xls};
+
+    use super::*;
+
+    fn record(kind: u16, content: &[&[u8]]) -> Vec<u8> {
+        let content = content.concat();
+        [&kind.to_le_bytes()[..], &(content.len() as u16).to_le_bytes(), &content].concat()
+    }
+
+    fn part(kind: u8, records: &[Vec<u8>]) -> Vec<u8> {
+        [record(BEGIN, &[&[0, 6, kind, 0], &[0; 12]]), records.concat(), record(END, &[])].concat()
+    }
+
+    /// The first column of a sheet of these records, in a workbook that also has a macro module.
+    fn column_of(records: &[Vec<u8>]) -> Vec<Data> {
+        let globals = |start: u32| {
+            let module = record(SHEET, &[&u32::MAX.to_le_bytes(), &[2, 6, 1, 0], b"M"]);
+            let sheet = record(SHEET, &[&start.to_le_bytes(), &[0, 0, 1, 0], b"S"]);
+            part(5, &[record(DEFINED_NAME, &[&[9]]), module, sheet])
+        };
+        let stream =
+            [globals(globals(0).len() as u32), part(0x10, records), vec![0; 4096]].concat();
+        let mut file = CompoundFile::create(Cursor::new(Vec::new())).unwrap();
+        file.create_stream("Workbook").unwrap().write_all(&stream).unwrap();
+        let copy = sound_copy(&file.into_inner().into_inner()).unwrap();
+        let range = Xls::new(Cursor::new(copy)).unwrap().worksheet_range("S").unwrap();
+        range.rows().map(|row| row[0].clone()).collect()
+    }
+
+    fn number(row: u8, value: f64) -> Vec<u8> {
+        record(0x0203, &[&[row, 0, 0, 0, 0, 0], &value.to_le_bytes()])
+    }
+
+    #[test]
+    fn a_chart_neither_replaces_cells_nor_ends_its_sheet() {
+        let cells = column_of(&[number(0, 5.0), part(0x20, &[number(0, 901.0)]), number(1, 6.0)]);
+        assert_eq!(cells, [Data::Float(5.0), Data::Float(6.0)]);
+    }
+
+    #[test]
+    fn formatted_text_is_text() {
+        let cell = record(FORMATTED_TEXT_CELL, &[&[0; 6], &[2, 0, 0], b"ab", &[1, 0, 0, 0, 1, 0]]);
+        assert_eq!(column_of(&[cell]), [Data::String("ab".into())]);
+    }
+}

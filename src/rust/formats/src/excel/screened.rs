@@ -1,7 +1,6 @@
 //! Has calamine read the sound copy of an .xls or .ods file.
 
 use std::io::Cursor;
-use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use calamine::{CellErrorType, CellType, Data, Ods, Range, Reader, SheetType, Xls};
 use sdml::Result;
@@ -14,54 +13,45 @@ use crate::cells::sheet::{NumberFormat, Value};
 
 const ERRORS: [&str; 7] = ["#DIV/0!", "#N/A", "#NAME?", "#NULL!", "#NUM!", "#REF!", "#VALUE!"];
 
-/// calamine indexes past the end of some damaged records.
-fn guarded(read: impl FnOnce() -> Result<()>) -> Result<()> {
-    catch_unwind(AssertUnwindSafe(read)).unwrap_or_else(|_| Err(damaged("a record is cut short")))
-}
-
 pub fn xls(bytes: Vec<u8>, collector: &mut Collector<'_>) -> Result<()> {
-    guarded(|| {
-        let mut book = Xls::new(Cursor::new(bytes)).map_err(damaged)?;
-        collector.set_epoch(book.has_1904_epoch());
-        for sheet in book.sheets_metadata().to_vec() {
-            if collector.start_sheet(&sheet.name) && sheet.typ == SheetType::WorkSheet {
-                let range = book.worksheet_range(&sheet.name).map_err(damaged)?;
-                used_cells(&range).try_for_each(|(at, data)| collector.add(at, value_of(data)))?;
-            }
+    let mut book = Xls::new(Cursor::new(bytes)).map_err(damaged)?;
+    collector.set_epoch(book.has_1904_epoch());
+    for sheet in book.sheets_metadata().to_vec() {
+        if collector.start_sheet(&sheet.name) && sheet.typ == SheetType::WorkSheet {
+            let range = book.worksheet_range(&sheet.name).map_err(damaged)?;
+            used_cells(&range).try_for_each(|(at, data)| collector.add(at, value_of(data)))?;
         }
-        Ok(())
-    })
+    }
+    Ok(())
 }
 
 pub fn ods(bytes: &[u8], collector: &mut Collector<'_>) -> Result<()> {
-    guarded(|| {
-        let mut book = Ods::new(Cursor::new(bytes)).map_err(damaged)?;
-        for sheet in book.sheets_metadata().to_vec() {
-            if !collector.start_sheet(&sheet.name) {
-                continue;
-            }
-            let range = book.worksheet_range(&sheet.name).map_err(damaged)?;
-            let formulas = book.worksheet_formula(&sheet.name).map_err(damaged)?;
-            let position = |at: Address| (at.row as u32, at.column as u32);
-            for (at, data) in used_cells(&range) {
-                // The format has no type for an error.
-                let is_error = |text: &str| {
-                    let formula = formulas.get_value(position(at)).filter(|own| !own.is_empty());
-                    formula.is_some_and(|own| own == ERROR_FORMULA || ERRORS.contains(&text))
-                };
-                match data {
-                    Data::String(text) if is_error(text) => collector.add(at, error_value(text)),
-                    data => collector.add(at, value_of(data)),
-                }?;
-            }
-            for (at, _) in used_cells(&formulas) {
-                if range.get_value(position(at)).is_none_or(|data| *data == Data::Empty) {
-                    collector.add(at, Value::Formula(at))?;
-                }
+    let mut book = Ods::new(Cursor::new(bytes)).map_err(damaged)?;
+    for sheet in book.sheets_metadata().to_vec() {
+        if !collector.start_sheet(&sheet.name) {
+            continue;
+        }
+        let range = book.worksheet_range(&sheet.name).map_err(damaged)?;
+        let formulas = book.worksheet_formula(&sheet.name).map_err(damaged)?;
+        let position = |at: Address| (at.row as u32, at.column as u32);
+        for (at, data) in used_cells(&range) {
+            // The format has no type for an error.
+            let is_error = |text: &str| {
+                let formula = formulas.get_value(position(at)).filter(|own| !own.is_empty());
+                formula.is_some_and(|own| own == ERROR_FORMULA || ERRORS.contains(&text))
+            };
+            match data {
+                Data::String(text) if is_error(text) => collector.add(at, error_value(text)),
+                data => collector.add(at, value_of(data)),
+            }?;
+        }
+        for (at, _) in used_cells(&formulas) {
+            if range.get_value(position(at)).is_none_or(|data| *data == Data::Empty) {
+                collector.add(at, Value::Formula(at))?;
             }
         }
-        Ok(())
-    })
+    }
+    Ok(())
 }
 
 fn value_of(data: &Data) -> Value<'_> {

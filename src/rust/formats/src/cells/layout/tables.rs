@@ -63,10 +63,10 @@ impl Table {
         if block_width == 1 && self.columns.len() > 1 {
             return false;
         }
-        let value_columns = self.value_columns.take().unwrap_or_else(|| {
-            let kinds = column_kinds(&rows[self.rows.clone()]).into_iter();
-            kinds.filter(|(_, own)| own.kind.is_value()).map(|(column, _)| column).collect()
-        });
+        let value_columns = self
+            .value_columns
+            .take()
+            .unwrap_or_else(|| columns_of_values(&rows[self.rows.clone()]));
         let top = block.iter().position(|row| 2 * row.count() > block_width).unwrap_or(0);
         let (row, has_rows_below) = (block[top], top + 1 < length);
         let may_be_names =
@@ -76,8 +76,9 @@ impl Table {
             let is_fuller = row.count() == width && width > self.width && !row.has(Kind::is_value);
             votes.show_only_names() || is_fuller
         } else {
-            let enough = if has_rows_below { value_columns.len().min(2) } else { 2 };
-            (votes.show_only_names() && votes.names >= enough)
+            let has_one_column =
+                || has_rows_below && columns_of_values(&block[top + 1..]).len() == 1;
+            (votes.show_only_names() && (votes.names > 1 || has_one_column()))
                 || (has_rows_below
                     && 2 * block_width > self.width
                     && has_text_in(block, &value_columns))
@@ -85,6 +86,11 @@ impl Table {
         self.value_columns = (self.rows.len() >= 40).then_some(value_columns);
         ends
     }
+}
+
+fn columns_of_values(rows: &[Row<'_>]) -> BTreeSet<usize> {
+    let kinds = column_kinds(rows).into_iter();
+    kinds.filter(|(_, own)| own.kind.is_value()).map(|(column, _)| column).collect()
 }
 
 /// Whether half of the cells in these columns hold text.

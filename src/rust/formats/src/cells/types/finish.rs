@@ -5,10 +5,10 @@ use std::sync::Arc;
 
 use sdml::error::quoted;
 use sdml::mapping::attributes::{Subject, subject_of};
-use sdml::mapping::{Encoding, Zones};
+use sdml::mapping::{ArrayMeaning, Encoding, Zones};
 use sdml::model::{Data, NA_INTEGER, Type, Zone};
 use sdml::object::{Object, Spool};
-use sdml::text::time::whole_seconds;
+use sdml::text::time::{is_writable_time, whole_seconds};
 use sdml::xml::is_xml_text;
 use sdml::{Error, Result};
 
@@ -78,9 +78,13 @@ impl Plan<'_> {
         frame.set_attribute("class", Object::words(["data.frame"]));
         frame.set_attribute("row.names", Object::automatic_row_names(rows.rows));
         let like = self.rules.options.like.as_ref();
-        if let Some(label) = like.and_then(|like| like.attribute("label")) {
-            frame.set_attribute("label", label.clone());
-        }
+        let is_lent = |name: &str| {
+            name == "label"
+                || matches!(subject_of(name), Some(Subject::Columns | Subject::HostType))
+        };
+        frame.attributes.extend(
+            like.iter().flat_map(|like| &like.attributes).filter(|own| is_lent(&own.0)).cloned(),
+        );
         if like.is_some() && self.columns.iter().all(|column| column.statement.model.is_none()) {
             output.warnings.other.push(format!(
                 "no column{} has a name that is in `like`",
@@ -150,7 +154,7 @@ fn to_instants(
     zones: &mut Zones<'_>,
 ) -> Result<bool> {
     let clock = |row: usize, time: f64| {
-        (sdml::text::time::is_writable_time(time) && !has_offsets[row]).then(|| whole_seconds(time))
+        (is_writable_time(time) && !has_offsets[row]).then(|| whole_seconds(time))
     };
     pieces.each(|start, piece| {
         let clocks = (start..).zip(reals(piece)).filter_map(|(row, &time)| clock(row, time));
@@ -250,8 +254,14 @@ fn vector(mut pieces: Pieces<'_>, column: &ColumnPlan<'_>, zone: &str) -> Result
             (Type::Character, Vec::new())
         }
     };
-    let has_integers =
-        statement.model.is_some_and(|own| matches!(own.data(), Some(Data::Integers(_))));
+    let has_integers = matches!(
+        statement.model.map(Object::meaning).transpose()?.flatten(),
+        Some(
+            ArrayMeaning::Integer
+                | ArrayMeaning::Date { is_whole: true }
+                | ArrayMeaning::Time { is_whole: true }
+        )
+    );
     if has_integers && kind == Type::REAL && to_integers(&mut pieces)? {
         kind = Type::INTEGER;
     }
