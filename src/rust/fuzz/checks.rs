@@ -1,6 +1,7 @@
 //! What each fuzz target asserts, beyond that nothing panics or hangs.
 
-use std::sync::LazyLock;
+use std::io::{Cursor, Write};
+use std::sync::{LazyLock, Once};
 
 use sdml::input::{Origin, Source};
 use sdml::inspect::inspect;
@@ -13,6 +14,8 @@ use sdml::table::Chunks;
 use sdml::tree::{self, Node};
 use sdml::validate::validate;
 use sdml_formats::Converted;
+use sdml_formats::cells::{Area, StatedType, TableOptions};
+use sdml_formats::convert::{Conversion, Format};
 
 /// Reading, validating and inspecting agree on what is sound.
 pub fn reader(bytes: &[u8]) {
@@ -83,12 +86,76 @@ pub fn tabsml(bytes: &[u8]) {
     round_trip(bytes, sdml_formats::tabsml::read, sdml_formats::tabsml::write);
 }
 
+/// The first byte chooses what the caller states.
+fn read_cells(extension: &str, bytes: &[u8]) {
+    let Some((&choice, bytes)) = bytes.split_first() else { return };
+    let types = ["factor", "logical", "integer64", "double", "Date", "POSIXct"];
+    let stated = StatedType::parse(types[usize::from(choice / 16) % types.len()]);
+    let mut table = TableOptions::default();
+    match choice % 16 {
+        count @ 1..4 => table.header = Some(usize::from(count) - 1),
+        4 => table.skip = Some(1),
+        5 => table.range = Area::parse("B2:F").ok(),
+        6 => table.zone = Some("UTC".into()),
+        7 => table.column_types = stated.into_iter().map(|own| (None, own)).collect(),
+        _ => {}
+    }
+    let format = |extension| Format::with_extension(extension).expect("it is in the table");
+    let conversion = Conversion {
+        from: format(extension),
+        to: format("sdml"),
+        options: Default::default(),
+        table,
+        csv_style: Default::default(),
+        keeps_index: false,
+        description: Default::default(),
+        keeps_description: false,
+        temporary_folder: std::env::temp_dir(),
+        block_rows: None,
+        monitor: &|_| Ok(()),
+        zones: &|_| sdml::mapping::Zones::utc(),
+        default_zone: "",
+    };
+    if let Err(error) = conversion.read(&Source::bytes(bytes)) {
+        assert!(!error.problem().message.contains("internal"), "{}", error.problem().message);
+    }
+}
+
 pub fn gnumeric(bytes: &[u8]) {
-    let _ = sdml_formats::gnumeric::read(&Source::bytes(bytes), Default::default());
+    read_cells("gnumeric", &[b"0", bytes].concat());
 }
 
 pub fn csv(bytes: &[u8]) {
-    let _ = sdml_formats::csv::read(&Source::bytes(bytes), &Default::default(), None, 1);
+    read_cells(if bytes.len() % 4 == 0 { "tsv" } else { "csv" }, bytes);
+}
+
+/// After the first byte, the input is an .xls file. Or it is the names and contents of an archive's
+/// members, each ended by NUL, since random edits would not get past the checksums of a real one.
+pub fn workbook(bytes: &[u8]) {
+    static HOOK: Once = Once::new();
+    HOOK.call_once(|| {
+        // The reader catches calamine's panics, and reports a damaged file.
+        let abort = std::panic::take_hook();
+        std::panic::set_hook(Box::new(move |panic| {
+            if !panic.location().is_some_and(|own| own.file().contains("calamine")) {
+                abort(panic);
+            }
+        }));
+    });
+    let Some((choice, content)) = bytes.split_first_chunk::<1>() else { return };
+    let file = if content.starts_with(&[0xD0, 0xCF]) { Some(content.into()) } else { archive(content) };
+    read_cells("xlsx", &[choice, &file.unwrap_or_default()[..]].concat());
+}
+
+fn archive(members: &[u8]) -> Option<Vec<u8>> {
+    let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    let options = zip::write::SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored);
+    let mut pieces = members.split(|&byte| byte == 0);
+    while let Some((name, content)) = pieces.next().zip(pieces.next()) {
+        zip.start_file(String::from_utf8_lossy(name), options).ok()?;
+        zip.write_all(content).ok()?;
+    }
+    Some(zip.finish().ok()?.into_inner())
 }
 
 /// No index, whatever it says and even with the right checksum, changes a whole read, or makes a
