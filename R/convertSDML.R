@@ -64,7 +64,8 @@
 #' @param header The number of rows that hold the names, or `TRUE` or `FALSE`. Several rows are joined with `_`, and a
 #'   blank upper cell takes the one to its left. By default, that is found for you. `FALSE` also writes CSV with
 #'   no names.
-#' @param col_names The names of all the columns, in place of any that the file has.
+#' @param col_names The names of all the columns, in place of any that the file has. If all its rows are
+#'   text, give `header` too.
 #' @param col_types One type for all columns, or types by name, such as `c(zip = "character")`. The types are
 #'   `"character"`, `"factor"`, `"logical"`, `"integer"`, `"integer64"`, `"double"`, `"Date"` and `"POSIXct"`. A value
 #'   that does not fit is an error that says where it is.

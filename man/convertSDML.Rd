@@ -46,7 +46,8 @@ columns at its end are left off. By default, the table is found for you.}
 blank upper cell takes the one to its left. By default, that is found for you. \code{FALSE} also writes CSV with
 no names.}
 
-\item{col_names}{The names of all the columns, in place of any that the file has.}
+\item{col_names}{The names of all the columns, in place of any that the file has. If all its rows are
+text, give \code{header} too.}
 
 \item{col_types}{One type for all columns, or types by name, such as \code{c(zip = "character")}. The types are
 \code{"character"}, \code{"factor"}, \code{"logical"}, \code{"integer"}, \code{"integer64"}, \code{"double"}, \code{"Date"} and \code{"POSIXct"}. A value

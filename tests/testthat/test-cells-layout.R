@@ -11,6 +11,8 @@ test_that("years are names, also under a title or with a blank corner", {
 test_that("a row with few values is no title in silence", {
   few <- list(V1 = c("Ann", "Bob"), V2 = c(NA, 1), V3 = c(NA, 2))
   expect_found(c("Ann", "Bob|1|2"), few, header = FALSE)
+  expect_found(c("Births by town", towns), named("V1", "V2", "V3"), "left out", header = FALSE)
+  expect_found(c("0|1", "5|6"), list(V1 = c(0, 5), V2 = c(1, 6)), "1 is taken to be data")
   fruit <- c("item", "apple|red|ripe", "pear|green|hard")
   expect_found(fruit, list(item = c("apple", "pear"), V2 = c("red", "green"), V3 = c("ripe", "hard")), header = TRUE)
   expect_found(fruit, list(apple = "pear", red = "green", ripe = "hard"), "left out")
@@ -18,6 +20,9 @@ test_that("a row with few values is no title in silence", {
   for (name in c("kg", "0", "the weight in kg")) {
     expect_found(c(paste0("|", name), "a|1.5", "b|3"), stats::setNames(list(c("a", "b"), c(1.5, 3)), c("V1", name)))
   }
+  unmeasured <- list(V1 = c("Wels", "Graz", "Linz"), V2 = c(NA, 1.5, 3), V3 = c(NA, 2, 4))
+  expect_found(c("Wels|NA|NA", towns), unmeasured, "1 is taken to be data")
+  expect_found(c("Wels|..|..", towns), unmeasured, "1 is taken to be data", na = "..")
   expect_found(c("key|value", "unit|kg", "", "town|a|b", towns), named("town", "a", "b"), "left out")
 })
 
@@ -28,6 +33,9 @@ test_that("a title and comments go into the description", {
   expect_found(c("# one", "town|a|b", "# two", towns), named("town", "a", "b"), "left out")
   expect_found(c("# town|a|b", towns), named("# town", "a", "b"))
   expect_found(c("#|name", "1|Ann"), list(`#` = 1, name = "Ann"))
+  expect_found(c("#||score", "1|a|2"), list(`#` = 1, V2 = "a", score = 2))
+  expect_found(c("#n|b", "#1", "c|1"), list(`#n` = c("#1", "c"), b = c(NA, 1)))
+  expect_found(c("# note", "a", "b"), list(`# note` = c("a", "b")), col_types = c(`# note` = "character"))
   expect_found(c("#fff|1", "#000|2"), list(V1 = c("#fff", "#000"), V2 = c(1, 2)), "taken to be data")
 })
 
@@ -53,6 +61,8 @@ test_that("gaps do not cut a table up, but other tables and notes are left out",
   }
   long <- list(a = c(1, 2, 3, 4), b = c(5, 6, 7, 8))
   expect_found(c("a|b", "1|5||mean|2.5", "2|6", "3|7", "4|8"), long, "left out")
+  expect_found(c("||a|b", "North||1|5", "||2|6", "||3|7", "||4|8"), long, "left out")
+  expect_found(c("a|b||mean|2.5", "1|5", "2|6", "3|7", "4|8"), long, "left out")
   expect_found(c("town|a|b", towns, "Wels"), list(town = c("Graz", "Linz", "Wels"), a = c(1.5, 3, NA), b = c(2, 4, NA)))
 })
 
@@ -62,7 +72,9 @@ test_that("the caller can say where the table is, and what its columns are calle
   expect_found(rows, list(y = 5, z = 6), range = "B6:C")
   expect_found(rows, list(x = "Wels", y = 5, z = 6), skip = 5)
   expect_found(rows[1:4], named("Q1_Where?", "Q2_How much?", "Q3_How many?"), skip = 0, header = 2)
-  expect_found(c("Ann|Ulm", "Bob|Wels"), list(p = c("Ann", "Bob"), q = c("Ulm", "Wels")), col_names = c("p", "q"))
+  people <- list(p = c("Ann", "Bob"), q = c("Ulm", "Wels"))
+  expect_found(c("Ann|Ulm", "Bob|Wels"), people, "1 is taken to be data", col_names = c("p", "q"))
+  expect_found(c("P|Q", "Ann|Ulm", "Bob|Wels"), people, col_names = c("p", "q"))
   for (file in laid_out(towns)) {
     expect_refusal(imported(file, col_names = "a"), "`col_names` has 1 name, but the table has 3 columns")
     expect_refusal(imported(file, skip = 1, range = "A1:B"), "give only one")

@@ -192,6 +192,8 @@ test_that("a decimal mark that rests on values like 1,2 names the columns that i
   }
   expect_caveat(x <- from_lines(c("kg\tpicked\tm", "1.250\t1,2\t0.5")), "in doubt.*\"picked\"")
   expect_identical(x$kg, 1.25)
+  expect_caveat(x <- from_lines(c("ip;m;sum", "192.168.100.200;0,5;1.200.000.000")), "in doubt.*: \"ip\" [^,]*$")
+  expect_identical(x, data.frame(ip = "192.168.100.200", m = 0.5, sum = 1200000000L))
 })
 
 test_that("names move only for the row names of write.table(), whose spaces are found", {
@@ -202,6 +204,7 @@ test_that("names move only for the row names of write.table(), whose spaces are 
   expect_identical(imported(file), data.frame(V1 = rownames(x), kg = x$kg, note = x$note))
   utils::write.table(women, file, quote = FALSE)
   expect_equal(imported(file), cbind(V1 = 1:15, women))
+  expect_identical(from_lines(c("# x y", "0.00 0.25", "0.50 0.75")), data.frame(V1 = c(0, 0.5), V2 = c(0.25, 0.75)))
   for (values in list(c("12 Main", "7 High"), c("Smith, Jo", "Doe, Al"))) {
     expect_identical(from_lines(c("street address", values))[[1]], values)
   }

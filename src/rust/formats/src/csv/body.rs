@@ -130,7 +130,7 @@ impl<'a> Body<'a> {
             let below = batch.records[end..].iter().filter(|record| batch.used(record) > 0);
             below.for_each(|record| report.count(Event::Below, batch.line(record)));
         }
-        if rules.options.range.is_none() && layout.columns.len() < usize::MAX - 1 {
+        if rules.options.range.is_none() && layout.columns != (0..usize::MAX) {
             let is_beside = |(at, field): (usize, Field<'_>)| {
                 !layout.columns.contains(&at) && !field.is_blank()
             };

@@ -97,7 +97,8 @@ fn is_even(batch: &Batch) -> bool {
 
 /// How many of the first fields are more than text, and how many there are.
 fn typed_fields(batch: &Batch, options: &TableOptions) -> (usize, usize) {
-    let fields = filled(batch).skip(1).take(100).flat_map(|record| batch.fields(record).take(100));
+    let rows = filled(batch).filter(|record| !batch.field(record, 0).text.starts_with(b"#"));
+    let fields = rows.skip(1).take(100).flat_map(|record| batch.fields(record).take(100));
     let is_typed = fields.map(|field| Token::of(field.text, options) != Token::Text);
     is_typed.fold((0, 0), |(typed, all), is_typed| (typed + usize::from(is_typed), all + 1))
 }
@@ -127,12 +128,13 @@ fn is_one_column(split: &Batch, lines: &Batch) -> bool {
 
 /// Whether spaces part fields, as `write.table()` has it, and not the words in one column.
 fn is_spaced_table(batch: &Batch, options: &TableOptions) -> bool {
-    let records: Vec<&Record> = filled(batch).collect();
+    let is_comment = |record: &&Record| batch.field(record, 0).text.starts_with(b"#");
+    let records: Vec<Record> = filled(batch).skip_while(is_comment).copied().collect();
     let [first, rest @ ..] = &records[..] else { return false };
-    let (width, count) = usual_width(&batch.records);
+    let (width, count) = usual_width(&records);
     let has_quotes = batch.fields(first).all(|field| field.is_quoted);
     let (typed, all) = typed_fields(batch, options);
-    let is_time = |record: &&Record| batch.fields(record).any(|field| field.text.contains(&b':'));
+    let is_time = |record: &Record| batch.fields(record).any(|field| field.text.contains(&b':'));
     count > 0
         && (first.len() == width || (first.len() + 1 == width && (has_quotes || width > 2)))
         && rest.iter().all(|record| record.len() == width)

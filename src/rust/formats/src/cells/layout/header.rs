@@ -67,17 +67,21 @@ fn top_row(rows: &[Row<'_>]) -> (usize, bool) {
         let is_narrow_text = !is_wide(&row) && !row.has(Kind::is_value);
         let is_in_corner = row.first().is_some_and(|item| item.column == 0);
         (is_apart && is_narrow_text && (is_in_corner || !pair[1].has(Kind::is_value)))
-            || (row.is_sentence()
-                && (is_apart || (width > 1 && stated.is_none() && !names_series(pair))))
+            || (row.is_sentence() && (is_apart || (width > 1 && !names_series(pair))))
     };
     let top = rows.windows(2).take_while(is_title).count();
-    // Over a table of text, one cell is more often a title than the only name.
+    // One cell is more often a title than the only name, over a table of text or on a short line.
     let is_lone = |row: &Row<'_>, next: &Row<'_>| {
-        row.count() == 1 && next.count() == width && width > 2 && !next.has(Kind::is_value)
+        let is_over_text = stated.is_none() && !next.has(Kind::is_value);
+        let is_text = row.count() == 1 && !row.has(Kind::is_value);
+        is_text && next.count() == width && width > 2 && (is_over_text || row.is_ragged())
     };
     match &rows[top..] {
-        [row, next, _, ..] if stated.is_none() && is_lone(row, next) => (top + 1, true),
-        _ => (top, false),
+        [row, next, _, ..] if is_lone(row, next) => (top + 1, true),
+        _ => {
+            let could_be_in_table = stated.is_some() || rows[top].has(Kind::is_value);
+            (top, could_be_in_table && top > 0 && rows[top - 1].touches(rows[top]))
+        }
     }
 }
 
@@ -93,14 +97,20 @@ fn holds_names(row: Row<'_>, below: &[Row<'_>]) -> (bool, bool) {
     if votes.show_names() || has_blank_corner(row, below) {
         return (true, false);
     }
-    if row.grid.options.column_names.is_some() {
-        return (false, false);
-    }
     let has_text = row.has(|kind| matches!(kind, Kind::Text | Kind::Mark));
     if row.is_stored_as_text() || (votes.values == 0 && has_text) {
-        return (true, false);
+        // One mark may be a name. Names that are replaced would be lost if they were data.
+        let is_data = votes.missing > usize::from(!row.has(|kind| kind == Kind::Missing))
+            || row.grid.options.column_names.is_some();
+        return (!is_data, is_data || votes.missing > 0);
     }
-    let is_doubtful = has_text || years_in_order(row) > 0;
+    if row.grid.options.column_names.is_some() {
+        return (false, votes.has_sure_name);
+    }
+    // pandas numbers the columns that have no names.
+    let is_numbered =
+        row.items().zip(0..).all(|(item, at)| *item.text() == *at.to_string().as_bytes());
+    let is_doubtful = has_text || years_in_order(row) > 0 || (is_numbered && row.count() > 1);
     (votes.has_sure_name, is_doubtful && !(votes.has_sure_name && votes.names == votes.values))
 }
 

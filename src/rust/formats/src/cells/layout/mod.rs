@@ -17,7 +17,7 @@ use crate::cells::options::TableOptions;
 pub use notes::{MOST_NOTES, NoteRules};
 pub use row::{Grid, Row};
 use row::{Kind, columns_of};
-use votes::Votes;
+use votes::{Votes, has_known_names};
 
 /// Rows are given by their index on the sheet.
 #[derive(Default)]
@@ -133,21 +133,26 @@ impl Layout {
     }
 }
 
-/// How many rows at the top start with `#`. The last of them may be the names, as NumPy writes them.
+/// How many rows at the top are comments. Names can start with `#` too, as NumPy writes them, and
+/// so can values such as colours.
 fn leading_comments(rows: &[Row<'_>]) -> usize {
-    let count = rows.iter().take_while(|row| row.starts_with_hash()).count();
-    let (Some(last), [next, below @ ..]) = (count.checked_sub(1), &rows[count..]) else { return 0 };
-    let is_spaced = rows[last].first().is_some_and(|item| item.text().starts_with(b"# "));
-    let is_names = rows[last].count() >= next.count()
-        && !rows[last].is_ragged()
-        && rows[last].touches(*next)
-        && !rows[last].is_sentence()
-        && !Votes::of(*next, below).show_names()
-        && (!is_spaced || next.has(Kind::is_value));
-    // Values such as colours and ranks start with # too.
-    let is_data =
-        |row: &Row<'_>| !row.is_ragged() && row.count() > 1 && row.count() >= next.count();
-    if is_names { rows[..last].iter().take_while(|row| !is_data(row)).count() } else { count }
+    let count =
+        rows.iter().take_while(|row| row.starts_with_hash() && !has_known_names(**row)).count();
+    let [next, below @ ..] = &rows[count..] else { return 0 };
+    if count == 0 || Votes::of(*next, below).show_names() {
+        return count;
+    }
+    let starts_table = |pair: &[Row<'_>]| {
+        let (row, is_spaced) =
+            (pair[0], pair[0].first().is_some_and(|item| item.text().starts_with(b"# ")));
+        let is_over_values = !pair[1].starts_with_hash() && pair[1].has(Kind::is_value);
+        2 * row.count() > next.count()
+            && !row.is_ragged()
+            && !row.is_sentence()
+            && row.touches(pair[1])
+            && (!is_spaced || (is_over_values && row.count() == next.count()))
+    };
+    rows[..=count].windows(2).position(starts_table).unwrap_or(count)
 }
 
 /// Whether these rows above the `top` of a table can be left to the description without a warning.

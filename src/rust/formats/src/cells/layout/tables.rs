@@ -137,7 +137,9 @@ fn belongs(
         10 * reach(group) >= 9 * reach(main) || (length > 20 && 3 * shared >= 2 * length);
     if is_named {
         // A single column may be one of remarks, which few rows have.
-        group.len() == 1 || reach(group) == 0 || goes_along
+        let has_names =
+            !header.iter().filter_map(|row| row.within(group)).any(|row| row.has(Kind::is_value));
+        goes_along || (has_names && (group.len() == 1 || reach(group) == 0))
     } else {
         goes_along && 2 * shared > length
     }

@@ -11,6 +11,8 @@ pub struct Votes {
     pub names: usize,
     /// The cells that are values of their column's kind.
     pub values: usize,
+    /// The missing values and marks over columns of values. `#` and `%` are common names.
+    pub missing: usize,
     /// Some text stands over a column that has nothing but values.
     pub has_sure_name: bool,
 }
@@ -18,7 +20,7 @@ pub struct Votes {
 impl Votes {
     pub fn of(row: Row<'_>, below: &[Row<'_>]) -> Self {
         if has_known_names(row) {
-            return Self { names: row.count(), values: 0, has_sure_name: true };
+            return Self { names: row.count(), has_sure_name: true, ..Self::default() };
         }
         let (kinds, has_years) = (column_kinds(below), has_years(row, below));
         let (mut votes, mut names) = (Self::default(), BTreeSet::new());
@@ -32,6 +34,9 @@ impl Votes {
                 }
                 (Kind::Formatted, Some(Kind::Formatted)) | (Kind::Date | Kind::Number, _) => {
                     votes.values += 1;
+                }
+                (Kind::Missing | Kind::Mark, Some(_)) => {
+                    votes.missing += usize::from(!matches!(*item.text(), [b'#' | b'%']));
                 }
                 _ => {}
             }
@@ -50,15 +55,15 @@ impl Votes {
 }
 
 /// Whether most of its cells are names that the caller has used.
-fn has_known_names(row: Row<'_>) -> bool {
+pub fn has_known_names(row: Row<'_>) -> bool {
     let options = row.grid.options;
     let typed = options.column_types.iter().filter_map(|(name, _)| name.as_deref());
+    let stated = typed.chain(options.column_names.iter().flatten().map(String::as_str));
     let lent = options.like.iter().flat_map(|like| like.names().iter().flatten());
-    let known: BTreeSet<&[u8]> = typed.map(str::as_bytes).chain(lent).collect();
-    let is_known = |item: &Item<'_>| known.contains(&*item.text());
-    options.column_names.is_none()
-        && !known.is_empty()
-        && 2 * row.items().filter(is_known).count() > row.count()
+    let known: BTreeSet<_> =
+        stated.map(str::as_bytes).chain(lent).map(<[u8]>::to_ascii_lowercase).collect();
+    let is_known = |item: &Item<'_>| known.contains(&item.text().to_ascii_lowercase());
+    !known.is_empty() && 2 * row.items().filter(is_known).count() > row.count()
 }
 
 /// How many years a row has, if most of them rise or fall in small steps.

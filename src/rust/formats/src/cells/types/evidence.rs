@@ -4,7 +4,7 @@ use std::time::{SystemTime, UNIX_EPOCH};
 
 use sdml::error::quoted;
 
-use super::number::{Number, could_be_list};
+use super::number::{Number, could_be_address, could_be_list};
 use super::timestamp::Timestamp;
 use super::token::{Entry, Rules, Token};
 use crate::cells::options::{DateOrder, DecimalMark, StatedType};
@@ -77,6 +77,7 @@ struct UnderMark {
 #[derive(Clone, Copy)]
 pub struct FileMark {
     mark: DecimalMark,
+    is_stated: bool,
     is_shown: bool,
     is_certain: bool,
 }
@@ -179,8 +180,10 @@ impl Evidence {
                 continue;
             };
             if readings[1 - at].is_none() && !under.is_certain {
-                under.is_shown = true;
-                under.is_certain = !could_be_list(&entry.text(rules), rules.separator);
+                let text = entry.text(rules);
+                under.is_shown |= !could_be_address(&text);
+                under.is_certain =
+                    !could_be_address(&text) && !could_be_list(&text, rules.separator);
             }
             under.is_grouped |= number.is_grouped;
             under.needs_reals |= number.is_real
@@ -216,21 +219,25 @@ impl Evidence {
     /// What is doubtful about the numbers under the file's mark. `Err` if they cannot be read.
     fn check_mark(&self, file: FileMark) -> Result<Option<TypeWarning>, TypeWarning> {
         let [under, other] = [0, 1].map(|at| self.marks[file.mark as usize ^ at]);
-        if under.is_grouped && !file.is_shown {
+        let has_only_addresses = other.has_misfits && !under.is_shown && !file.is_stated;
+        if under.is_grouped && (!file.is_shown || has_only_addresses) {
             return Err(self.unclear(Cause::UnclearNumber));
         }
         let depends = self.has_marks && !other.has_misfits && file.is_shown && !file.is_certain;
         Ok(depends.then(|| self.unclear(Cause::WeakMark(file.mark == DecimalMark::Comma))))
     }
 
-    fn as_numbers(&self, file: FileMark, rules: &Rules<'_>) -> Result<Decision, TypeWarning> {
+    fn as_numbers(&self, file: FileMark) -> Result<Decision, TypeWarning> {
         let under = self.marks[file.mark as usize];
         if self.has_long_decimals {
             return Err((Cause::LongDecimal, None));
         }
         if under.has_misfits {
-            let is_stated = rules.options.decimal_mark.is_some();
-            return Err(self.unclear(if is_stated { Cause::Mixed } else { Cause::UnclearNumber }));
+            return Err(self.unclear(if file.is_stated {
+                Cause::Mixed
+            } else {
+                Cause::UnclearNumber
+            }));
         }
         let column_type = if under.needs_reals { ColumnType::Real } else { ColumnType::Integer };
         Ok((column_type(file.mark), self.check_mark(file)?))
@@ -281,7 +288,7 @@ impl Evidence {
                 Ok((ColumnType::Text, None))
             }
             _ if all == self.logicals => Ok((ColumnType::Logical, None)),
-            _ if all == self.numbers => self.as_numbers(file, rules),
+            _ if all == self.numbers => self.as_numbers(file),
             _ if is_mixed => Err((Cause::Mixed, self.first_text.clone())),
             _ => Ok(self.as_text(rules)),
         };
@@ -336,7 +343,7 @@ impl FileMark {
     pub fn of(columns: &[&Evidence], rules: &Rules<'_>) -> Self {
         use DecimalMark::{Comma, Point};
         if let Some(mark) = rules.options.decimal_mark {
-            return Self { mark, is_shown: true, is_certain: true };
+            return Self { mark, is_stated: true, is_shown: true, is_certain: true };
         }
         // Between commas, "1,2" could as well be a list.
         let likeliest: &[DecimalMark] = match rules.separator {
@@ -348,10 +355,15 @@ impl FileMark {
             let all = columns.iter().map(|column| column.marks[mark as usize]);
             let mut fitting = all.filter(|under| under.is_shown && !under.has_misfits).peekable();
             let is_shown = fitting.peek().is_some();
-            Self { mark, is_shown, is_certain: fitting.any(|under| under.is_certain) }
+            Self {
+                mark,
+                is_stated: false,
+                is_shown,
+                is_certain: fitting.any(|under| under.is_certain),
+            }
         };
         let best =
             likeliest.iter().rev().map(shown).max_by_key(|own| (own.is_certain, own.is_shown));
-        best.unwrap_or(Self { mark: Point, is_shown: false, is_certain: false })
+        best.unwrap_or(Self { mark: Point, is_stated: false, is_shown: false, is_certain: false })
     }
 }

@@ -35,8 +35,8 @@ impl Number {
     }
 }
 
-/// Whether a number that only one mark can read might be something else, such as the list 1,2, the
-/// section 1.2 or the address 10.128.200.101.
+/// Whether a number that only one mark can read might be something else, such as the list 1,2 or
+/// the section 1.2.
 pub fn could_be_list(text: &[u8], separator: Option<u8>) -> bool {
     let Some(&mark) = text.iter().find(|byte| MARKS.contains(byte)) else { return false };
     let number = |digits: &[u8]| match digits {
@@ -49,9 +49,16 @@ pub fn could_be_list(text: &[u8], separator: Option<u8>) -> bool {
     match (mark, separator == Some(b';'), &items[..]) {
         (b',', true, &[first, second]) => first < second && second < 10,
         (b',', false, &[first, second]) => first < 100 && second < 100,
-        (b'.', true, [_, _]) | (b'.', false, [_, _, _, ..]) | (b',', true, _) => true,
+        (b'.', true, [_, _]) => true,
         _ => false,
     }
+}
+
+/// Whether a number with points between its thousands might be an address, such as 10.128.200.101.
+pub fn could_be_address(text: &[u8]) -> bool {
+    let is_byte = |digits: &[u8]| digits.len() < 3 || (&b"100"[..]..=b"255").contains(&digits);
+    let groups = || text.trim_ascii().split(|&byte| byte == b'.');
+    groups().count() == 4 && groups().all(is_byte)
 }
 
 #[inline(always)]
