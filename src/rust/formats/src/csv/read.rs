@@ -19,7 +19,7 @@ use crate::cells::workbook::Tables;
 
 const BLOCK_BYTES: usize = 1 << 19;
 /// Each block costs something for each column, so those of a wide table are larger.
-const BLOCK_BYTES_FOR_COLUMN: usize = 400;
+const BLOCK_BYTES_FOR_COLUMN: usize = 200;
 const LARGEST_BLOCK: usize = 8 << 20;
 const NOT_TEXT: &str = "the file holds a NUL byte, so it is not text";
 

@@ -65,6 +65,8 @@ fn write_sheet(
     pace: Pace<'_>,
 ) -> Result<Vec<Loss>> {
     let (mut formats, bold) = (Vec::new(), Format::new().set_bold());
+    // Without it, LibreOffice shows 1 and 0.
+    let truth = Format::new().set_num_format("\"TRUE\";\"TRUE\";\"FALSE\"");
     sheet.set_freeze_panes(1, 0).map_err(failure)?;
     for ((at, column), width) in table.columns.iter().enumerate().zip(column_widths(table)?) {
         let name = cell_text(table, at, &column.name)?;
@@ -89,7 +91,9 @@ fn write_sheet(
                     return refused("a date before 1900 or after 9999");
                 }
                 (&Entry::Text(text), _) => sheet.write_string(row, at as u16, text),
-                (&Entry::Boolean(is_true), _) => sheet.write_boolean(row, at as u16, is_true),
+                (&Entry::Boolean(is_true), _) => {
+                    sheet.write_boolean_with_format(row, at as u16, is_true, &truth)
+                }
                 (&Entry::Number(number), None) => match long_number_code(number) {
                     Some(code) => {
                         let format = Format::new().set_num_format(code);

@@ -4,6 +4,8 @@ use sdml::text::number::real_prefix;
 
 /// The two marks, in the order of `DecimalMark`.
 const MARKS: [u8; 2] = *b".,";
+/// The minus sign that typesetters and Nordic spreadsheets use.
+const MINUS: &[u8] = "\u{2212}".as_bytes();
 const POWERS: [f64; 16] =
     [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
 
@@ -83,9 +85,11 @@ pub fn numeral(text: &[u8]) -> Numeral {
     let end = if mark.is_some() { digits(text, point + 1, &mut sum) } else { point };
     let decimals = (end - point).saturating_sub(1);
     if whole + decimals == 0 || (mark == Some(1) && (whole == 0 || decimals == 0)) {
-        return special(&text[start..]).map_or(Numeral::Other, |value| {
-            Numeral::Number([Some(plain(signed(value), true, false)); 2])
-        });
+        return match special(&text[start..]) {
+            Some(value) => Numeral::Number([Some(plain(signed(value), true, false)); 2]),
+            None if text.starts_with(MINUS) => negated(&text[MINUS.len()..]),
+            None => Numeral::Other,
+        };
     }
     let has_exponent = end < text.len();
     if has_exponent && !is_exponent(&text[end..]) {
@@ -144,6 +148,11 @@ fn short_real(text: &[u8]) -> Option<f64> {
     let end =
         if text.get(point) == Some(&b'.') { digits(text, point + 1, &mut sum) } else { point };
     (end == text.len()).then(|| sum as i64 as f64 / POWERS[(end - point).saturating_sub(1)])
+}
+
+#[cold]
+fn negated(digits: &[u8]) -> Numeral {
+    numeral(&[b"-", digits].concat())
 }
 
 fn special(word: &[u8]) -> Option<f64> {
@@ -234,6 +243,7 @@ mod tests {
     fn each_mark_gives_its_own_reading() {
         for (text, expected) in [
             ("-12", [Some(-12.0), Some(-12.0)]),
+            ("\u{2212}1,5", [None, Some(-1.5)]),
             ("1.5", [Some(1.5), None]),
             ("1,5e3", [None, Some(1500.0)]),
             ("1,234", [Some(1234.0), Some(1.234)]),
