@@ -1,6 +1,6 @@
 //! What each fuzz target asserts, beyond that nothing panics or hangs.
 
-use std::io::{Cursor, Write};
+use std::io::{Cursor, Write as _};
 use std::sync::{LazyLock, Once};
 
 use sdml::input::{Origin, Source};
@@ -143,13 +143,15 @@ pub fn workbook(bytes: &[u8]) {
         }));
     });
     let Some((choice, content)) = bytes.split_first_chunk::<1>() else { return };
-    let file = if content.starts_with(&[0xD0, 0xCF]) { Some(content.into()) } else { archive(content) };
+    let file =
+        if content.starts_with(&[0xD0, 0xCF]) { Some(content.into()) } else { archive(content) };
     read_cells("xlsx", &[choice, &file.unwrap_or_default()[..]].concat());
 }
 
 fn archive(members: &[u8]) -> Option<Vec<u8>> {
     let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
-    let options = zip::write::SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored);
+    let options =
+        zip::write::SimpleFileOptions::default().compression_method(zip::CompressionMethod::Stored);
     let mut pieces = members.split(|&byte| byte == 0);
     while let Some((name, content)) = pieces.next().zip(pieces.next()) {
         zip.start_file(String::from_utf8_lossy(name), options).ok()?;
