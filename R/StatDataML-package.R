@@ -120,7 +120,7 @@ NULL
 #' | One row of a CSV file | 64 MiB |
 #' | Cells that the tables of a workbook span | 100 million |
 #' | Cells that the sheets of an .xls or .ods file span, from the first filled one to the last | 10 million |
-#' | What is read of an .xlsx or .ods file, once it is unpacked | 200 times its size, but at least 64 MiB and at most 1 GiB |
+#' | The XML that is read of an .xlsx or .ods file | 200 times its size, but at least 64 MiB and at most 1 GiB |
 #' | The text in all its cells, or in those of an .xls file | 256 MiB |
 #' | Its distinct strings | 10 million |
 #' | One tag or run of text in it | 16 MiB |

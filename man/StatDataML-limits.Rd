@@ -86,7 +86,7 @@ All but CSV files are read whole into memory.\tabular{ll}{
    One row of a CSV file \tab 64 MiB \cr
    Cells that the tables of a workbook span \tab 100 million \cr
    Cells that the sheets of an .xls or .ods file span, from the first filled one to the last \tab 10 million \cr
-   What is read of an .xlsx or .ods file, once it is unpacked \tab 200 times its size, but at least 64 MiB and at most 1 GiB \cr
+   The XML that is read of an .xlsx or .ods file \tab 200 times its size, but at least 64 MiB and at most 1 GiB \cr
    The text in all its cells, or in those of an .xls file \tab 256 MiB \cr
    Its distinct strings \tab 10 million \cr
    One tag or run of text in it \tab 16 MiB \cr

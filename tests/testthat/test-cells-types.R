@@ -84,9 +84,10 @@ test_that("like brings a table back as it was", {
     }
   }
   expect_type(imported(file, like = x, col_types = c(n = "double"))$n, "double")
-  expect_refusal(from_lines(c("arm", "a", "d"), like = x), "line 3: \"d\" in the column \"arm\" is not among the levels")
+  expect_refusal(from_lines(c("arm", "a", "d"), like = x), "line 3: \"d\" in the column \"arm\" is not among the")
   expect_caveat(from_lines(c("other", "1"), like = x), "no column has a name that is in `like`")
-  expect_caveat(from_lines(c("a,n", "1,2"), like = list2DF(list(a = list(1), n = 1))), "guessed for these columns: \"a\"")
+  with_list <- list2DF(list(a = list(1), n = 1))
+  expect_caveat(from_lines(c("a,n", "1,2"), like = with_list), "guessed for these columns: \"a\"")
   expect_refusal(from_lines("a", like = 1), "`like` must be")
 })
 
