@@ -63,6 +63,7 @@ test_that("gaps do not cut a table up, but other tables and notes are left out",
   expect_found(c("a|b", "1|5||mean|2.5", "2|6", "3|7", "4|8"), long, "left out")
   expect_found(c("||a|b", "North||1|5", "||2|6", "||3|7", "||4|8"), long, "left out")
   expect_found(c("a|b||mean|2.5", "1|5", "2|6", "3|7", "4|8"), long, "left out")
+  expect_found(c("id|remark", "1|ok", "|is not known"), list(id = c(1, NA), remark = c("ok", "is not known")))
   expect_found(c("town|a|b", towns, "Wels"), list(town = c("Graz", "Linz", "Wels"), a = c(1.5, 3, NA), b = c(2, 4, NA)))
 })
 

@@ -1,6 +1,6 @@
 //! Tells the notes under a table, and the comments in it, from its rows.
 
-use super::row::{Kind, Row, column_kinds, is_hashed, width_of};
+use super::row::{Item, Kind, Row, column_kinds, is_hashed, width_of};
 
 /// More rows than this under a table are not taken for its notes.
 pub const MOST_NOTES: usize = 100;
@@ -13,8 +13,9 @@ pub struct NoteRules {
     /// There are comments above the table.
     pub has_comments: bool,
     has_values: bool,
-    /// The first column, if it holds values.
-    key_column: Option<usize>,
+    first_column: usize,
+    /// That column holds values, such as years.
+    has_keys: bool,
     longest_label: usize,
 }
 
@@ -29,7 +30,8 @@ impl NoteRules {
             width,
             has_comments,
             has_values: kinds.values().any(|column| column.kind.is_value()),
-            key_column: kinds.iter().take(1).find(|own| own.1.kind.is_value()).map(|own| *own.0),
+            first_column: kinds.keys().next().map_or(0, |&first| first),
+            has_keys: kinds.values().next().is_some_and(|column| column.kind.is_value()),
             longest_label: labels.map(|item| item.text().len()).max().unwrap_or(0),
         }
     }
@@ -52,9 +54,8 @@ impl NoteRules {
     }
 
     fn fits(&self, row: Row<'_>) -> bool {
-        let has_key = row
-            .first()
-            .is_some_and(|item| Some(item.column) == self.key_column && item.kind().is_value());
+        let is_key = |item: Item<'_>| item.column == self.first_column && item.kind().is_value();
+        let has_key = self.has_keys && row.first().is_some_and(is_key);
         has_key || self.surely_fits(row.count(), || row.has(Kind::is_value))
     }
 
@@ -65,12 +66,14 @@ impl NoteRules {
 
     /// Whether it is a note even with no blank row above it.
     fn reads_as_note(&self, row: Row<'_>) -> bool {
-        let Some(first) = row.first().filter(|item| !item.kind().is_value()) else { return false };
+        let is_label =
+            |item: &Item<'_>| item.column <= self.first_column && !item.kind().is_value();
+        let Some(first) = row.first().filter(is_label) else { return false };
         let text = first.text().to_ascii_lowercase();
         let is_marked = ["note", "source", "*", "(", "#", "©"]
             .iter()
             .any(|own| text.starts_with(own.as_bytes()));
-        let is_unlike_label = self.key_column.is_some() || text.len() > 2 * self.longest_label;
+        let is_unlike_label = self.has_keys || text.len() > 2 * self.longest_label;
         (row.is_ragged() && row.count() == 1 && first.kind() != Kind::Missing)
             || (row.is_sentence() && (is_marked || (self.has_values && is_unlike_label)))
     }
