@@ -4,6 +4,7 @@
 
 mod chunks;
 mod convert;
+mod decimals;
 mod formats;
 mod held;
 mod inspect;
@@ -91,6 +92,11 @@ fn list_formats(request: Robj) -> Robj {
 }
 
 #[extendr]
+fn parse_decimals(request: Robj) -> Robj {
+    respond(&request, decimals::parse)
+}
+
+#[extendr]
 fn describe_losses(request: Robj) -> Robj {
     respond(&request, losses::describe)
 }
@@ -155,6 +161,7 @@ extendr_module! {
     fn write_conversion;
     fn list_formats;
     fn describe_losses;
+    fn parse_decimals;
     fn copy_file;
     fn open_chunks;
     fn release_handle;
