@@ -1,4 +1,4 @@
-# What exporting and importing have in common.
+# Calls to a driver, with its errors made ours.
 
 check_database <- function(conn, size) {
   require_package("DBI", "working with a database")
@@ -8,30 +8,36 @@ check_database <- function(conn, size) {
   check_block_size(size)
 }
 
-database_kind <- function(conn) {
-  if (is_postgresql(conn)) "PostgreSQL" else sub("_?[Cc]onnection$", "", class(conn)[1])
-}
-
-# Gives the driver's errors and warnings our classes, and leaves ours as they are.
+# Gives the driver's errors and warnings our classes, and leaves ours as they are. A driver that cleans up after an
+# error may raise another, but the first is the cause.
 database_call <- function(expr, attempt, file) {
-  withCallingHandlers(
-    expr,
+  first <- NULL
+  reword <- function(warning) {
+    if (!inherits(warning, "sdml_warning")) {
+      warn(conditionMessage(warning), file = file)
+      invokeRestart("muffleWarning")
+    }
+  }
+  tryCatch(
+    withCallingHandlers(expr, error = function(error) if (is.null(first)) first <<- error, warning = reword),
     error = function(error) {
-      if (!inherits(error, "sdml_error")) abort(attempt, ": ", trimws(conditionMessage(error)), file = file)
-    },
-    warning = function(warning) {
-      if (!inherits(warning, "sdml_warning")) {
-        warn(conditionMessage(warning), file = file)
-        invokeRestart("muffleWarning")
-      }
+      error <- if (is.null(first)) error else first
+      if (inherits(error, "sdml_error")) stop(error)
+      abort(attempt, ": ", trimws(conditionMessage(error)), file = file)
     }
   )
 }
 
-# RPostgreSQL's dbGetQuery() and dbExecute() turn an error into a warning, so they are not used.
+# For cleaning up after a failure, whose own error is the one to report. Says whether it worked.
+attempted <- function(expr) {
+  outcome <- suspendInterrupts(try(suppressWarnings(expr), silent = TRUE))
+  !inherits(outcome, "try-error")
+}
+
+# RPostgreSQL's dbGetQuery(), dbExecute() and dbCommit() turn an error into a warning, so they are not used.
 with_result <- function(conn, statement, params, use, send = DBI::dbSendQuery) {
   result <- if (length(params) == 0) send(conn, statement) else send(conn, statement, params = params)
-  on.exit(DBI::dbClearResult(result))
+  on.exit(attempted(DBI::dbClearResult(result)))
   use(result)
 }
 
@@ -43,14 +49,35 @@ query_rows <- function(conn, statement, params = NULL) {
   with_result(conn, statement, params, function(result) DBI::dbFetch(result, -1))
 }
 
-# Calls `add` with each block of rows, and at least once.
-fetch_blocks <- function(conn, statement, params, size, add) {
-  with_result(conn, statement, params, function(result) {
-    block <- DBI::dbFetch(result, size)
-    add(block)
-    while (nrow(block) > 0 && !DBI::dbHasCompleted(result)) {
-      block <- DBI::dbFetch(result, size)
-      if (nrow(block) > 0) add(block)
-    }
+# Unlike DBI::dbWithTransaction(), this rolls back on any way out, and lets an interrupt go on to the caller.
+in_transaction <- function(conn, dialect, expr) {
+  control <- function(word, method) {
+    if (dialect$has_transaction_methods) method(conn) else run_statement(conn, word)
+  }
+  is_open <- FALSE
+  on.exit(if (is_open) attempted(control("ROLLBACK", DBI::dbRollback)))
+  suspendInterrupts({
+    control("BEGIN", DBI::dbBegin)
+    is_open <- TRUE
   })
+  value <- expr
+  suspendInterrupts({
+    failing_on_warnings(control("COMMIT", DBI::dbCommit))
+    is_open <- FALSE
+  })
+  value
 }
+
+is_in_transaction <- function(conn, dialect) {
+  answers <- lapply(dialect$in_transaction, function(question) query_rows(conn, question)[[1]])
+  length(answers) > 0 && isTRUE(answers[[length(answers)]] == 1)
+}
+
+# Some drivers only warn of a failure, and carry on with what they have.
+failing_on_warnings <- function(expr) {
+  outcome <- tryCatch(list(expr), warning = identity)
+  if (inherits(outcome, "warning")) stop(conditionMessage(outcome), call. = FALSE) else outcome[[1]]
+}
+
+# A name that no table or cursor has.
+scratch_name <- function() basename(tempfile("statdataml_"))

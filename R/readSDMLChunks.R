@@ -70,6 +70,7 @@ readSDMLChunks <- function(
 }
 
 # Calls `use` with the number of `rows`, the `size` of a block, and a function to `read` the rows of one that match.
+# `read_all` does not look at the condition.
 with_chunks <- function(request, where, size, label, use) {
   handles <- integer()
   on.exit(for (handle in handles) run_native(release_handle, list(handle = handle), label))
@@ -79,7 +80,7 @@ with_chunks <- function(request, where, size, label, use) {
     handles <<- c(handles, opened[1])
     request[c("handle", "progress")] <- list(opened[1], FALSE)
     read <- function(rows) run(read_sdml, with_fields(request, list(rows = rows, row_range = row_range(rows))))$dataset
-    list(rows = opened[2], size = size, read = read)
+    list(rows = opened[2], size = size, read = read, read_all = read)
   }
   if (is.null(where)) {
     return(use(reader_of(request)))
@@ -99,7 +100,7 @@ with_chunks <- function(request, where, size, label, use) {
       reader$read(rows)
     }
     read_matching <- function(rows) chosen$read(rows[matching(length(rows), function(names) read_columns(names, rows))])
-    use(with_fields(chosen, list(read = read_matching)))
+    use(with_fields(chosen, list(read = read_matching, read_all = chosen$read)))
   })
 }
 

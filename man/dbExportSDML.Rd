@@ -15,7 +15,8 @@ dbExportSDML(conn, statement, file, ..., params = NULL, size = 1e+05)
 
 \item{...}{Must be empty.}
 
-\item{params}{A list of values for the placeholders in the query.}
+\item{params}{A list of values for the placeholders in the query. With vectors, it runs once for each of their
+values.}
 
 \item{size}{The number of rows in a block.}
 }
@@ -34,7 +35,8 @@ nrow(readSDML("fast.sdml"))
 }\if{html}{\out{</div>}}
 
 The result need not fit in memory, but it must fit in \code{\link[=tempdir]{tempdir()}}. The file is replaced in one step at
-the end, so a failure leaves the old one.
+the end, so a failure leaves the old one. DuckDB's driver does hold the whole result in memory.
+\code{\link[=dbImportSDML]{dbImportSDML()}} lists the drivers that are tested.
 }
 \section{Refreshing a file}{
 
@@ -52,12 +54,17 @@ dbExportSDML(conn, about$properties$query, "fast.sdml", params = list(23))
 
 \section{Types}{
 
-Columns have the types that the driver gives them. A column may start with \code{NULL}s or whole numbers, and
-show its type later.
+Each value is exact, or a warning names its column. The types are those that the driver usually gives, and are
+settled from all the rows:
+\itemize{
+\item Whole numbers get a wider type if they need one: double, then \code{integer64} from the package bit64, and then text.
+\item A decimal becomes a double. If that loses digits, you get a warning, and can cast it to text in the query.
+\item From PostgreSQL, \code{bigint} is \code{integer64} and \code{bytea} is a list of raw vectors. Types that R lacks, such as \code{uuid},
+come as text. A \code{timestamp} with no zone is in RPostgres's \code{timezone}, or else in UTC.
+}
 
-From PostgreSQL, \code{bigint} is \code{integer64}, which needs the package bit64. \code{bytea} is a list of raw vectors,
-and times are \code{POSIXct} in UTC. A \code{numeric} becomes a double. If that loses digits, a warning names the
-column, and you can cast it to text in the query. Types that R lacks, such as \code{uuid}, come as text.
+To get them, the database is first asked for the query's types, and the query then runs inside another. Any other
+statement, such as \verb{DELETE ... RETURNING} or \code{CALL}, runs as it is and gives the driver's own values.
 }
 
 \examples{

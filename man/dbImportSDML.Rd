@@ -50,17 +50,28 @@ DBI::dbGetQuery(conn, "SELECT count(*) AS n FROM cars")$n
 #> [1] 5
 }\if{html}{\out{</div>}}
 
-It works in one transaction of its own, so a failure leaves the database as it was. Do not call it inside
-another. Names are quoted and values are bound, so nothing in the file runs as SQL.
+If it fails or you interrupt it, the database stays as it was. It needs a transaction of its own, so do not call it
+inside another. Names are quoted and values are bound, so nothing in the file runs as SQL.
 }
+\section{Drivers}{
+
+Both functions are tested with RSQLite, duckdb, RMariaDB, RPostgres and RPostgreSQL. RMySQL can only export.
+
+MariaDB cannot undo the making of a table. So the rows go into a table of another name, which then takes the place
+of the old one. Any other driver is treated as cautiously. An append to a table that cannot roll back, such as one of
+MyISAM, may leave some rows behind, and the error says so.
+}
+
 \section{Types}{
 
-A factor becomes text, and a list of raw vectors becomes blobs. Any other list is an error. One warning
-names all that the database cannot hold, such as labels, levels, row names and time zones.
+A factor becomes text, and a list of raw vectors becomes blobs. Any other list is an error. A duration becomes
+seconds, unless you append it to a column of the type \code{time} or \code{interval}.
+
+One warning names all that the database cannot hold, such as labels, levels, row names and time zones. It also
+names any column whose values are rounded to fit the table's own types, and MariaDB's \code{Inf} and \code{NaN}.
 
 SQLite has no dates, times or logical values, so they become numbers, as with \code{\link[DBI:dbWriteTable]{DBI::dbWriteTable()}}.
-Connect with \code{extended_types = TRUE} to get dates and times back. When you append, the table's own types
-apply, and the database may round a value to fit them.
+Connect with \code{extended_types = TRUE} to get dates and times back.
 }
 
 \examples{

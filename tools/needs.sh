@@ -68,7 +68,7 @@ need_check_tools() {
     R:R6=r-cran-r6 R:scales=r-cran-scales R:rlang=r-cran-rlang R:lubridate=r-cran-lubridate R:sf=r-cran-sf R:zoo=r-cran-zoo \
     R:curl=r-cran-curl python3=python3 R:forcats=r-cran-forcats R:units=r-cran-units R:openssl=r-cran-openssl \
     R:RSQLite=r-cran-rsqlite R:RPostgreSQL=r-cran-rpostgresql R:readxl=r-cran-readxl R:openxlsx=r-cran-openxlsx \
-    R:rio=r-cran-rio pg_ctlcluster=postgresql xmlsec1=xmlsec1 pspp-convert=pspp setfacl=acl setfattr=attr strace=strace \
+    R:rio=r-cran-rio R:RMySQL=r-cran-rmysql mariadb=mariadb-server pg_ctlcluster=postgresql xmlsec1=xmlsec1 pspp-convert=pspp setfacl=acl setfattr=attr strace=strace \
     xmllint=libxml2-utils ssconvert=gnumeric octave-cli=octave mkoctfile=octave-dev qpdf=qpdf xz=xz-utils zip=zip zstd=zstd
 }
 
