@@ -77,7 +77,7 @@ database_dialects <- function() {
       replace_table = replace_by_renaming,
       column_types = column_types_by(mariadb_types),
       table_types = described_types,
-      engine_without_rollback = mariadb_engine_without_rollback,
+      engine_without_rollback = mariadb_unsafe_engine,
       while_loading = with_strict_mode,
       insert = insert_into_mariadb,
       losses = mariadb_losses,

@@ -80,7 +80,7 @@ with_strict_mode <- function(conn, expr) {
   expr
 }
 
-mariadb_engine_without_rollback <- function(conn, table) {
+mariadb_unsafe_engine <- function(conn, table) {
   definition <- query_rows(conn, paste("SHOW CREATE TABLE", table))[[2]]
   engine <- regmatches(definition, regexpr("(?<=\n[)] ENGINE=)\\w+", definition, perl = TRUE))
   safe <- query_rows(conn, "SELECT engine FROM information_schema.engines WHERE transactions = 'YES'")[[1]]
