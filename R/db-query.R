@@ -51,8 +51,9 @@ exact_query <- function(conn, dialect, statement, params) {
   names <- if (isTRUE(about$needs_names)) DBI::dbQuoteIdentifier(conn, about$names) else aliases
   fields <- paste(written("sql"), "AS", names)
   wrapped <- sprintf(
-    "WITH statdataml_rows (%s) AS (%s) SELECT %s FROM statdataml_rows",
+    "WITH statdataml_rows (%s) AS %s (%s) SELECT %s FROM statdataml_rows",
     toString(aliases),
+    toString(about$hint),
     c(about$text, query$text)[1],
     toString(c(fields, written("checks")))
   )

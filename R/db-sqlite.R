@@ -1,14 +1,17 @@
 # SQLite has a type for each value, and none for a column.
 
+# It `needs_names` because the driver's own warning names a column that mixes types.
 describe_in_sqlite <- function(conn, query, params) {
   empty <- probe_rows(conn, paste0("SELECT * FROM (", query$text, ") LIMIT 0"), params)
   # A subquery numbers the names that repeat.
   names <- as.character(names(empty))
   plain <- sub(":[0-9]+$", "", names)
   names[duplicated(plain)] <- plain[duplicated(plain)]
-  # The driver names a column that mixes types in a warning.
   types <- vapply(empty, function(column) class(column)[1], "")
-  list(names = names, types = types, models = unname(as.list(empty)), needs_names = TRUE)
+  # Otherwise SQLite works a column such as random() out again for each use of it.
+  has_hint <- numeric_version(query_rows(conn, "SELECT sqlite_version()")[[1]]) >= "3.35"
+  hint <- if (has_hint) "MATERIALIZED"
+  list(names = names, types = types, models = unname(as.list(empty)), hint = hint, needs_names = TRUE)
 }
 
 sqlite_rules <- function(conn) {
