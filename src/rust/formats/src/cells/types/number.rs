@@ -6,8 +6,10 @@ use sdml::text::number::real_prefix;
 const MARKS: [u8; 2] = *b".,";
 /// The minus sign that typesetters and Nordic spreadsheets use.
 const MINUS: &[u8] = "\u{2212}".as_bytes();
-const POWERS: [f64; 16] =
-    [1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15];
+const POWERS: [f64; 20] = [
+    1e0, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16,
+    1e17, 1e18, 1e19,
+];
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Number {
@@ -137,7 +139,7 @@ pub fn usual_real(text: &[u8]) -> Option<f64> {
     (length == text.len() && digits <= 17 && value != 0.0 && value.abs() < 1e15).then_some(value)
 }
 
-/// So few digits are exact in a double, and so is the power of ten that they are divided by.
+/// The digits must be exact in a double, as is the power of ten that they are divided by.
 #[inline(always)]
 fn short_real(text: &[u8]) -> Option<f64> {
     if text.len() >= POWERS.len() {
@@ -145,9 +147,26 @@ fn short_real(text: &[u8]) -> Option<f64> {
     }
     let mut sum = 0;
     let point = digits(text, 0, &mut sum);
-    let end =
-        if text.get(point) == Some(&b'.') { digits(text, point + 1, &mut sum) } else { point };
-    (end == text.len()).then(|| sum as i64 as f64 / POWERS[(end - point).saturating_sub(1)])
+    let (fraction @ [] | [b'.', fraction @ ..]) = &text[point..] else { return None };
+    let mut rest = fraction;
+    while let Some((eight, later)) = rest.split_first_chunk() {
+        (sum, rest) = (sum * 100_000_000 + eight_digits(*eight)?, later);
+    }
+    let has_only_digits = digits(rest, 0, &mut sum) == rest.len();
+    (has_only_digits && sum < 1 << 53).then(|| sum as i64 as f64 / POWERS[fraction.len()])
+}
+
+/// Adds neighbouring digits, then pairs, then fours, all at once.
+#[inline(always)]
+fn eight_digits(bytes: [u8; 8]) -> Option<u64> {
+    const ONES: u64 = u64::MAX / 255;
+    let digits = u64::from_le_bytes(bytes) ^ (ONES * u64::from(b'0'));
+    if (digits | digits.wrapping_add(ONES * 6)) & (ONES * 0xF0) != 0 {
+        return None;
+    }
+    let pairs = (digits * 10 + (digits >> 8)) & 0x00FF_00FF_00FF_00FF;
+    let fours = (pairs * 100 + (pairs >> 16)) & 0x0000_FFFF_0000_FFFF;
+    Some((fours * 10_000 + (fours >> 32)) & 0xFFFF_FFFF)
 }
 
 #[cold]
@@ -277,6 +296,15 @@ mod tests {
             }
         }
         assert!(taken > 10_000);
+        for _ in 0..200_000 {
+            let fraction: String =
+                (0..below(19)).map(|_| char::from(b'0' + below(10) as u8)).collect();
+            let text = format!("{}.{fraction}", below(12));
+            assert!(
+                short_real(text.as_bytes()).is_none_or(|value| Ok(value) == text.parse()),
+                "{text}"
+            );
+        }
     }
 
     #[test]
