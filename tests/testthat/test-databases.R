@@ -174,14 +174,17 @@ for (driver in names(drivers)) {
     before <- table_names(conn)
     failing <- function(id) if (any(id > 2)) stop("late") else id > 0
     interrupted <- function(id) {
-      if (any(id > 2)) c(tools::pskill(Sys.getpid(), tools::SIGINT), Sys.sleep(5))
-      id > 0
+      if (all(id <= 2)) {
+        return(TRUE)
+      }
+      if (.Platform$OS.type == "unix") c(tools::pskill(Sys.getpid(), tools::SIGINT), Sys.sleep(1))
+      # R ignores the signal if it was started in the background.
+      stop(structure(list(message = ""), class = c("interrupt", "condition")))
     }
     x <- data.frame(id = 1:4, v = letters[1:4])
     try_to_load <- function(...) {
       expect_refusal(loaded(conn, x, where = ~ failing(id), ...), "late")
       expect_refusal(loaded(conn, x, where = ~ di > 0, ...), "di")
-      skip_on_os("windows")
       expect_s3_class(tryCatch(loaded(conn, x, where = ~ interrupted(id), ...), interrupt = identity), "interrupt")
     }
     try_to_load()
