@@ -126,7 +126,8 @@ pub fn gnumeric(bytes: &[u8]) {
 }
 
 pub fn csv(bytes: &[u8]) {
-    read_cells(if bytes.len() % 4 == 0 { "tsv" } else { "csv" }, bytes);
+    let has_tabs = bytes.first().is_some_and(|choice| *choice >= 0xC0);
+    read_cells(if has_tabs { "tsv" } else { "csv" }, bytes);
 }
 
 /// After the first byte, the input is an .xls file. Or it is the names and contents of an archive's
